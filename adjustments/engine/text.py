@@ -1,0 +1,63 @@
+"""Sentences that the engine writes without knowing the reader's language.
+
+A :class:`Text` keeps its English template and its figures apart, so that a page or a notice can
+translate the one and format the others.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from adjustments.engine import exact
+
+
+@dataclass(frozen=True)
+class Money:
+    amount: Fraction
+    currency: str
+
+
+class Text:
+    """A ``%(name)s`` template with its values: strings, numbers, money or other texts."""
+
+    def __init__(self, template: str, /, **values: Any) -> None:
+        self.template, self.values = template, values
+
+    def render(
+        self,
+        translate: Callable[[str], str] = str,
+        number: Callable[[Fraction], str] = exact.shown,
+        money: Callable[[Money], str] = lambda m: f"{exact.shown(m.amount, 2)} {m.currency}",
+    ) -> str:
+        def show(value: Any) -> str:
+            if isinstance(value, Text):
+                return value.render(translate, number, money)
+            if isinstance(value, Money):
+                return money(value)
+            return number(Fraction(value)) if isinstance(value, int | Fraction) else str(value)
+
+        return translate(self.template) % {name: show(v) for name, v in self.values.items()}
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"Text({self.render()!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Text) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(self.template)
+
+
+def joined(parts: list[Any], separator: str = " + ") -> Text:
+    """The parts in a row, with a separator that needs no translation."""
+    values = {f"p{index}": part for index, part in enumerate(parts)}
+    return formula(separator.join(f"%({name})s" for name in values) or "0", **values)
+
+
+def formula(template: str, /, **values: Any) -> Text:
+    """A text of symbols only, which the catalogue of translations leaves out."""
+    return Text(template, **values)

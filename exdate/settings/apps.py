@@ -1,0 +1,23 @@
+"""The installed applications."""
+
+from exdate.settings.security import SECURITY_APPS
+
+INSTALLED_APPS = [
+    "exdate",
+    "members",
+    "adjustments",
+    "notices",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_htmx",
+    "django_filters",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    *SECURITY_APPS,
+]
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

@@ -1,0 +1,7 @@
+"""Every route, by area."""
+
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("members.urls")),
+]

@@ -1,0 +1,1 @@
+"""Reading and writing corporate action messages. Nothing here touches the database."""

@@ -1,0 +1,65 @@
+"""A file of messages, in either standard and any usual encoding."""
+
+import codecs
+import re
+from itertools import islice
+
+from adjustments.announcements import mt564, seev
+from adjustments.announcements.message import Piece, Unreadable
+from adjustments.engine.text import Text
+
+MAX_MEGABYTES = 10
+MAX_BYTES = MAX_MEGABYTES * 1024 * 1024
+MAX_MESSAGES = 2000
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Marks of files joined end to end, and the frames and padding of the DOS-PCC batch format.
+_FRAMING = dict.fromkeys(map(ord, "\ufeff\u200b\x01\x03\x1a")) | {0xA0: " ", 0x0C: " "}
+
+
+def read(data: bytes) -> list[Piece]:
+    """Every message in the file. A broken one takes its place without spoiling the others."""
+    if len(data) > MAX_BYTES:
+        raise Unreadable(
+            Text("The file is larger than %(limit)s MB.", limit=str(MAX_MEGABYTES)),
+            code="too_large",
+        )
+    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n").translate(_FRAMING)
+    if "\0" in text:
+        line = str(text.count("\n", 0, text.index("\0")) + 1)
+        raise Unreadable(Text("Line %(line)s: a NUL byte; this is not a text file.", line=line))
+    reader = seev if text.lstrip().startswith("<") else mt564
+    pieces = list(islice(reader.pieces(text), MAX_MESSAGES + 1))
+    if len(pieces) > MAX_MESSAGES:
+        raise Unreadable(
+            Text("The file holds more than %(limit)s messages.", limit=str(MAX_MESSAGES)),
+            code="too_large",
+        )
+    if not pieces:
+        raise Unreadable(Text("Line 1: the file holds no MT564, seev.031 or seev.039 message."))
+    return pieces
+
+
+def _decode(data: bytes) -> str:
+    for bom, encoding in _BOMS:
+        if data.startswith(bom):
+            return data.decode(encoding, "replace")
+    if re.match(rb"(?:[^\0]\0){4}", data):
+        return data.decode("utf-16-le", "replace")
+    if re.match(rb"(?:\0[^\0]){4}", data):
+        return data.decode("utf-16-be", "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Terms are ASCII, so a wrong code page can only spoil a name or a narrative.
+        declared = re.match(
+            rb"""\s*<\?xml[^>]*encoding=["'](iso-8859-[1-9]|iso-8859-15|windows-125[0-8])["']""",
+            data,
+            re.IGNORECASE,
+        )
+        return data.decode(declared[1].decode() if declared else "cp1252", "replace")

@@ -1,0 +1,175 @@
+"""What a message says, in one shape for both standards, before any of it is interpreted.
+
+Facts go by their ISO 15022 qualifiers (NEWO, XDTE), to which the XML reader maps its elements.
+"""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any
+
+from adjustments.engine.text import Text
+
+MAX_QUOTED = 200
+
+
+class Unreadable(Exception):
+    """A file or a message is broken. ``cause`` names the line or the field."""
+
+    def __init__(self, cause: Text, *, code: str = "invalid_input") -> None:
+        super().__init__(str(cause))
+        self.cause, self.code = cause, code
+
+
+class Function(StrEnum):
+    NEW = "new"
+    REPLACEMENT = "replacement"
+    REMINDER = "reminder"
+    CANCELLATION = "cancellation"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a value stands in the message, and how it is written there."""
+
+    field: str
+    line: int
+    raw: str
+
+    def error(self, cause: Text) -> Unreadable:
+        return Unreadable(
+            Text(
+                "Line %(line)s, field %(field)s, “%(raw)s”: %(cause)s",
+                line=str(self.line),
+                field=self.field,
+                raw=self.raw[:MAX_QUOTED],
+                cause=cause,
+            )
+        )
+
+
+@dataclass(frozen=True)
+class Ratio:
+    new: Decimal
+    old: Decimal
+
+
+@dataclass(frozen=True)
+class Cash:
+    """An amount for ``per`` shares. ``part`` is the tax category of one part of a payment."""
+
+    amount: Decimal
+    currency: str
+    per: Decimal = Decimal(1)
+    part: str = ""
+    indicative: bool = False
+
+
+class NoValue(StrEnum):
+    UNKNOWN = "unknown"
+    # A percentage of par, a premium, shares for an amount: sound, but not a figure per share.
+    OTHER_FORM = "other_form"
+
+
+Value = Ratio | Cash | date | str | NoValue
+
+
+@dataclass(frozen=True)
+class Fact:
+    value: Value
+    source: Source
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """A security. ``symbol`` is set only when Exdate itself wrote the message."""
+
+    isin: str = ""
+    cusip: str = ""
+    ticker: str = ""
+    other: str = ""
+    name: str = ""
+    symbol: str = ""
+    source: Source | None = field(default=None, compare=False)
+
+    @property
+    def key(self) -> str:
+        return self.symbol or self.isin or self.cusip or self.ticker or self.other
+
+    def differs_from(self, other: "Instrument") -> bool:
+        """Whether the identifiers show another security. Having none shows nothing."""
+        for scheme in ("symbol", "isin", "cusip", "ticker", "other"):
+            if getattr(self, scheme) and getattr(other, scheme):
+                return bool(getattr(self, scheme) != getattr(other, scheme))
+        for one, two in ((self, other), (other, self)):
+            if one.cusip and one.cusip == two.isin[2:11]:
+                return False
+        return bool(self.key and other.key)
+
+
+@dataclass
+class Section:
+    """The event's details, an option, or a movement of securities or cash within an option."""
+
+    facts: dict[str, list[Fact]] = field(default_factory=dict)
+    instrument: Instrument | None = None
+    securities: list["Section"] = field(default_factory=list)
+    cash: list["Section"] = field(default_factory=list)
+
+    def add(self, qualifier: str, value: Value, source: Source) -> None:
+        self.facts.setdefault(qualifier, []).append(Fact(value, source))
+
+    def all(self, *qualifiers: str) -> list[Fact]:
+        return [fact for qualifier in qualifiers for fact in self.facts.get(qualifier, [])]
+
+    def code(self, qualifier: str) -> str:
+        return next((str(fact.value) for fact in self.all(qualifier)), "")
+
+    @property
+    def is_debit(self) -> bool:
+        return self.code("CRDB") == "DEBT"
+
+
+@dataclass
+class Message:
+    standard: str
+    function: Function
+    code: str
+    underlying: Instrument
+    # The same for two copies of a message, whatever their envelope and layout.
+    digest: str
+    sender: str = ""
+    message_reference: str = ""
+    previous_reference: str = ""
+    event_reference: str = ""
+    official_reference: str = ""
+    paged: bool = False
+    details: Section = field(default_factory=Section)
+    intermediate: Section = field(default_factory=Section)
+    options: list[Section] = field(default_factory=list)
+    narrative: list[str] = field(default_factory=list)
+    # Terms for which the standard has no field, in a message that Exdate wrote.
+    supplement: dict[str, Any] = field(default_factory=dict)
+    supplement_source: Source | None = None
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One message cut out of a file: its text, and what it says or why it cannot be read."""
+
+    text: str
+    content: Message | Unreadable
+
+
+def checked_ratio(new: Decimal, old: Decimal, source: Source) -> Ratio:
+    if not (new and old):
+        raise source.error(Text("neither side of a ratio can be zero."))
+    return Ratio(new, old)
+
+
+def checked_date(year: str, month: str, day: str, source: Source) -> date:
+    try:
+        return date(int(year), int(month), int(day))
+    except ValueError:
+        raise source.error(Text("there is no such date.")) from None

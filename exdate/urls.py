@@ -3,5 +3,6 @@
 from django.urls import include, path
 
 urlpatterns = [
+    path("", include("exdate.monitoring.urls")),
     path("", include("members.urls")),
 ]

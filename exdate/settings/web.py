@@ -5,7 +5,9 @@ from exdate.settings.environment import ASSETS
 ROOT_URLCONF = "exdate.urls"
 WSGI_APPLICATION = "exdate.wsgi.application"
 MIDDLEWARE = [
+    "exdate.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",

@@ -1,0 +1,27 @@
+"""The ``exdate`` command: ``exdate start``, or any of Django's commands."""
+
+import os
+import sys
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "exdate.settings")
+    arguments = sys.argv[1:]
+    try:
+        if arguments[:1] == ["start"]:
+            # Not a Django command, since it picks the address before the settings are read.
+            from exdate.launcher.start import start
+
+            sys.exit(start(arguments[1:]))
+        if arguments in ([], ["help"], ["--help"], ["-h"]):
+            print("exdate start [--port N] [--no-demo] runs the web server, a worker and beat.")
+        execute_from_command_line(["exdate", *arguments])
+    except ImproperlyConfigured as error:
+        sys.exit(f"exdate: {error}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""What ``exdate start`` does: prepares the database, then runs and watches the processes."""

@@ -1,0 +1,64 @@
+"""Gets the database ready for a start, and says how to log in to it."""
+
+import io
+import json
+import os
+import shlex
+from pathlib import Path
+
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.core.management import CommandError, call_command, get_commands
+from django.db import DatabaseError, connection, connections
+
+from exdate.broker import waiting_messages
+
+
+def prepare(*, demo: bool) -> None:
+    try:
+        connection.ensure_connection()
+    except DatabaseError as error:
+        where = "DATABASE_URL" if os.environ.get("DATABASE_URL") else "EXDATE_HOME"
+        raise CommandError(f"Cannot open the database; check {where}. {error}") from error
+    try:
+        waiting_messages()
+    except ConnectionError as error:
+        where = "REDIS_URL" if os.environ.get("REDIS_URL") else "EXDATE_HOME"
+        raise CommandError(f"Cannot reach the broker; check {where}. {error}") from error
+    print("Preparing the database…", flush=True)
+    call_command("migrate", interactive=False, verbosity=0, skip_checks=False)
+    wanted = demo and not settings.EXDATE_PRODUCTION and "load_demo" in get_commands()
+    if wanted and not get_user_model().objects.exists():
+        print("Loading the demo…", flush=True)
+        call_command("load_demo", stdout=io.StringIO())
+    connections.close_all()
+
+
+def how_to_log_in() -> str:
+    users = set(get_user_model().objects.values_list("username", flat=True))
+    connections.close_all()
+    if not users:
+        return (
+            "There are no users yet. Create the first administrator, in another terminal:\n"
+            f"  {_command()} create_administrator\n"
+        )
+    stored = Path(settings.EXDATE_HOME) / "demo-logins.json"
+    logins = json.loads(stored.read_text()) if stored.exists() else []
+    columns = ("role", "username", "password", "firm")
+    rows = [[login[key] or "" for key in columns] for login in logins if login["username"] in users]
+    if not rows:
+        return ""
+    rows.insert(0, list(columns))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return "\n".join(["Demo logins:", *lines, ""])
+
+
+def _command() -> str:
+    # Imported late: the settings may not be read before the launcher has chosen the address.
+    from exdate.settings.environment import INSTALLED
+
+    program = "exdate" if INSTALLED else ".venv/bin/python manage.py"
+    if os.environ.get("EXDATE_HOME"):
+        return f"EXDATE_HOME={shlex.quote(str(settings.EXDATE_HOME))} {program}"
+    return program

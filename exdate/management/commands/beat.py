@@ -1,0 +1,18 @@
+"""``exdate beat``: the clock that asks for sweeps."""
+
+from typing import Any
+
+from celery import signals
+from django.core.management import BaseCommand
+
+from exdate.celery import app
+from exdate.launcher import lifeline
+
+
+class Command(BaseCommand):
+    help = "Run Celery beat, which asks the workers to sweep for due work."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        lifeline.stop_with_launcher()
+        signals.beat_init.connect(lifeline.report_ready)
+        app.start(["--quiet", "beat"])

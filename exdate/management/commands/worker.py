@@ -1,0 +1,31 @@
+"""``exdate worker``: a Celery worker."""
+
+import os
+from typing import Any
+
+from celery import signals
+from django.conf import settings
+from django.core.management import BaseCommand
+
+from exdate.celery import app
+from exdate.launcher import lifeline
+
+
+class Command(BaseCommand):
+    help = "Run a Celery worker, which applies actions, loads files, publishes and sends e-mail."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        lifeline.stop_with_launcher()
+        signals.worker_ready.connect(lifeline.report_ready)
+        app.start(
+            [
+                "--quiet",
+                "worker",
+                f"--concurrency={settings.EXDATE_WORKER_PROCESSES}",
+                f"--hostname={os.getpid()}@%h",
+                # Workers agree through the database, and have nothing to tell each other.
+                "--without-gossip",
+                "--without-mingle",
+                "--without-heartbeat",
+            ]
+        )

@@ -124,6 +124,9 @@ def _fields(chunk: str, first_line: int) -> list[Field]:
         before, body = "", chunk
     first_line += before.count("\n")
     if end := _END.search(body):
+        if (stray := body.find(":16R:", end.end())) > 0:
+            source = Source("16R", first_line + body.count("\n", 0, stray), ":16R:")
+            raise source.error(Text("this stands after the end of the message."))
         body = body[: end.start()]
     elif opened:
         last = str(first_line + body.count("\n"))

@@ -1,5 +1,6 @@
 """Where each kind of event's terms go in a seev.031 message, in the order of its schema."""
 
+import re
 from datetime import date
 from fractions import Fraction
 from typing import Any
@@ -16,7 +17,7 @@ _UNKNOWN_DATE = {"DtCd": {"Cd": "UKWN"}}
 _PAYMENT_DATE = {"PmtDt": _UNKNOWN_DATE}
 _CASH_TERMS = {"amount", "cash", "subscription_price", "election"}
 # ISO 4217 has no code for these hundredths.
-_MINOR_UNITS = {"GBX": "GBP", "GBp": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
+_MINOR_UNITS = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
 
 
 def identification(instrument: Instrument) -> Tree:
@@ -116,8 +117,8 @@ class Layout:
             return None
         major = _MINOR_UNITS.get(self.currency)
         text = _decimal(number / 100 if major else number)
-        if text and not major and str(value).rstrip("0") in (text, f"{text}."):
-            text = str(value) if len(str(value)) <= AMOUNT_DECIMALS else text
+        if not major and re.fullmatch(r"[0-9]{1,9}\.[0-9]{1,9}", str(value)):
+            text = str(value)  # 11.50 keeps its zero.
         return (text, major or self.currency) if text else None
 
     def _price(self, value: Any) -> Tree:

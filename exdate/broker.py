@@ -7,7 +7,6 @@ from pathlib import Path
 from queue import Empty
 from typing import Any
 
-from kombu.exceptions import ChannelError
 from kombu.transport import filesystem
 from kombu.utils import json
 
@@ -63,14 +62,8 @@ def waiting_messages(*queues: str) -> int:
     try:
         with app.connection_for_write() as connection:
             channel: Any = connection.default_channel
-            return sum(_length(channel, queue) for queue in queues or app.amqp.queues)
+            # Not passive: kombu's look for a Redis queue forgets the key prefix, and finds none.
+            found = [channel.queue_declare(queue) for queue in queues or app.amqp.queues]
+            return sum(queue.message_count for queue in found)
     except Exception as error:
         raise ConnectionError(str(error)) from error
-
-
-def _length(channel: Any, queue: str) -> int:
-    try:
-        return channel.queue_declare(queue, passive=True).message_count
-    except ChannelError:
-        # Redis keeps no key for an empty queue.
-        return 0

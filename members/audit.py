@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
 from members.models import AuditEntry, AuditHead, User
 
@@ -15,6 +15,10 @@ from members.models import AuditEntry, AuditHead, User
 def subject_of(instance: Model) -> str:
     """How the trail names an object, such as ``action:12``."""
     return f"{instance._meta.model_name}:{instance.pk}"
+
+
+def entries_about(instance: Model) -> QuerySet[AuditEntry]:
+    return AuditEntry.objects.filter(subject=subject_of(instance))
 
 
 def record(

@@ -4,9 +4,12 @@ import json
 from functools import cached_property
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.db import models
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
+from knox.models import AuthToken, AuthTokenManager
 
 from members.roles import Role
 
@@ -32,14 +35,34 @@ class User(AbstractUser):
     )
     language = models.CharField(_("language"), max_length=8, default="en")
     is_demo = models.BooleanField(default=False)
+    # Part of every session's proof, so raising it ends them all.
+    session_epoch = models.PositiveIntegerField(default=0, db_default=0)
 
     @cached_property
     def roles(self) -> frozenset[str]:
-        return frozenset(grant.role for grant in self.grants.all())
+        granted = frozenset(grant.role for grant in self.grants.all())
+        # However a row got there, a clearing member's login holds no staff role.
+        return granted & {Role.MEMBER.value} if self.member_id else granted
+
+    @property
+    def can_log_in(self) -> bool:
+        if self.is_demo and settings.EXDATE_PRODUCTION:
+            return False
+        return self.is_active and (self.member is None or self.member.active)
 
     def has_role(self, *roles: Role) -> bool:
         """Being a superuser grants nothing: only roles count."""
         return self.is_active and not self.roles.isdisjoint(roles)
+
+    def end_access(self) -> None:
+        """End every session and revoke every token."""
+        User.objects.filter(pk=self.pk).update(session_epoch=models.F("session_epoch") + 1)
+        self.refresh_from_db(fields=["session_epoch"])
+        AuthToken.objects.filter(user=self).delete()
+
+    def get_session_auth_hash(self) -> str:
+        proof = f"{super().get_session_auth_hash()}:{self.session_epoch}"
+        return salted_hmac("members.session", proof, algorithm="sha256").hexdigest()
 
 
 class RoleGrant(models.Model):
@@ -48,6 +71,29 @@ class RoleGrant(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["user", "role"], name="one_grant_a_role")]
+
+
+class ApproverRequest(models.Model):
+    """An approver role that an administrator has proposed, and nobody has yet confirmed."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="approver_request")
+    proposed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    proposed_at = models.DateTimeField()
+
+
+class RecoveryCode(models.Model):
+    """The hash of a code that stands in, once, for a lost authenticator."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="recovery_codes")
+    digest = models.CharField(max_length=64)
+
+
+class ApiToken(AuthToken):
+    """Knox's token, with a name by which its owner can tell it from the others."""
+
+    name = models.CharField(max_length=100)
+
+    objects = AuthTokenManager()
 
 
 class AuditHead(models.Model):

@@ -1,0 +1,37 @@
+"""An administrator's verbs for clearing members."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.utils.translation import gettext
+
+from members import audit
+from members.models import Member, User
+from members.refusals import Refused
+from members.roles import Role, require_role
+from members.validation import save_checked
+
+
+@transaction.atomic
+def create_firm(*, actor: User, code: str, name: str, email: str = "", now: datetime) -> Member:
+    require_role(actor, Role.ADMINISTRATOR)
+    firm = Member()
+    save_checked(firm, code=code.strip(), name=name, email=email)
+    if Member.objects.filter(code__iexact=firm.code).exclude(pk=firm.pk).exists():
+        raise Refused(gettext("Another clearing member has this code."), field="code")
+    audit.record(
+        actor=actor, verb="member.created", subject=firm, now=now, code=code, name=name, email=email
+    )
+    return firm
+
+
+@transaction.atomic
+def update_firm(
+    *, actor: User, firm: Member, name: str, email: str, active: bool, now: datetime
+) -> Member:
+    """The code stays, since position files and published statements name the firm by it."""
+    require_role(actor, Role.ADMINISTRATOR)
+    firm = Member.objects.select_for_update(no_key=True).get(pk=firm.pk)
+    if changes := save_checked(firm, name=name, email=email, active=active):
+        audit.record(actor=actor, verb="member.changed", subject=firm, now=now, changes=changes)
+    return firm

@@ -1,0 +1,1 @@
+"""Pages and their forms: thin doors onto the verbs."""

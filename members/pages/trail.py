@@ -1,0 +1,55 @@
+"""The audit trail, for staff to read."""
+
+import json
+
+from django.http import HttpRequest, HttpResponse
+from django.utils.http import urlencode
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+
+from members.access import allow
+from members.models import AuditEntry
+from members.roles import STAFF
+from members.ui.lists import Column, Filter, Listing
+
+
+@allow(*STAFF)
+def trail(request: HttpRequest) -> HttpResponse:
+    verbs = AuditEntry.objects.order_by("verb").values_list("verb", "verb").distinct()
+    return Listing(
+        request,
+        AuditEntry.objects.all(),
+        title=_("Audit trail"),
+        columns=[
+            Column("sequence", _("Entry"), kind="num", sort=True),
+            Column("at", _("Time")),
+            Column("actor_name", _("Who"), show=lambda e: e.actor_name or _("System"), sort=True),
+            Column("verb", _("Step"), kind="code", sort=True),
+            Column(
+                "subject",
+                _("Concerning"),
+                kind="code",
+                link=lambda entry: "?" + urlencode({"subject": entry.subject}),
+            ),
+            Column("details_json", _("Details"), show=described),
+            Column("digest", _("Hash"), kind="code", show=lambda entry: entry.digest[:8]),
+        ],
+        search=["actor_name", "verb", "subject", "details_json"],
+        filters=[
+            Filter("verb", _("Step"), verbs),
+            Filter("subject", _("Concerning")),
+            Filter("since", _("From date"), date=True, lookup="at__date__gte"),
+            Filter("until", _("To date"), date=True, lookup="at__date__lte"),
+        ],
+        order="-sequence",
+    ).respond(lede=_("Every step, in order. Each entry's hash covers the one before it."))
+
+
+def described(entry: AuditEntry) -> str:
+    """The details in a line. The export has them whole."""
+    parts = (
+        f"{key}: {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+        for key, value in entry.details.items()
+        if value not in ("", [], None)
+    )
+    return Truncator("; ".join(parts)).chars(240).encode(errors="replace").decode()

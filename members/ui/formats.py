@@ -1,0 +1,76 @@
+"""Numbers, money and dates in the reader's language, with no digit lost."""
+
+import datetime as dt
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from zoneinfo import ZoneInfo
+
+from babel import dates, numbers
+from django.utils.translation import get_language
+
+Exact = Decimal | Fraction | int | str
+
+NBSP = "\u00a0"
+ENDLESS_PLACES = 10
+_PRECISION = 400
+
+
+def number(value: Exact, places: int = 0, *, language: str | None = None) -> str:
+    """``1,034.49`` or ``1 034,49``, padded to at least ``places`` decimals and never rounded.
+
+    A fraction whose decimals never end is cut short, and an ellipsis says so.
+    """
+    with localcontext(prec=_PRECISION):
+        figure, ellipsis = _as_decimal(value)
+        places = max(places, -int(figure.as_tuple().exponent))
+        pattern = f"#,##0.{'0' * places}" if places else "#,##0"
+        signed = figure if figure else abs(figure)
+        return numbers.format_decimal(signed, pattern, _locale(language)) + ellipsis
+
+
+def money(value: Exact, currency: str, *, language: str | None = None) -> str:
+    """``$1,034.49`` or ``1 034,49 $``; GBX is pence, as in ``130p``."""
+    locale = _locale(language)
+    if currency == "GBX":
+        return number(value, language=language) + (f"{NBSP}p" if locale == "fr_CA" else "p")
+    digits = number(value, numbers.get_currency_precision(currency), language=language)
+    symbol = numbers.get_currency_symbol(currency, locale)
+    if locale == "fr_CA":
+        return f"{digits}{NBSP}{symbol}"
+    sign = "-" if digits.startswith("-") else ""
+    return f"{sign}{symbol}{NBSP if symbol[-1:].isalpha() else ''}{digits.removeprefix('-')}"
+
+
+def day(value: dt.date | str, *, language: str | None = None) -> str:
+    """``16 January 2015``, ``16 janvier 2015`` or ``1er avril 2011``."""
+    date = dt.date.fromisoformat(value) if isinstance(value, str) else value
+    locale = _locale(language)
+    pattern = "d'er' MMMM y" if locale == "fr_CA" and date.day == 1 else "d MMMM y"
+    return dates.format_date(date, pattern, locale)
+
+
+def moment(value: dt.datetime, zone: str = "UTC", *, language: str | None = None) -> str:
+    """``16 January 2015, 16:00 EST``, in the named time zone."""
+    local = value.astimezone(ZoneInfo(zone))
+    if _locale(language) == "fr_CA":
+        time = f"{local.hour}{NBSP}h{NBSP}{local:%M}"
+    else:
+        time = f"{local:%H:%M}"
+    return f"{day(local.date(), language=language)}, {time}{NBSP}{local.tzname()}"
+
+
+def _locale(language: str | None) -> str:
+    return "fr_CA" if (language or get_language() or "en").startswith("fr") else "en_CA"
+
+
+def _as_decimal(value: Exact) -> tuple[Decimal, str]:
+    if isinstance(value, float):
+        raise TypeError("A float is not exact: pass a Decimal, a Fraction, an int or a string.")
+    if isinstance(value, str) and "/" in value:
+        value = Fraction(value)
+    if not isinstance(value, Fraction):
+        return Decimal(value), ""
+    # Decimals end only if the denominator divides a power of ten.
+    if pow(10, value.denominator.bit_length(), value.denominator) == 0:
+        return Decimal(value.numerator) / value.denominator, ""
+    return Decimal(int(value * 10**ENDLESS_PLACES)).scaleb(-ENDLESS_PLACES), "…"

@@ -6,12 +6,17 @@ import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
 import xlsxwriter
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
+from django.utils.translation import gettext
+
+from members.refusals import Refused
+from members.ui.formats import as_decimal
 
 CSV = "text/csv; charset=utf-8"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -48,7 +53,8 @@ def xlsx_bytes(sheets: Mapping[str, tuple[Row, Iterable[Row]]]) -> bytes:
             for line, row in enumerate(rows, start=1):
                 for column, value in enumerate(row):
                     if _write_cell(sheet, line, column, value, style):
-                        raise ValueError(f"Row {line + 1} does not fit in a worksheet.")
+                        text = gettext("Row %(row)s does not fit in a worksheet. Use CSV instead.")
+                        raise Refused(text % {"row": line + 1}, code="too_large")
             sheet.autofit()
     return file.getvalue()
 
@@ -61,6 +67,10 @@ def download(content: bytes, filename: str, content_type: str) -> HttpResponse:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, Fraction):
+        # A spreadsheet would read 9/2 as a date.
+        figure, ellipsis = as_decimal(value)
+        return f"{figure:f}{ellipsis}"
     if isinstance(value, Decimal):
         return f"{value:f}"
     if isinstance(value, dt.date):
@@ -76,9 +86,12 @@ def _csv_cell(value: Any) -> str:
 def _write_cell(sheet: Any, line: int, column: int, value: Any, style: Any) -> int:
     """Write one cell, and return XlsxWriter's status, which is 0 if it fitted."""
     text = _text(value)
-    if type(value) in (int, Decimal) and len(text.replace(".", "").lstrip("-0")) <= _SHEET_DIGITS:
+    is_figure = type(value) in (int, Decimal, Fraction) and not text.endswith("…")
+    if is_figure and len(text.replace(".", "").lstrip("-0")) <= _SHEET_DIGITS:
         places = len(text.partition(".")[2])
-        return sheet.write_number(line, column, value, style(f"0.{'0' * places}".rstrip(".")))
+        return sheet.write_number(
+            line, column, Decimal(text), style(f"0.{'0' * places}".rstrip("."))
+        )
     if type(value) is dt.date and value.year >= 1900:
         return sheet.write_datetime(line, column, value, style("yyyy-mm-dd"))
     if text.startswith("<r>") and text.endswith("</r>"):

@@ -4,8 +4,10 @@ import os
 import secrets
 import tempfile
 from contextlib import suppress
+from functools import cache
 
 from django.core.exceptions import ImproperlyConfigured
+from django.utils.functional import lazy
 
 from exdate.settings.environment import HOME, PRODUCTION
 
@@ -17,8 +19,12 @@ def secret_key() -> str:
             "Production needs EXDATE_SECRET_KEY, of at least 50 random characters. Make one with: "
             "python3 -c 'import secrets; print(secrets.token_urlsafe(50))'"
         )
-    if given:
-        return given
+    # Lazy, so that a command that signs nothing, such as adjust, creates no EXDATE_HOME.
+    return given or lazy(_stored_key, str)()
+
+
+@cache
+def _stored_key() -> str:
     path, fresh = HOME / "secret-key", secrets.token_urlsafe(50)
     # Where nothing can be written, commands that need no database still run on a passing key.
     with suppress(OSError):

@@ -1,6 +1,7 @@
 """Logging in and out, and getting back in."""
 
 import time
+from typing import Any
 
 from axes.handlers.proxy import AxesProxyHandler
 from django.conf import settings
@@ -95,7 +96,7 @@ class SetPassword(PasswordResetConfirmView):
     template_name = "members/set_password.html"
     user: User
 
-    def get_form(self, form_class: object = None) -> BaseForm:
+    def get_form(self, form_class: object = None) -> Any:
         return NewPasswordForm(posted(self.request))
 
     def form_valid(self, form: BaseForm) -> HttpResponse:

@@ -48,8 +48,14 @@ def trail(request: HttpRequest) -> HttpResponse:
 def described(entry: AuditEntry) -> str:
     """The details in a line. The export has them whole."""
     parts = (
-        f"{key}: {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+        f"{key}: {_plain(value)}"
         for key, value in entry.details.items()
         if value not in ("", [], None)
     )
     return Truncator("; ".join(parts)).chars(240).encode(errors="replace").decode()
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        return ", ".join(value)
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,11 +1,15 @@
 """Filters and tags that every template has without loading them."""
 
+import re
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from django import template
-from django.templatetags.static import static
+from django.contrib.staticfiles import finders
 from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
 from members.ui import formats
 
@@ -35,5 +39,13 @@ def has_role(user: Any, roles: str) -> bool:
 def icon(name: str) -> str:
     """A picture from static/icons.svg. It is decoration, so put words beside it."""
     return format_html(
-        '<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', static("icons.svg"), name
+        '<svg class="icon" viewBox="0 0 20 20" aria-hidden="true">{}</svg>', _drawings()[name]
     )
+
+
+@cache
+def _drawings() -> dict[str, SafeString]:
+    """Drawn inline, since a linked sprite arrives after the page and makes it flicker."""
+    sprite = Path(str(finders.find("icons.svg"))).read_text(encoding="utf-8")
+    symbols = re.findall(r'<symbol id="(\w+)"[^>]*>(.*?)</symbol>', sprite)
+    return {name: SafeString(drawing) for name, drawing in symbols}

@@ -42,9 +42,10 @@ class Column:
         return value
 
     def cell(self, row: Any) -> dict[str, Any]:
+        value = None if self.show else self.value_of(row)
         return {
-            "text": self.show(row) if self.show else self._formatted(self.value_of(row)),
-            "kind": self.kind,
+            "text": self.show(row) if self.show else self._formatted(value),
+            "kind": "date" if isinstance(value, dt.date) else self.kind,
             "href": self.link(row) if self.link else None,
             "tone": self.badge(row) if self.badge else None,
         }

@@ -20,8 +20,8 @@ def number(value: Exact, places: int = 0, *, language: str | None = None) -> str
 
     A fraction whose decimals never end is cut short, and an ellipsis says so.
     """
+    figure, ellipsis = as_decimal(value)
     with localcontext(prec=_PRECISION):
-        figure, ellipsis = _as_decimal(value)
         places = max(places, -int(figure.as_tuple().exponent))
         pattern = f"#,##0.{'0' * places}" if places else "#,##0"
         signed = figure if figure else abs(figure)
@@ -63,7 +63,8 @@ def _locale(language: str | None) -> str:
     return "fr_CA" if (language or get_language() or "en").startswith("fr") else "en_CA"
 
 
-def _as_decimal(value: Exact) -> tuple[Decimal, str]:
+def as_decimal(value: Exact) -> tuple[Decimal, str]:
+    """The value, and an ellipsis if it had to be cut short."""
     if isinstance(value, float):
         raise TypeError("A float is not exact: pass a Decimal, a Fraction, an int or a string.")
     if isinstance(value, str) and "/" in value:
@@ -72,5 +73,6 @@ def _as_decimal(value: Exact) -> tuple[Decimal, str]:
         return Decimal(value), ""
     # Decimals end only if the denominator divides a power of ten.
     if pow(10, value.denominator.bit_length(), value.denominator) == 0:
-        return Decimal(value.numerator) / value.denominator, ""
-    return Decimal(int(value * 10**ENDLESS_PLACES)).scaleb(-ENDLESS_PLACES), "…"
+        with localcontext(prec=_PRECISION):
+            return Decimal(value.numerator) / value.denominator, ""
+    return Decimal(f"{int(value * 10**ENDLESS_PLACES)}e-{ENDLESS_PLACES}"), "…"

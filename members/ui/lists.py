@@ -14,6 +14,7 @@ from django.utils.text import slugify
 from django.utils.translation import gettext
 
 from members import spreadsheets
+from members.refusals import Refused
 from members.ui import formats
 from members.ui.columns import Column, Filter, follow
 
@@ -73,13 +74,19 @@ class Listing:
 
     def export(self) -> HttpResponse | None:
         """Every matching row, in the order and columns shown, if the URL has ``export``."""
-        kind = self.request.GET.get("export")
+        kind = self.request.GET.get("export", "")
         if kind not in {"csv", "xlsx"} or self.form.errors:
             return None
+        try:
+            return self._file(kind)
+        except Refused as refusal:
+            messages.error(self.request, refusal.message)
+            return redirect(self.request.path + self.query())
+
+    def _file(self, kind: str) -> HttpResponse:
         if self.page.paginator.count > MAX_EXPORT_ROWS:
             text = gettext("An export holds at most %(limit)s rows. Narrow the list first.")
-            messages.error(self.request, text % {"limit": formats.number(MAX_EXPORT_ROWS)})
-            return redirect(self.request.path + self.query())
+            raise Refused(text % {"limit": formats.number(MAX_EXPORT_ROWS)})
         header = [column.label for column in self.columns]
         source = self.rows.iterator(2000) if isinstance(self.rows, QuerySet) else self.rows
         rows = ([column.value_of(row) for column in self.columns] for row in source)

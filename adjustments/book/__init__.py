@@ -1,0 +1,1 @@
+"""The open-interest book: venues, securities, classes, series, positions and their journal."""

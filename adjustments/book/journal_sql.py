@@ -1,0 +1,117 @@
+"""The statements that journal and move positions. Python never loops over a position."""
+
+from adjustments.book import sql
+
+_PAIRS = ("class_%s_id", "generation_%s", "expiry_%s", "strike_%s", "price_%s", "state_%s")
+SERIES_COLUMNS = (
+    "posting_id",
+    "series_id",
+    *(pair % side for pair in _PAIRS for side in ("before", "after")),
+    "merged_into_id",
+    "factor",
+    "cash",
+    "regrouped",
+)
+_INTO_JOURNAL = """
+    INSERT INTO book_positionchange
+        (posting_id, series_id, account_id, long_before, short_before, long_after, short_after)
+"""
+_POSITIONS = """
+    FROM book_serieschange c JOIN book_position p ON p.series_id = c.series_id
+    WHERE c.posting_id = %s
+"""
+_REGROUPED_JOURNAL = """
+    FROM book_serieschange c
+    JOIN book_positionchange j ON j.posting_id = c.posting_id AND j.series_id = c.series_id
+    WHERE c.posting_id = %s AND c.regrouped
+"""
+
+
+def open_interest_promised(posting_id: int) -> tuple[int, int]:
+    """Long and short as they stand, times each series' contract factor."""
+    return _totals(
+        f"SELECT SUM(p.long * c.factor), SUM(p.short * c.factor) {_POSITIONS}", posting_id
+    )
+
+
+def open_interest_found(posting_id: int) -> tuple[int, int]:
+    return _totals(f"SELECT SUM(p.long), SUM(p.short) {_POSITIONS}", posting_id)
+
+
+def _totals(query: str, posting_id: int) -> tuple[int, int]:
+    ((long, short),) = sql.fetch(query, [posting_id])
+    return int(long or 0), int(short or 0)
+
+
+def journal_positions(posting_id: int) -> None:
+    sql.execute(
+        f"""{_INTO_JOURNAL}
+        SELECT c.posting_id, p.series_id, p.account_id,
+               p.long, p.short, p.long * c.factor, p.short * c.factor
+        {_POSITIONS} AND NOT c.regrouped AND c.state_after = 'open'""",
+        [posting_id],
+    )
+    # A regrouped position leaves its own series, and arrives in the one that survives.
+    sql.execute(
+        f"""{_INTO_JOURNAL}
+        SELECT %s, series_id, account_id, SUM(lb), SUM(sb), SUM(la), SUM(sa) FROM (
+            SELECT p.series_id, p.account_id, p.long AS lb, p.short AS sb, 0 AS la, 0 AS sa
+            {_POSITIONS} AND c.regrouped
+            UNION ALL
+            SELECT COALESCE(c.merged_into_id, p.series_id), p.account_id,
+                   0, 0, p.long * c.factor, p.short * c.factor
+            {_POSITIONS} AND c.regrouped
+        ) AS halves GROUP BY series_id, account_id""",
+        [posting_id] * 3,
+    )
+
+
+def journal_reversal(posting_id: int, original_id: int) -> None:
+    swapped = ", ".join(pair % side for pair in _PAIRS for side in ("after", "before"))
+    sql.execute(
+        f"""INSERT INTO book_serieschange ({", ".join(SERIES_COLUMNS)})
+        SELECT %s, series_id, {swapped}, NULL, 1, -cash, regrouped OR factor <> 1
+        FROM book_serieschange WHERE posting_id = %s""",
+        [posting_id, original_id],
+    )
+    sql.execute(
+        f"""{_INTO_JOURNAL}
+        SELECT %s, series_id, account_id, long_after, short_after, long_before, short_before
+        FROM book_positionchange WHERE posting_id = %s""",
+        [posting_id, original_id],
+    )
+
+
+def write_positions(posting_id: int) -> None:
+    sql.execute(
+        """UPDATE book_position AS p SET long = p.long * c.factor, short = p.short * c.factor
+        FROM book_serieschange c
+        WHERE c.posting_id = %s AND c.series_id = p.series_id
+          AND NOT c.regrouped AND c.factor <> 1""",
+        [posting_id],
+    )
+    sql.execute(
+        """DELETE FROM book_position WHERE series_id IN
+        (SELECT series_id FROM book_serieschange WHERE posting_id = %s AND regrouped)""",
+        [posting_id],
+    )
+    sql.execute(
+        f"""INSERT INTO book_position (series_id, account_id, long, short)
+        SELECT j.series_id, j.account_id, j.long_after, j.short_after
+        {_REGROUPED_JOURNAL} AND j.long_after + j.short_after > 0""",
+        [posting_id],
+    )
+
+
+def write_series(posting_id: int) -> None:
+    sql.execute(
+        """UPDATE book_series AS s
+        SET contract_class_id = c.class_after_id, generation = c.generation_after,
+            expiry = c.expiry_after, strike = c.strike_after, price = c.price_after,
+            state = c.state_after
+        FROM book_serieschange c
+        WHERE c.posting_id = %s AND c.series_id = s.id
+          AND (c.generation_after <> c.generation_before OR c.class_after_id <> c.class_before_id
+               OR c.state_after <> c.state_before OR c.price_after <> c.price_before)""",
+        [posting_id],
+    )

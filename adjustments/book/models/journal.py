@@ -1,0 +1,85 @@
+"""The journal: everything that an adjustment changed, before and after. It is append-only."""
+
+from typing import Any
+
+from django.db import models
+
+from adjustments.book.columns import DocumentField, PriceField
+from adjustments.book.models.listings import ContractClass, Security
+from adjustments.book.models.positions import Account, Series
+
+
+def _copied_key(to: type[models.Model], related_name: str = "+", **options: Any) -> Any:
+    """A key copied by SQL from a row that is never deleted: checking a million would be waste."""
+    options = {"db_index": False, **options}
+    return models.ForeignKey(
+        to, models.DO_NOTHING, related_name=related_name, db_constraint=False, **options
+    )
+
+
+class Posting(models.Model):
+    """One adjustment of the book, or the reversal of one."""
+
+    effective_date = models.DateField()
+    posted_at = models.DateTimeField()
+    reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+
+
+class SecurityChange(models.Model):
+    posting = models.ForeignKey(Posting, models.PROTECT, related_name="security_changes")
+    security = models.ForeignKey(Security, models.PROTECT, related_name="changes")
+    isin_before = models.CharField(max_length=12, blank=True, db_index=True)
+    isin_after = models.CharField(max_length=12, blank=True)
+    cusip_before = models.CharField(max_length=9, blank=True, db_index=True)
+    cusip_after = models.CharField(max_length=9, blank=True)
+
+
+class ClassChange(models.Model):
+    """``before`` and ``after`` are states as in book.classes; a new class was inactive before."""
+
+    posting = models.ForeignKey(Posting, models.PROTECT, related_name="class_changes")
+    contract_class = models.ForeignKey(ContractClass, models.PROTECT, related_name="changes")
+    symbol_before = models.CharField(max_length=32, db_index=True)
+    before = DocumentField()
+    after = DocumentField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["posting", "contract_class"], name="one_change_a_class")
+        ]
+
+
+class SeriesChange(models.Model):
+    pk = models.CompositePrimaryKey("posting", "series")
+    posting = _copied_key(Posting, "series_changes")
+    series = _copied_key(Series, "changes", db_index=True)
+    class_before = _copied_key(ContractClass)
+    class_after = _copied_key(ContractClass)
+    generation_before = models.PositiveIntegerField()
+    generation_after = models.PositiveIntegerField()
+    expiry_before = models.DateField()
+    expiry_after = models.DateField()
+    strike_before = PriceField()
+    strike_after = PriceField()
+    price_before = PriceField(null=True)
+    price_after = PriceField(null=True)
+    state_before = models.CharField(max_length=8)
+    state_after = models.CharField(max_length=8)
+    merged_into = _copied_key(Series, null=True)
+    # Contracts after for each one before. A reversal restores quantities instead, and has 1.
+    factor = models.PositiveBigIntegerField()
+    # What each old contract pays its long holder and costs its short: equalisation or close-out.
+    cash = PriceField()
+    # Whether positions moved in or out, rather than being multiplied where they stand.
+    regrouped = models.BooleanField()
+
+
+class PositionChange(models.Model):
+    pk = models.CompositePrimaryKey("posting", "series", "account")
+    posting = _copied_key(Posting, "position_changes")
+    series = _copied_key(Series)
+    account = _copied_key(Account)
+    long_before = models.BigIntegerField()
+    short_before = models.BigIntegerField()
+    long_after = models.BigIntegerField()
+    short_after = models.BigIntegerField()

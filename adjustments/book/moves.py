@@ -1,0 +1,154 @@
+"""Carries the engine's result for a class down to each of its series.
+
+The preview and the posting both read these moves, so they cannot disagree.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from adjustments.book import sql
+from adjustments.book.columns import scale, unscale
+from adjustments.book.models import ContractClass, Series
+from adjustments.engine import exact
+from adjustments.engine.contracts import FUTURE, OPTION, ClassTerms
+from adjustments.engine.results import ClassResult
+
+OPEN, EXPIRED, DROPPED, MERGED, CLOSED = (state.value for state in Series.State)
+_HELD = "EXISTS (SELECT 1 FROM book_position p WHERE p.series_id = s.id)"
+
+
+@dataclass(frozen=True)
+class ClassMove:
+    contract_class: ContractClass
+    result: ClassResult
+    # The class that takes over its series, when it returns to a root that is listed already.
+    joins: ContractClass | None = None
+    new_expiry: date | None = None
+    position_limit: int | None = None
+    new_series_limit: int | None = None
+    fair_values: Mapping[int, Fraction] = field(default_factory=dict)
+    # Whether a position file from before it would undo it.
+    dates_the_book: bool = True
+
+    @property
+    def pays_cash(self) -> bool:
+        return self.result.method == "close_out" or self.result.equalisation_shares is not None
+
+    @property
+    def needs_prices(self) -> bool:
+        """Whether the last cum settlement prices go into it."""
+        result = self.result
+        if result.before.product == FUTURE:
+            return result.moves_prices or result.method == "close_out"
+        return result.equalisation_shares is not None
+
+
+class SeriesMove(NamedTuple):
+    """Prices and cash are scaled integers, as the database holds them."""
+
+    series_id: int
+    right: str
+    expiry_before: date
+    expiry_after: date
+    strike_before: int
+    strike_after: int
+    price_before: int | None
+    price_after: int | None
+    state: str
+    factor: int
+    # None where a fair value or a settlement price is still to come.
+    cash: int | None
+    held: bool
+
+
+def terms_with_prices(contract_class: ContractClass, live_on: date) -> ClassTerms:
+    """The class with the strikes, or futures settlement prices, of its unexpired series."""
+    column = "price" if contract_class.product == FUTURE else "strike"
+    rows = sql.fetch(
+        f"SELECT s.{column}, MAX(CASE WHEN {_HELD} THEN 1 ELSE 0 END) FROM book_series s"
+        f" WHERE s.contract_class_id = %s AND s.state = 'open' AND s.expiry >= %s"
+        f" AND s.{column} > 0 GROUP BY 1 ORDER BY 1",
+        [contract_class.pk, live_on],
+    )
+    return replace(
+        contract_class.terms,
+        prices=tuple(unscale(price) for price, _ in rows),
+        unheld=frozenset(unscale(price) for price, held in rows if not held),
+    )
+
+
+def series_moves(move: ClassMove, live_on: date) -> list[SeriesMove]:
+    """What becomes of each open series of the class, in order of expiry, strike and right."""
+    result = move.result
+    is_option = result.before.product == OPTION
+    prices = dict(
+        zip(map(scale, result.before.prices), map(scale, result.after.prices), strict=True)
+    )
+    premium, cash_for = _premium_rule(result), _cash_rule(move)
+    live_state = CLOSED if result.method == "close_out" else OPEN
+    asks_held = result.drops_unheld_series or move.pays_cash
+    rows = sql.fetch(
+        f'SELECT s.id, s."right", s.expiry, s.strike, s.price, {_HELD if asks_held else "TRUE"}'
+        " FROM book_series s WHERE s.contract_class_id = %s AND s.state = 'open'"
+        ' ORDER BY s.generation, s.expiry, s.strike, s."right"',
+        [move.contract_class.pk],
+    )
+    moves = []
+    for pk, right, expiry, strike, price, held in rows:
+        if expiry < live_on or (result.drops_unheld_series and not held):
+            state = EXPIRED if expiry < live_on else DROPPED
+            moves.append(
+                SeriesMove(
+                    pk, right, expiry, expiry, strike, strike, price, price, state, 1, 0, held
+                )
+            )
+            continue
+        moves.append(
+            SeriesMove(
+                pk,
+                right,
+                expiry,
+                min(expiry, move.new_expiry or expiry),
+                strike,
+                prices[strike] if is_option else strike,
+                price,
+                price and (premium(price) if is_option else prices[price]),
+                live_state,
+                result.contract_factor,
+                cash_for(pk, price) if held else 0,
+                held,
+            )
+        )
+    return moves
+
+
+def _premium_rule(result: ClassResult) -> Callable[[int], int]:
+    """An option's settlement price follows its strike, for a second action on the same night."""
+    top, bottom = result.price_factor.as_integer_ratio()
+    return lambda price: (2 * price * top + bottom) // (2 * bottom)
+
+
+def _cash_rule(move: ClassMove) -> Callable[[int, int | None], int | None]:
+    result = move.result
+
+    def close_out(series_id: int, price: int | None) -> int | None:
+        # A future has been margined down to its settlement price, so only the rest is owed.
+        paid = price if result.before.product == FUTURE else 0
+        if series_id not in move.fair_values or paid is None:
+            return None
+        each = (move.fair_values[series_id] - unscale(paid)) * result.before.multiplier
+        return scale(exact.to_step(each, exact.CENT))
+
+    @cache
+    def equalisation(price: int | None) -> int | None:
+        return None if price is None else -scale(result.equalisation(unscale(price)))
+
+    if result.method == "close_out":
+        return close_out
+    if result.equalisation_shares is not None:
+        return lambda _, price: equalisation(price)
+    return lambda *_: 0

@@ -1,0 +1,201 @@
+"""Writes an adjustment to the book and its journal. The caller holds the classes' locks."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from adjustments.book import journal_sql, sql
+from adjustments.book.classes import State, set_state, state_of, store_class
+from adjustments.book.models import ClassChange, ContractClass, Posting, Security, SecurityChange
+from adjustments.book.moves import CLOSED, MERGED, OPEN, ClassMove, series_moves
+from adjustments.engine import exact
+from adjustments.engine.contracts import Deliverable
+
+
+class BrokenInvariant(Exception):
+    """The book would not add up. The transaction must be rolled back."""
+
+
+def post(
+    *,
+    moves: Sequence[ClassMove],
+    securities: Sequence[Security],
+    effective_date: date,
+    now: datetime,
+) -> Posting:
+    """``securities`` are new ones to add, and known ones carrying their new identifiers."""
+    posting = Posting.objects.create(effective_date=effective_date, posted_at=now)
+    for security in securities:
+        _store_security(posting, security)
+    changes: list[tuple[ContractClass, State]] = []
+    for first in (move for move in moves if move.joins is None):
+        home = first.contract_class
+        group = [first, *(move for move in moves if move.joins == home)]
+        if first.result.changes or len(group) > 1:
+            moved = any(
+                m.joins or m.new_expiry or m.result.before.prices != m.result.after.prices
+                for m in group
+            )
+            generation = home.generation + moved
+            rows = _series_rows(posting, group, generation)
+            sql.insert_rows("book_serieschange", journal_sql.SERIES_COLUMNS, rows)
+            changes += [
+                (m.contract_class, _state_after(m, generation, effective_date)) for m in group
+            ]
+    expected = journal_sql.open_interest_promised(posting.pk)
+    journal_sql.journal_positions(posting.pk)
+    journal_sql.write_positions(posting.pk)
+    journal_sql.write_series(posting.pk)
+    if (found := journal_sql.open_interest_found(posting.pk)) != expected:
+        raise BrokenInvariant(f"Open interest (long, short) should be {expected} but is {found}.")
+    changes += [
+        _standard_class(move, effective_date) for move in moves if move.result.standard_symbol
+    ]
+    _write_classes(posting, changes)
+    return posting
+
+
+def reverse(*, original: Posting, now: datetime) -> Posting:
+    """Put back all that a posting changed. The caller has checked that nothing came after it."""
+    posting = Posting.objects.create(
+        effective_date=original.effective_date, posted_at=now, reverses=original
+    )
+    for change in original.security_changes.select_related("security"):
+        security = change.security
+        security.isin, security.cusip = change.isin_before, change.cusip_before
+        _store_security(posting, security)
+    journal_sql.journal_reversal(posting.pk, original.pk)
+    journal_sql.write_positions(posting.pk)
+    journal_sql.write_series(posting.pk)
+    changes = []
+    for step in original.class_changes.select_related("contract_class"):
+        # What an administrator has amended since, such as a limit, is not the reversal's to undo.
+        undone = {name: old for name, old in step.before.items() if old != step.after[name]}
+        changes.append((step.contract_class, state_of(step.contract_class) | undone))
+    _write_classes(posting, changes)
+    return posting
+
+
+def _series_rows(
+    posting: Posting, group: list[ClassMove], generation: int
+) -> Iterator[tuple[Any, ...]]:
+    """Series that come to have the same terms merge into the first of them."""
+    home = group[0].contract_class
+    survivors: dict[tuple[date, int, str], int] = {}
+    merged: dict[int, int] = {}
+    by_class = [(move.contract_class, series_moves(move, posting.effective_date)) for move in group]
+    for _, moves in by_class:
+        for m in moves:
+            if m.state == OPEN:
+                first = survivors.setdefault((m.expiry_after, m.strike_after, m.right), m.series_id)
+                if first != m.series_id:
+                    merged[m.series_id] = first
+    regrouped = {*merged, *merged.values()}
+    for source, moves in by_class:
+        for m in moves:
+            if m.cash is None:
+                raise BrokenInvariant(f"Series {m.series_id} lacks the price for its payment.")
+            state = MERGED if m.series_id in merged else m.state
+            yield (
+                posting.pk,
+                m.series_id,
+                source.pk,
+                home.pk if m.state == OPEN else source.pk,
+                source.generation,
+                generation if state == OPEN else source.generation,
+                m.expiry_before,
+                m.expiry_after,
+                m.strike_before,
+                m.strike_after,
+                m.price_before,
+                m.price_after,
+                OPEN,
+                state,
+                merged.get(m.series_id),
+                m.factor,
+                m.cash,
+                state == CLOSED or m.series_id in regrouped,
+            )
+
+
+def _state_after(move: ClassMove, generation: int, effective_date: date) -> State:
+    old, result = move.contract_class, move.result
+    after = result.after
+    state = state_of(old) | {
+        "symbol": after.symbol,
+        "version": after.version,
+        "underlying_id": _underlying(old, after.deliverable).pk,
+        "multiplier": exact.write(after.multiplier),
+        "deliverable": after.deliverable.to_json(),
+        "active": move.joins is None and result.method != "close_out",
+        "generation": generation,
+    }
+    if result.closing_only is not None:
+        state["closing_only"] = result.closing_only
+    if move.position_limit is not None:
+        state["position_limit"] = move.position_limit
+    if move.dates_the_book:
+        state["adjusted_on"] = max(effective_date, old.adjusted_on or effective_date).isoformat()
+    return state
+
+
+def _underlying(old: ContractClass, held: Deliverable) -> Security:
+    if not held.securities or old.underlying.symbol in held.securities:
+        return old.underlying
+    return Security.objects.get(symbol=held.securities[0])
+
+
+def _standard_class(move: ClassMove, effective_date: date) -> tuple[ContractClass, State]:
+    """A class with standard terms and no series yet, which becomes active with the rest."""
+    old = move.contract_class
+    share = _underlying(old, move.result.after.deliverable)
+    new = ContractClass.objects.create(
+        venue_id=old.venue_id,
+        symbol=str(move.result.standard_symbol),
+        product=old.product,
+        underlying=share,
+        currency=old.currency,
+        multiplier=old.standard_multiplier,
+        deliverable=Deliverable({share.symbol: old.terms.standard_multiplier}).to_json(),
+        standard_multiplier=old.standard_multiplier,
+        price_increment=old.price_increment,
+        position_limit=move.new_series_limit or old.position_limit,
+        positions_as_of=old.positions_as_of,
+        adjusted_on=effective_date,
+        active=False,
+    )
+    return new, state_of(new) | {"active": True}
+
+
+def _write_classes(posting: Posting, changes: list[tuple[ContractClass, State]]) -> None:
+    # One class may take the symbol that another is leaving, so all let go of theirs first.
+    ContractClass.objects.filter(pk__in=[c.pk for c, _ in changes]).update(active=False)
+    for contract_class, after in changes:
+        ClassChange.objects.create(
+            posting=posting,
+            contract_class=contract_class,
+            symbol_before=contract_class.symbol,
+            before=state_of(contract_class),
+            after=after,
+        )
+        set_state(contract_class, after)
+        store_class(contract_class)
+
+
+def _store_security(posting: Posting, security: Security) -> None:
+    stored = Security.objects.select_for_update(no_key=True).filter(symbol=security.symbol).first()
+    if stored is None:
+        security.save()
+        return
+    if security.is_right:
+        Security.objects.filter(pk=stored.pk).update(is_right=True, lapses_on=security.lapses_on)
+    if (stored.isin, stored.cusip) != (security.isin, security.cusip):
+        SecurityChange.objects.create(
+            posting=posting,
+            security=stored,
+            isin_before=stored.isin,
+            isin_after=security.isin,
+            cusip_before=stored.cusip,
+            cusip_after=security.cusip,
+        )
+        Security.objects.filter(pk=stored.pk).update(isin=security.isin, cusip=security.cusip)

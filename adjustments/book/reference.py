@@ -1,0 +1,180 @@
+"""Verbs for the book's reference data. Each takes an instance with the wanted values set.
+
+``actor`` is None for a command run by whoever operates the installation.
+"""
+
+from datetime import datetime
+from fractions import Fraction
+from typing import Any
+from zoneinfo import available_timezones
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import models, transaction
+from django.utils.translation import gettext as _
+
+from adjustments.book import calendars
+from adjustments.book.classes import lock_classes, store_class
+from adjustments.book.identifiers import clean_cusip, clean_isin
+from adjustments.book.models import ContractClass, MarketClosure, Security, Venue
+from adjustments.engine import exact, fields
+from adjustments.engine.contracts import Deliverable
+from adjustments.engine.rulebook import read_step
+from adjustments.rulebooks import rulebook_named
+from adjustments.wording import refusing
+from members import audit
+from members.models import User
+from members.refusals import Refused
+from members.roles import Role, require_role
+
+# Once a class has series, only a signed-off action changes these.
+TERMS = (
+    "venue_id",
+    "symbol",
+    "version",
+    "product",
+    "underlying_id",
+    "currency",
+    "multiplier",
+    "deliverable",
+)
+_EDITABLE = (
+    *TERMS,
+    "flex",
+    "standard_multiplier",
+    "price_increment",
+    "position_limit",
+    "closing_only",
+)
+
+
+@transaction.atomic
+def save_venue(*, actor: User | None, venue: Venue, now: datetime) -> Venue:
+    _require(actor, Role.ADMINISTRATOR)
+    rulebook_named(venue.rulebook)
+    if venue.time_zone not in available_timezones():
+        raise Refused(_("Choose a time zone such as America/Toronto."), field="time_zone")
+    if venue.calendar and venue.calendar not in calendars.calendar_names():
+        raise Refused(_("Choose a calendar such as XTSE, or none."), field="calendar")
+    _check(venue)
+    if venue.closes_at <= venue.opens_at:
+        raise Refused(_("The close must come after the opening."), field="closes_at")
+    _save(actor, venue, now)
+    return venue
+
+
+@transaction.atomic
+def add_closure(*, actor: User | None, closure: MarketClosure, now: datetime) -> MarketClosure:
+    _require(actor, Role.ADMINISTRATOR)
+    _check(closure)
+    _save(actor, closure, now)
+    return closure
+
+
+@transaction.atomic
+def remove_closure(*, actor: User | None, closure: MarketClosure, now: datetime) -> None:
+    _require(actor, Role.ADMINISTRATOR)
+    audit.record(
+        actor=actor, verb="marketclosure.removed", subject=closure, now=now, day=closure.day
+    )
+    closure.delete()
+
+
+@transaction.atomic
+def save_security(*, actor: User | None, security: Security, now: datetime) -> Security:
+    _require(actor, Role.ADMINISTRATOR, Role.OPERATOR)
+    with refusing():
+        fields.symbol(security.symbol, "symbol")
+        security.currency = fields.Fields({"currency": security.currency}).currency("currency")
+    security.isin, security.cusip = clean_isin(security.isin), clean_cusip(security.cusip)
+    stored = Security.objects.filter(pk=security.pk).first()
+    if stored and (stored.holdings.exists() or stored.classes.exists()):
+        for name in ("symbol", "currency"):
+            if getattr(stored, name) != getattr(security, name):
+                raise Refused(
+                    _("Contracts depend on this. Enter a corporate action instead."), field=name
+                )
+    _check(security)
+    _save(actor, security, now)
+    return security
+
+
+@transaction.atomic
+def save_class(
+    *, actor: User | None, contract_class: ContractClass, now: datetime
+) -> ContractClass:
+    """List a class or amend one. With no deliverable, it delivers its multiplier in shares."""
+    _require(actor, Role.ADMINISTRATOR, Role.OPERATOR)
+    wanted = contract_class
+    _clean_terms(wanted)
+    for stored in lock_classes([wanted.pk] if wanted.pk else []):
+        in_use = stored.series.exists() or stored.changes.exists()
+        for name in _EDITABLE:
+            if in_use and name in TERMS and getattr(stored, name) != getattr(wanted, name):
+                message = _(
+                    "This class has series, so only a signed-off action can change its terms."
+                )
+                raise Refused(message, field=name.removesuffix("_id"))
+            setattr(stored, name, getattr(wanted, name))
+        contract_class = stored
+    twins = ContractClass.objects.filter(symbol=wanted.symbol, version=wanted.version, active=True)
+    if twins.exclude(pk=wanted.pk).exists():
+        raise Refused(
+            _("The class %(symbol)s exists already.") % {"symbol": wanted.label}, field="symbol"
+        )
+    _check(contract_class)
+    changes = _changes(contract_class)
+    store_class(contract_class)
+    audit.record(
+        actor=actor, verb="contractclass.saved", subject=contract_class, now=now, **changes
+    )
+    return contract_class
+
+
+def _clean_terms(c: ContractClass) -> None:
+    names = ("symbol", "multiplier", "standard_multiplier", "price_increment")
+    given = fields.Fields(
+        {"currency": c.currency or c.underlying.currency} | {n: getattr(c, n) for n in names}
+    )
+    with refusing():
+        c.symbol, c.currency = given.symbol("symbol"), given.currency("currency")
+        c.multiplier = exact.to_decimal(read_step(given, "multiplier"))
+        c.standard_multiplier = exact.to_decimal(read_step(given, "standard_multiplier"))
+        if given.has("price_increment"):
+            read_step(given, "price_increment")
+        plain = Deliverable({c.underlying.symbol: Fraction(c.multiplier)})
+        held = Deliverable.from_json(c.deliverable) if c.deliverable else plain
+    known = Security.objects.filter(symbol__in=held.securities).values_list("symbol", flat=True)
+    if unknown := sorted(set(held.securities).difference(known)):
+        message = _("The deliverable names securities that are not in the book: %(symbols)s.")
+        raise Refused(message % {"symbols": ", ".join(unknown)}, field="deliverable")
+    if not (held.securities or held.cash):
+        raise Refused(_("The deliverable is empty."), field="deliverable")
+    c.deliverable = held.to_json()
+
+
+def _require(actor: User | None, *roles: Role) -> None:
+    if actor is not None:
+        require_role(actor, *roles)
+
+
+def _check(instance: models.Model) -> None:
+    try:
+        instance.full_clean()
+    except ValidationError as error:
+        name, messages = next(iter(error.message_dict.items()))
+        raise Refused(messages[0], field="" if name == NON_FIELD_ERRORS else name) from None
+
+
+def _changes(instance: models.Model) -> dict[str, Any]:
+    stored = type(instance)._default_manager.filter(pk=instance.pk).first()
+    names = [field.attname for field in instance._meta.concrete_fields if not field.primary_key]
+    pairs = {name: [getattr(stored, name, None), getattr(instance, name)] for name in names}
+    return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def _save(actor: User | None, instance: models.Model, now: datetime) -> None:
+    changes = _changes(instance)
+    instance.save()
+    audit.record(
+        actor=actor, verb=f"{instance._meta.model_name}.saved", subject=instance, now=now, **changes
+    )

@@ -1,0 +1,1 @@
+"""Corporate actions: their revisions, sign-off, and being applied exactly once."""

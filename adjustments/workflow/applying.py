@@ -1,0 +1,217 @@
+"""Applies a signed-off action to the book, exactly once."""
+
+import logging
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from adjustments.book import posting
+from adjustments.book.classes import lock_classes
+from adjustments.book.models import Posting
+from adjustments.engine.refusal import Refusal
+from adjustments.engine.text import Text, formula, joined
+from adjustments.workflow import previews, readiness, reports, reversals, scope, state
+from adjustments.workflow.cautions import POSSIBLE_DUPLICATE
+from adjustments.workflow.models import APPLIABLE, Action, Application, Decision, Kind, Status
+from adjustments.workflow.planning import Plan
+from adjustments.workflow.publisher import publisher
+from adjustments.workflow.terms import read_terms
+from members import audit
+
+logger = logging.getLogger(__name__)
+
+APPLIED, WAITING, SENT_BACK, FAILED, SKIPPED = (
+    "applied",
+    "waiting",
+    "sent_back",
+    "failed",
+    "skipped",
+)
+# After this many tries an action is shown as failed. It is still tried, ever less often.
+TRIES = 3
+_FIRST_PAUSE, _LONGEST_PAUSE = timedelta(seconds=5), timedelta(minutes=10)
+# An added closure can bring the last close forward by some days.
+_LOOK_AHEAD = timedelta(days=7)
+
+
+def candidates(now: datetime) -> QuerySet[Action]:
+    """The actions that a sweep should look at, earliest first."""
+    soon = Q(due_at=None) | Q(due_at__lte=now + _LOOK_AHEAD)
+    rested = Q(retry_at=None) | Q(retry_at__lte=now)
+    return Action.objects.filter(soon, rested, status__in=APPLIABLE).order_by(
+        "effective_date", "pk"
+    )
+
+
+def apply(*, action_id: int, now: datetime) -> str:
+    """Apply the action if it is due and ready, and say what happened. Repeating this is safe."""
+    try:
+        return _claim(action_id, now) or _apply(action_id, now)
+    except Exception as error:
+        logger.exception("Action %s could not be applied", action_id)
+        _record_failure(action_id, f"{type(error).__name__}: {error}", now)
+        return FAILED
+
+
+@transaction.atomic
+def _claim(action_id: int, now: datetime) -> str | None:
+    """Count the try in a transaction of its own, so that one which kills its worker counts too."""
+    action = (
+        candidates(now)
+        .filter(pk=action_id)
+        .select_for_update(skip_locked=True, no_key=True)
+        .first()
+    )
+    if action is None:
+        return SKIPPED
+    if _must_wait(action, now):
+        return WAITING
+    if action.attempts >= TRIES:
+        _mark_failed(action, action.failure or "The worker stopped while applying it.", now)
+    action.retry_at = now + min(_FIRST_PAUSE * 2 ** min(action.attempts, 10), _LONGEST_PAUSE)
+    action.attempts += 1
+    action.save()
+    return None
+
+
+@transaction.atomic
+def _apply(action_id: int, now: datetime) -> str:
+    action = state.lock(Action(pk=action_id))
+    sign_off = action.sign_off
+    if action.status not in APPLIABLE or sign_off is None:
+        return SKIPPED
+    try:
+        _lock_book(action, sign_off)
+        if _must_wait(action, now):  # an import or another action got in before the locks
+            state.forget_failures(action)
+            action.save(update_fields=["attempts", "retry_at", "failure", "status"])
+            return WAITING
+        plan, report = previews.work_out(action, sign_off.revision.terms, now)
+    except Refusal as refusal:
+        return _send_back(action, sign_off, refusal.text, now)
+    if grounds := _departure(sign_off.report, report):
+        return _send_back(action, sign_off, grounds, now)
+
+    application = Application.objects.create(
+        action=action,
+        sign_off=sign_off,
+        posting=_post(action, plan, report, now),
+        applied_at=now,
+        report=report,
+    )
+    state.close(action, Status.APPLIED)
+    publisher().applied(action=action, application=application, now=now)
+    if action.kind == Kind.REVERSAL and action.parent:
+        Action.objects.filter(pk=action.parent.pk).update(status=Status.REVERSED)
+        audit.record(
+            actor=None, verb="action.reversed", subject=action.parent, now=now, by=action.reference
+        )
+    audit.record(
+        actor=None,
+        verb="action.applied",
+        subject=action,
+        now=now,
+        revision=sign_off.revision.number,
+        digest=sign_off.digest,
+        posting=application.posting_id,
+    )
+    return APPLIED
+
+
+def _must_wait(action: Action, now: datetime) -> bool:
+    reasons = readiness.waits_for(action, now)
+    waiting = [reports.noted(r.code, r.text) for r in reasons if r.code != readiness.NOT_DUE]
+    if waiting != action.waiting:
+        action.waiting = waiting
+        action.save(update_fields=["waiting"])
+    return bool(reasons)
+
+
+def _lock_book(action: Action, sign_off: Decision) -> None:
+    if action.kind == Kind.REVERSAL and action.parent:
+        state.lock(action.parent)
+        lock_classes(reversals.class_ids(action.parent))
+        return
+    event = read_terms(sign_off.revision.terms, action.security.symbol).event
+    locked: set[int] = set()
+    # While this waited for a lock, its holder may have put the security into more classes.
+    while wanted := {c.pk for c in scope.classes_concerned(action, event)} - locked:
+        locked.update(c.pk for c in lock_classes(wanted))
+
+
+def _departure(signed: reports.Report, report: reports.Report) -> Text | None:
+    """How today's result departs from what was signed off, if it does."""
+    for problem in (*report["blockers"], *report["waiting"]):
+        return Text.from_json(problem["text"])
+    if reports.class_results(signed) != reports.class_results(report):
+        return Text("The classes, or the terms that they would get, have changed since sign-off.")
+    seen = {warning["name"] for warning in signed["warnings"]}
+    # A lookalike entered since has its own approver to warn.
+    new = [
+        w for w in report["warnings"] if w["name"] not in seen and w["code"] != POSSIBLE_DUPLICATE
+    ]
+    if new:
+        texts = joined([Text.from_json(warning["text"]) for warning in new], " ")
+        return formula("%(lead)s %(texts)s", lead=Text("There is a new warning."), texts=texts)
+    return None
+
+
+def _post(
+    action: Action, plan: Plan | None, report: reports.Report, now: datetime
+) -> Posting | None:
+    if plan is None:
+        assert action.parent is not None
+        original = action.parent.application.posting
+        return original and posting.reverse(original=original, now=now)
+    if report["purpose"] != reports.ADJUST:
+        return None
+    held = {name for move in plan.moves for name in move.result.after.deliverable.securities}
+    securities = [
+        s
+        for symbol, s in plan.securities.items()
+        if symbol in held or symbol in plan.terms.securities
+    ]
+    return posting.post(
+        moves=plan.moves, securities=securities, effective_date=plan.live_on, now=now
+    )
+
+
+def _send_back(action: Action, sign_off: Decision, grounds: Text, now: datetime) -> str:
+    revision = sign_off.revision
+    Decision.objects.create(
+        revision=revision, verdict=Decision.Verdict.SENT_BACK, at=now, grounds=grounds.to_json()
+    )
+    action.pending, action.sign_off = revision, None
+    state.forget_failures(action)
+    state.settle(action)
+    audit.record(
+        actor=None,
+        verb="action.sent_back",
+        subject=action,
+        now=now,
+        revision=revision.number,
+        reason=str(grounds),
+    )
+    return SENT_BACK
+
+
+@transaction.atomic
+def _record_failure(action_id: int, cause: str, now: datetime) -> None:
+    action = state.lock(Action(pk=action_id))
+    if action.status in APPLIABLE:
+        if (
+            action.retry_at is None or action.retry_at <= now
+        ):  # it failed before the try was counted
+            action.attempts, action.retry_at = action.attempts + 1, now + _FIRST_PAUSE
+        action.failure = cause[:2000]
+        if action.attempts >= TRIES:
+            _mark_failed(action, action.failure, now)
+        action.save()
+
+
+def _mark_failed(action: Action, cause: str, now: datetime) -> None:
+    action.failure = cause
+    if action.status != Status.FAILED:
+        action.status = Status.FAILED
+        audit.record(actor=None, verb="action.failed", subject=action, now=now, cause=cause)

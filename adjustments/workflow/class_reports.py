@@ -1,0 +1,244 @@
+"""One class's part of a report: its terms on both sides, its tables and its examples."""
+
+from fractions import Fraction
+from typing import Any
+
+from adjustments.book.columns import unscale
+from adjustments.book.identifiers import NOT_A_CUSIP
+from adjustments.book.models import ContractClass, Security
+from adjustments.book.moves import CLOSED, DROPPED, OPEN, ClassMove, SeriesMove, series_moves
+from adjustments.engine import events, exact, exercise, valuation
+from adjustments.engine.adjusting import collisions
+from adjustments.engine.choice import price_step
+from adjustments.engine.contracts import FUTURE, ClassTerms, Quantities, written
+from adjustments.engine.methods import price_rule
+from adjustments.engine.results import Request
+from adjustments.engine.text import Text
+from adjustments.engine.valuation import Market, ValueCheck
+from adjustments.workflow.planning import Plan
+
+Json = dict[str, Any]
+LEFT_OUT_LISTED = 500
+_USUAL_EXAMPLES = (1, 100)
+_PRICE_PLACES = 6
+
+
+def unadjusted_report(contract_class: ContractClass, securities: dict[str, Security]) -> Json:
+    """A class for which nothing is worked out, as yet or at all."""
+    c = contract_class
+    before = side(c.terms, c.currency, securities, c.position_limit, c.closing_only)
+    return {
+        "id": c.pk,
+        "product": c.product,
+        "flex": c.flex,
+        "method": None,
+        "before": before,
+        "after": None,
+    }
+
+
+def class_report(
+    plan: Plan,
+    request: Request,
+    move: ClassMove,
+    market: Market | None,
+    check: ValueCheck | None,
+    now_listed: dict[str, Security],
+) -> Json:
+    c, result, currency = move.contract_class, move.result, request.currency
+    limit = move.position_limit or c.position_limit
+    closing_only = c.closing_only if result.closing_only is None else result.closing_only
+    places = max(2, exact.places_of(price_step(request, result.before)) or 0)
+    by_series = c.product == FUTURE or move.pays_cash or result.drops_unheld_series
+    series = series_moves(move, plan.live_on) if by_series and result.changes else []
+    left_out = [_series(m) for m in series if m.state == DROPPED]
+    trades_on = result.changes and not isinstance(plan.terms.event, events.CashInLieu)
+    standard = result.standard_symbol and {
+        "symbol": result.standard_symbol,
+        "multiplier": exact.write(result.before.standard_multiplier),
+        "position_limit": move.new_series_limit or c.position_limit,
+    }
+    return unadjusted_report(c, now_listed) | {
+        "method": result.method,
+        "reason": result.reason.to_json(),
+        "working": [step.to_json() for step in result.working],
+        "after": side(result.after, currency, plan.securities, limit, closing_only),
+        "contract_factor": str(result.contract_factor),
+        "price_rule": price_rule(request, result).to_json() if result.moves_prices else None,
+        "standard_class": standard,
+        "joins_root": move.joins is not None,
+        "brings_expiry_forward": result.brings_expiry_forward,
+        "new_expiry": move.new_expiry and move.new_expiry.isoformat(),
+        "orders": request.rulebook.orders if trades_on and not c.flex else None,
+        "drops_unheld_series": result.drops_unheld_series,
+        "needs_prices": move.needs_prices,
+        "equalisation_shares": result.equalisation_shares
+        and exact.write(result.equalisation_shares),
+        "strikes": _strikes(request, move, places)
+        if c.product != FUTURE and result.changes
+        else [],
+        "futures": [_future(m, places) for m in series if c.product == FUTURE and m.state == OPEN],
+        "payments": [
+            _payment(m, move)
+            for m in series
+            if move.pays_cash and m.held and m.state in (OPEN, CLOSED)
+        ],
+        "left_out": left_out[:LEFT_OUT_LISTED],
+        "left_out_count": len(left_out),
+        "value": check and _value(request, check),
+        "exercise": _exercise_examples(plan, request, move, market.after if market else {}),
+    }
+
+
+def side(
+    terms: ClassTerms,
+    currency: str,
+    securities: dict[str, Security],
+    limit: int | None,
+    closing_only: bool,
+) -> Json:
+    plain = securities.get(terms.deliverable.plain_security or "")
+    return {
+        "label": terms.label,
+        "symbol": terms.symbol,
+        "version": terms.version,
+        "multiplier": exact.write(terms.multiplier),
+        "deliverable": terms.deliverable.to_json(),
+        "deliverable_parts": [part.to_json() for part in terms.deliverable.parts(currency)],
+        "pricing_formula": exercise.pricing_formula(terms, currency).to_json(),
+        "cusip": plain.cusip if plain else NOT_A_CUSIP,
+        "isin": plain.isin if plain else "",
+        "position_limit": limit,
+        "closing_only": closing_only,
+    }
+
+
+def _cents(amount: Fraction) -> str:
+    return exact.write(exact.to_step(amount, exact.CENT), 2)
+
+
+def _price(stored: int | None, places: int = 2) -> str | None:
+    return None if stored is None else exact.write(unscale(stored), places)
+
+
+def _series(m: SeriesMove) -> Json:
+    strike = _price(m.strike_before) if m.right else None
+    return {
+        "series_id": m.series_id,
+        "expiry": m.expiry_before.isoformat(),
+        "strike": strike,
+        "right": m.right,
+    }
+
+
+def _future(m: SeriesMove, places: int) -> Json:
+    return _series(m) | {
+        "old": _price(m.price_before, places),
+        "new": _price(m.price_after, places),
+    }
+
+
+def _payment(m: SeriesMove, move: ClassMove) -> Json:
+    fair_value = move.fair_values.get(m.series_id) if m.state == CLOSED else None
+    return _series(m) | {
+        "settlement_price": _price(m.price_before),
+        "fair_value": None if fair_value is None else exact.write(fair_value, 2),
+        "to_long": _price(m.cash),
+    }
+
+
+def _strikes(request: Request, move: ClassMove, places: int) -> list[Json]:
+    result = move.result
+    chosen, shared = request.override(result.before).prices, collisions(result)
+    return [
+        {
+            "old": exact.write(old, places),
+            "new": exact.write(new, places),
+            "overridden": old in chosen,
+            "collides": new in shared,
+        }
+        for old, new in zip(result.before.prices, result.after.prices, strict=True)
+    ]
+
+
+def _value(request: Request, check: ValueCheck) -> Json:
+    result, market, currency = check.result, check.market, request.currency
+
+    def prices(terms: ClassTerms, known: Quantities) -> dict[str, Fraction]:
+        return {name: known[name] for name in terms.deliverable.securities}
+
+    def tidy(known: Quantities) -> dict[str, str]:
+        return written({name: exact.to_places(p, _PRICE_PLACES) for name, p in known.items()}, 2)
+
+    def put(
+        terms: ClassTerms, strike: Fraction, known: Quantities, value: Fraction, contracts: int
+    ) -> Json:
+        return valuation.put_working(terms, strike, known, currency, value, contracts).to_json()
+
+    before, after = prices(result.before, market.before), prices(result.after, market.after)
+    return {
+        "prices_before": tidy(before),
+        "prices_after": tidy(after),
+        "inferred": list(market.inferred),
+        "listed_strike": check.strike_before in result.before.prices,
+        "strike_before": tidy({"": check.strike_before})[""],
+        "strike_after": tidy({"": check.strike_after})[""],
+        "deliverable_before": _cents(check.deliverable_before),
+        "deliverable_after": _cents(check.deliverable_after),
+        "aggregate_before": _cents(check.aggregate_before),
+        "aggregate_after": _cents(check.aggregate_after),
+        "put_before": _cents(check.put_before),
+        "put_after": _cents(check.put_after),
+        "put_working_before": put(result.before, check.strike_before, before, check.put_before, 1),
+        "put_working_after": put(
+            result.after, check.strike_after, after, check.put_after, result.contract_factor
+        ),
+        "change": _cents(check.change),
+        "residue": exact.write(exact.to_places(check.residue, 4), 2),
+        "within_tolerance": check.warning(request) is None,
+        "payoff": [
+            [exact.write(exact.to_places(p.share_price, 4)), _cents(p.before), _cents(p.after)]
+            for p in valuation.payoff(request, check)
+        ],
+    }
+
+
+def _exercise_examples(
+    plan: Plan, request: Request, move: ClassMove, prices: Quantities
+) -> list[Json]:
+    """For a deliverable with cash in it, or when staff ask: what so many contracts deliver."""
+    after = move.result.after
+    held = after.deliverable
+    wanted = plan.terms.example_contracts or (
+        _USUAL_EXAMPLES if held.cash or held.cash_settled else ()
+    )
+    if move.result.method in ("none", "close_out"):
+        return []
+    # An inferred price may never end, and an example has to be one that a reader can repeat.
+    assumed = {
+        n: exact.to_places(prices[n], _PRICE_PLACES) for n in held.cash_settled if n in prices
+    }
+    priced = assumed.keys() == held.cash_settled.keys()
+    examples = []
+    for contracts in wanted:
+        delivery = exercise.delivery(
+            after,
+            contracts=contracts,
+            prices=assumed if priced else dict.fromkeys(held.cash_settled, Fraction(0)),
+            rulebook=request.rulebook,
+            currency=request.currency,
+        )
+        working: Text | None = delivery.working if priced else None
+        examples.append(
+            {
+                "contracts": contracts,
+                "shares": written(delivery.shares),
+                "waiting": written(delivery.waiting),
+                "cash_settled": written(delivery.cash_settled),
+                "assumed_prices": written(assumed, 2),
+                "cash": exact.write(delivery.cash, 2) if priced else None,
+                "residue": exact.write(exact.to_places(delivery.residue, 8)) if priced else None,
+                "working": working and working.to_json(),
+            }
+        )
+    return examples

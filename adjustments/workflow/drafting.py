@@ -1,0 +1,265 @@
+"""The operator's verbs: enter, revise, submit, withdraw, cancel and reverse.
+
+``actor`` is None only where a command reads an announcement into a draft.
+"""
+
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from adjustments.book.models import Security
+from adjustments.engine.fields import Fields
+from adjustments.engine.refusal import Refusal
+from adjustments.wording import refusing, say
+from adjustments.workflow import previews, reversals, state
+from adjustments.workflow.models import CLOSED, Action, Decision, Kind, Revision, Status
+from adjustments.workflow.reports import Report
+from adjustments.workflow.tasks import remind_to_apply
+from adjustments.workflow.terms import differences, read_date
+from members import audit
+from members.models import User
+from members.refusals import Conflict, Refused
+from members.roles import Role, require_role
+
+
+@transaction.atomic
+def enter(
+    *,
+    actor: User | None,
+    security: Security,
+    terms: dict[str, Any],
+    now: datetime,
+    parent: Action | None = None,
+    unfinished: bool = False,
+) -> Action:
+    """Start an action as a draft. Its kind is ``terms["event"]["kind"]``.
+
+    ``parent`` is the applied action that it follows up, corrects or reverses. Terms that are
+    ``unfinished`` are kept although some are missing or wrong; they cannot be submitted so.
+    """
+    if actor is not None:
+        require_role(actor, Role.OPERATOR)
+    with refusing():
+        kind = Fields(terms).child("event").choice("kind", Kind.values)
+    _check_parent(kind, security, parent)
+    action = Action.objects.create(
+        security=security, kind=kind, parent=parent, created_by=actor, created_at=now
+    )
+    _write_draft(actor, action, terms, now, unfinished=unfinished)
+    audit.record(
+        actor=actor,
+        verb="action.entered",
+        subject=action,
+        now=now,
+        terms=action.latest_revision.terms,
+    )
+    return action
+
+
+@transaction.atomic
+def revise(
+    *,
+    actor: User | None,
+    action: Action,
+    terms: dict[str, Any],
+    now: datetime,
+    edit: int | None = None,
+    unfinished: bool = False,
+) -> Revision:
+    """Replace the draft's terms, starting a new revision if there is no draft.
+
+    ``edit`` is that of the latest revision when the form was opened: a stale one is refused.
+    """
+    if actor is not None:
+        require_role(actor, Role.OPERATOR)
+    state.lock_open(action)
+    _refuse_if_pending(action)
+    _refuse_if_stale(action, edit)
+    before = action.current_revision.terms
+    draft = _write_draft(actor, action, terms, now, unfinished=unfinished)
+    changes = differences(before, draft.terms)
+    audit.record(
+        actor=actor,
+        verb="action.revised",
+        subject=action,
+        now=now,
+        revision=draft.number,
+        changes=changes,
+    )
+    return draft
+
+
+@transaction.atomic
+def submit(*, actor: User, action: Action, now: datetime, edit: int | None = None) -> Revision:
+    """Freeze the draft and ask for sign-off. Until it is decided, nothing is applied."""
+    require_role(actor, Role.OPERATOR)
+    state.lock_open(action)
+    _refuse_if_pending(action)
+    if (draft := action.draft) is None:
+        raise Conflict(_("There is no draft to submit. Revise the terms first."), code="no_draft")
+    _refuse_if_stale(action, edit)
+    if hold := action.holds.first():
+        raise Refused(say(hold.text), code="on_hold")
+    report = previews.preview(action=action, terms=draft.terms, now=now)
+    for blocker in report["blockers"]:
+        raise Refused(say(blocker["text"]), code=blocker["code"])
+    _freeze(actor, action, draft, report, now)
+    audit.record(
+        actor=actor, verb="action.submitted", subject=action, now=now, revision=draft.number
+    )
+    return draft
+
+
+@transaction.atomic
+def withdraw(*, actor: User, action: Action, now: datetime) -> None:
+    """Take back the revision that awaits sign-off. Its terms come back as a draft."""
+    require_role(actor, Role.OPERATOR)
+    state.lock_open(action)
+    if (revision := action.pending) is None:
+        raise Conflict(_("Nothing awaits sign-off."), code="not_pending")
+    _take_back(actor, action, now)
+    if revision.cancels or action.draft:
+        state.settle(action)
+    else:
+        _write_draft(actor, action, revision.terms, now, unfinished=True)
+    remind_to_apply(action)
+    audit.record(
+        actor=actor, verb="action.withdrawn", subject=action, now=now, revision=revision.number
+    )
+
+
+@transaction.atomic
+def discard_draft(*, actor: User, action: Action, now: datetime) -> None:
+    """Drop a draft that would have replaced terms already signed off."""
+    require_role(actor, Role.OPERATOR)
+    state.lock_open(action)
+    if (draft := action.draft) is None or action.sign_off is None:
+        raise Conflict(_("There is no draft beside signed-off terms. Cancel the action instead."))
+    action.draft = None
+    state.settle(action)
+    draft.delete()
+    audit.record(
+        actor=actor, verb="action.draft_discarded", subject=action, now=now, terms=draft.terms
+    )
+
+
+@transaction.atomic
+def cancel(*, actor: User, action: Action, reason: str, now: datetime) -> None:
+    """Cancel at once if members know nothing of it. Otherwise its notice needs a sign-off."""
+    require_role(actor, Role.OPERATOR)
+    reason = state.required_text(reason, "reason")
+    state.lock_open(action)
+    if action.pending:
+        if action.pending.cancels:
+            raise Conflict(_("The cancellation already awaits sign-off."), code="pending")
+        _take_back(actor, action, now)
+    sign_off = previews.last_sign_off(action)
+    if sign_off is None:
+        state.close(action, Status.CANCELLED)
+        audit.record(actor=actor, verb="action.cancelled", subject=action, now=now, reason=reason)
+        return
+    draft, terms = action.draft, sign_off.revision.terms | {"reason": reason}
+    revision = _next_revision(action, cancels=True, terms=terms, saved_at=now)
+    _freeze(actor, action, revision, previews.cancellation_report(action, terms), now)
+    if draft:
+        draft.delete()
+    audit.record(
+        actor=actor, verb="action.cancellation_submitted", subject=action, now=now, reason=reason
+    )
+
+
+@transaction.atomic
+def reverse(*, actor: User, action: Action, reason: str, now: datetime) -> Action:
+    """Enter and submit the action that would undo an applied one, and return it."""
+    terms = {"event": {"kind": Kind.REVERSAL.value}, "reason": reason}
+    reversal = enter(actor=actor, security=action.security, terms=terms, now=now, parent=action)
+    submit(actor=actor, action=reversal, now=now)
+    return reversal
+
+
+def _check_parent(kind: str, security: Security, parent: Action | None) -> None:
+    if parent is None:
+        if kind == Kind.REVERSAL:
+            raise Refused(_("Name the action to reverse."), field="parent")
+        return
+    state.lock(parent)
+    if parent.security_id != security.pk:
+        raise Refused(_("The earlier action is on another security."), field="parent")
+    if kind == Kind.REVERSAL:
+        if found := reversals.obstacles(parent):
+            raise Refused(" ".join(map(say, found)), code=reversals.DEPENDED_ON)
+        if other := parent.children.filter(kind=kind).exclude(status__in=CLOSED).first():
+            raise Conflict(_("%(other)s already reverses it.") % {"other": other.reference})
+    elif parent.status != Status.APPLIED:
+        raise Refused(_("Only an applied action can be followed up or corrected."), field="parent")
+
+
+def _write_draft(
+    actor: User | None, action: Action, terms: dict[str, Any], now: datetime, *, unfinished: bool
+) -> Revision:
+    with refusing():
+        raw = previews.stored_terms(action, terms)
+    report = None
+    try:
+        report = previews.preview(action=action, terms=raw, now=now)
+    except Refused:
+        if not unfinished:
+            raise
+        if action.sign_off is None:
+            try:
+                action.effective_date = read_date(Fields(raw), "effective_date")
+            except Refusal:
+                action.effective_date = None
+    if draft := action.draft:
+        draft.edit += 1
+    else:
+        draft = action.draft = _next_revision(action)
+    draft.terms, draft.saved_at = raw, now
+    draft.author_ids = _with(draft.author_ids, actor)
+    draft.save()
+    state.settle(action, report)
+    return draft
+
+
+def _next_revision(action: Action, **values: Any) -> Revision:
+    last = action.revisions.last()
+    if last is None:
+        return Revision(action=action, number=1, **values)
+    # Terms that nobody has checked yet are still their first authors' work.
+    checked = last.cancels or last.decisions.filter(verdict=Decision.Verdict.APPROVED).exists()
+    authors = [] if checked or values.get("cancels") else last.author_ids
+    return Revision(
+        action=action, number=last.number + 1, edit=last.edit + 1, author_ids=authors, **values
+    )
+
+
+def _freeze(actor: User, action: Action, revision: Revision, report: Report, now: datetime) -> None:
+    revision.author_ids = _with(revision.author_ids, actor)
+    revision.submitted_by, revision.submitted_at, revision.report = actor, now, report
+    revision.save()
+    action.draft, action.pending = None, revision
+    state.settle(action)
+
+
+def _take_back(actor: User, action: Action, now: datetime) -> None:
+    assert action.pending is not None
+    Decision.objects.create(
+        revision=action.pending, verdict=Decision.Verdict.WITHDRAWN, actor=actor, at=now
+    )
+    action.pending = None
+
+
+def _with(author_ids: list[int], actor: User | None) -> list[int]:
+    return sorted({*author_ids, actor.pk}) if actor else author_ids
+
+
+def _refuse_if_pending(action: Action) -> None:
+    if action.pending_id:
+        raise Conflict(_("A revision awaits sign-off. Withdraw it first."), code="pending")
+
+
+def _refuse_if_stale(action: Action, edit: int | None) -> None:
+    if edit is not None and edit != action.latest_revision.edit:
+        raise Conflict(_("Somebody changed these terms after you opened them."), code="stale")

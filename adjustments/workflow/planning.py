@@ -1,0 +1,215 @@
+"""Runs the engine on the book as it stands. The preview and the worker both start here."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from fractions import Fraction
+
+from adjustments.book import calendars
+from adjustments.book.columns import PRICE_LIMIT
+from adjustments.book.models import ContractClass, Security, Venue
+from adjustments.book.moves import ClassMove, terms_with_prices
+from adjustments.engine import events, ratio
+from adjustments.engine.adjusting import adjust
+from adjustments.engine.contracts import OPTION, ClassTerms
+from adjustments.engine.currencies import in_class_currency
+from adjustments.engine.refusal import MISSING_PRICE, PENDING_CASH_IN_LIEU, Refusal
+from adjustments.engine.results import ClassResult, Request, Result
+from adjustments.engine.rulebook import Rulebook
+from adjustments.engine.text import Money, Text
+from adjustments.workflow import requests, scope
+from adjustments.workflow.models import Action
+from adjustments.workflow.terms import ALREADY_ADJUSTED, Terms
+
+
+@dataclass
+class Part:
+    """The classes of one venue and currency. With a price still missing, it has no result."""
+
+    venue: Venue
+    currency: str
+    rulebook: Rulebook
+    classes: list[ContractClass]
+    result: Result | None = None
+    moves: list[ClassMove] = field(default_factory=list)
+    missing: Refusal | None = None
+    formulas: list[Text] = field(default_factory=list)
+
+
+@dataclass
+class Plan:
+    action: Action
+    terms: Terms
+    # Series that expire before this day are left as they are.
+    live_on: date
+    securities: dict[str, Security]
+    parts: list[Part]
+
+    @property
+    def moves(self) -> list[ClassMove]:
+        return [move for part in self.parts for move in part.moves]
+
+
+def make_plan(action: Action, terms: Terms, now: datetime) -> Plan:
+    """Raises the engine's Refusal for terms that cannot be right; a missing price only waits."""
+    share = action.security
+    classes = scope.classes_concerned(action, terms.event)
+    if not classes and terms.book == ALREADY_ADJUSTED:  # the old share may have left the book
+        classes = list(action.classes.all() if action.pk else []) or list(share.classes.all())
+    if not classes:
+        raise _nothing_to_adjust(terms.event, share)
+    _check_labels(terms, classes)
+    groups = defaultdict(list)
+    for contract_class in classes:
+        groups[contract_class.venue, contract_class.currency].append(contract_class)
+    parts = [
+        Part(venue, currency, requests.rulebook_for(terms, group), group)
+        for (venue, currency), group in sorted(
+            groups.items(), key=lambda item: (item[0][0].code, item[0][1])
+        )
+    ]
+    for part in parts:
+        _check_open(part.venue, terms.effective_date, "effective_date")
+    live_on = terms.effective_date or calendars.today(parts[0].venue, now)
+    plan = Plan(action, terms, live_on, scope.securities_after(action, terms, classes), parts)
+    if terms.book != ALREADY_ADJUSTED:
+        symbols, labels = scope.symbols_taken(action, terms, classes)
+        for part in parts:
+            _calculate(plan, part, frozenset(symbols), frozenset(labels))
+            symbols.update(
+                s
+                for m in part.moves
+                for s in (m.result.after.symbol, m.result.standard_symbol)
+                if s
+            )
+    return plan
+
+
+def _calculate(plan: Plan, part: Part, symbols: frozenset[str], labels: frozenset[str]) -> None:
+    terms, share = plan.terms, plan.action.security
+    request = None
+    try:
+        request = Request(
+            rulebook=part.rulebook,
+            underlying=share.symbol,
+            currency=part.currency,
+            event=requests.event_in(terms, share.currency, part.currency),
+            classes=tuple(terms_with_prices(c, plan.live_on) for c in part.classes),
+            overrides=requests.overrides_for(plan.action, terms, part.classes),
+            symbols_in_use=symbols,
+            versions_in_use=labels,
+        )
+        part.result = adjust(request)
+    except Refusal as refusal:
+        if refusal.code != MISSING_PRICE or isinstance(terms.event, events.CashInLieu):
+            raise _in_terms(refusal) from None
+        part.missing = refusal
+        if request is not None:
+            converted, part.formulas = in_class_currency(request)
+            part.formulas += ratio.formulas(converted)
+        return
+    homes: dict[str, tuple[ContractClass, ClassResult]] = {}
+    pairs = list(zip(part.classes, part.result.classes, strict=True))
+    for contract_class, result in pairs:
+        _check_result(terms, part, result)
+        home, settled = homes.setdefault(result.after.label, (contract_class, result))
+        joins = home if home != contract_class else None
+        taken = result.returns_to_root and not joins and result.after.symbol in symbols
+        if taken or not _same_terms(settled.after, result.after):
+            text = Text(
+                "%(symbol)s cannot return to %(root)s, which is listed on other terms."
+                " Override its symbol.",
+                symbol=contract_class.label,
+                root=result.after.label,
+            )
+            raise Refusal("overrides", text)
+        part.moves.append(_move(plan, part, contract_class, result, joins))
+
+
+def _same_terms(one: ClassTerms, other: ClassTerms) -> bool:
+    keys = ("product", "multiplier", "deliverable")
+    return all(getattr(one, key) == getattr(other, key) for key in keys)
+
+
+def _move(
+    plan: Plan, part: Part, source: ContractClass, result: ClassResult, joins: ContractClass | None
+) -> ClassMove:
+    terms, new_expiry = plan.terms, None
+    if result.brings_expiry_forward and terms.effective_date:
+        _check_open(part.venue, terms.new_expiry, "new_expiry")
+        new_expiry = terms.new_expiry or calendars.monthly_expiry_from(part.venue, plan.live_on)
+    # Fixing a fraction's cash moves no series, so tonight's position file must still load.
+    only_cash = isinstance(terms.event, events.CashInLieu) and new_expiry is None
+    return ClassMove(
+        contract_class=source,
+        result=result,
+        joins=joins,
+        new_expiry=new_expiry,
+        position_limit=terms.position_limit if result.changes else None,
+        new_series_limit=terms.new_series_position_limit,
+        fair_values=terms.fair_values,
+        dates_the_book=not only_cash,
+    )
+
+
+def _check_open(venue: Venue, day: date | None, path: str) -> None:
+    if day and not calendars.is_trading_day(venue, day):
+        text = Text(
+            "%(venue)s is shut on %(day)s. Its next trading day is %(next)s.",
+            venue=venue.name,
+            day=day,
+            next=calendars.trading_day_after(venue, day),
+        )
+        raise Refusal(path, text)
+
+
+def _check_labels(terms: Terms, classes: list[ContractClass]) -> None:
+    labels = [c.label for c in classes]
+    named = [(o.label, f"{o.path}.class") for o in terms.overrides if o.label]
+    for label, path in [
+        *named,
+        *((label, f"example_strikes.{label}") for label in terms.example_strikes),
+    ]:
+        if label not in labels and terms.book != ALREADY_ADJUSTED:
+            raise Refusal(path, Text("Choose one of: %(names)s.", names=", ".join(labels)))
+
+
+def _check_result(terms: Terms, part: Part, result: ClassResult) -> None:
+    label, after = result.before.label, result.after
+    for override in terms.overrides:
+        listed = after.product == OPTION and override.target in result.before.prices
+        if override.what == "strike" and override.label == label and not listed:
+            strike = Money(override.target, part.currency)
+            text = Text(
+                "%(symbol)s has no strike of %(strike)s to adjust.", symbol=label, strike=strike
+            )
+            raise Refusal(f"{override.path}.strike", text)
+    figures = (
+        *after.prices,
+        after.multiplier,
+        Fraction(result.contract_factor * 10**4),
+        after.deliverable.cash,
+    )
+    if any(figure >= PRICE_LIMIT for figure in figures):
+        raise Refusal(
+            "event",
+            Text("These terms give %(symbol)s figures too large for the book.", symbol=label),
+        )
+
+
+def _nothing_to_adjust(event: events.Event, share: Security) -> Refusal:
+    if isinstance(event, events.CashInLieu):
+        return Refusal(
+            "event.prices", Text("No class has a fraction of these securities waiting for a price.")
+        )
+    if isinstance(event, events.RightsExpiry):
+        return Refusal("event.security", Text("No class delivers %(share)s.", share=event.security))
+    return Refusal("", Text("No class delivers %(share)s.", share=share.symbol))
+
+
+def _in_terms(refusal: Refusal) -> Refusal:
+    """The engine names a class by its place in the request; staff know only the terms."""
+    if refusal.field.startswith(("classes[", "method")):
+        mendable = refusal.code != PENDING_CASH_IN_LIEU
+        return Refusal("overrides" if mendable else "", refusal.text, refusal.code)
+    return refusal

@@ -1,0 +1,89 @@
+"""What an action would do now, and the hash by which a sign-off names it."""
+
+import hashlib
+import json
+from datetime import datetime
+from typing import Any
+
+from adjustments.book.sql import consistent_read
+from adjustments.engine.refusal import Refusal
+from adjustments.engine.text import Text
+from adjustments.wording import refusing
+from adjustments.workflow import reports
+from adjustments.workflow.cautions import cautions
+from adjustments.workflow.models import Action, Decision, Kind, Revision
+from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.publisher import publisher
+from adjustments.workflow.reports import Report
+from adjustments.workflow.reversals import reversal_report
+from adjustments.workflow.terms import as_json, read_terms
+
+
+def preview(*, action: Action, terms: dict[str, Any], now: datetime) -> Report:
+    """The report for these terms on today's book, saving nothing. The action may be unsaved."""
+    with refusing(), consistent_read():
+        return work_out(action, stored_terms(action, terms), now)[1]
+
+
+def stored_terms(action: Action, terms: object) -> dict[str, Any]:
+    """The terms in their stored form, with the action's kind in the event."""
+    raw = as_json(terms)
+    if not isinstance(raw, dict) or not isinstance(event := raw.get("event", {}), dict):
+        raise Refusal("event", Text("This must be an object with named fields."))
+    if event.get("kind", action.kind) != action.kind:
+        raise Refusal("event.kind", Text("An action keeps its kind. Cancel it and enter another."))
+    return raw | {"event": {"kind": str(action.kind), **event}}
+
+
+def work_out(action: Action, raw: dict[str, Any], now: datetime) -> tuple[Plan | None, Report]:
+    """The plan, which a reversal does not have, and its report."""
+    if action.kind == Kind.REVERSAL:
+        return None, reversal_report(action, raw)
+    plan = make_plan(action, read_terms(raw, action.security.symbol), now)
+    report = reports.report_of(plan)
+    report["warnings"] += map(reports.warning_json, cautions(action, plan.terms, report))
+    return plan, report
+
+
+def cancellation_report(action: Action, raw: dict[str, Any]) -> Report:
+    """What members were last told, marked as cancelled."""
+    sign_off = last_sign_off(action)
+    assert sign_off is not None
+    cleared: Report = {"complete": True, "waiting": [], "blockers": [], "warnings": []}
+    return sign_off.report | cleared | {"purpose": reports.CANCEL, "terms": raw}
+
+
+def last_sign_off(action: Action) -> Decision | None:
+    """The latest sign-off, even one that no longer stands: its notice is out."""
+    return Decision.objects.filter(
+        revision__action=action, verdict=Decision.Verdict.APPROVED
+    ).last()
+
+
+def report_for(*, action: Action, revision: Revision, now: datetime) -> Report:
+    """Worked out afresh while the revision is still to be decided, and as recorded afterwards.
+
+    Raises Refused if a draft is unfinished, or the book no longer allows the terms.
+    """
+    if revision.submitted_at is None or revision.pk == action.pending_id:
+        if revision.cancels:
+            return cancellation_report(action, revision.terms)
+        return preview(action=action, terms=revision.terms, now=now)
+    sign_off = revision.decisions.filter(verdict=Decision.Verdict.APPROVED).last()
+    application = getattr(action, "application", None)
+    if application and sign_off and application.sign_off_id == sign_off.pk:
+        return application.report
+    return (sign_off or revision).report
+
+
+def digest_of(*, action: Action, revision: Revision, report: Report) -> str:
+    """The hash of what an approver is shown: terms, class results, warnings and wording."""
+    shown = [
+        revision.pk,
+        report["purpose"],
+        report["terms"],
+        reports.class_results(report),
+        sorted(warning["name"] for warning in report["warnings"]),
+        publisher().wording(action=action, report=report),
+    ]
+    return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,25 @@
+"""What the workflow needs from the notices app, which imports it and not the reverse."""
+
+from datetime import datetime
+from typing import Protocol
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from adjustments.workflow.models import Action, Application, Decision
+from adjustments.workflow.reports import Report
+
+
+class Publisher(Protocol):
+    def wording(self, *, action: Action, report: Report) -> str:
+        """All that the notices would say, but for numbers, dates of issue and tables of series."""
+
+    def signed_off(self, *, action: Action, sign_off: Decision, now: datetime) -> None:
+        """Queue the notices of a sign-off, inside its transaction."""
+
+    def applied(self, *, action: Action, application: Application, now: datetime) -> None:
+        """Queue an updated notice if the tables are not those signed off."""
+
+
+def publisher() -> Publisher:
+    return import_string(settings.EXDATE_PUBLISHER)()

@@ -1,0 +1,170 @@
+"""A plan as plain JSON: the one thing that previews, sign-offs, notices and the API all read.
+
+A report is stored with each submission, sign-off and application, so what was shown can always be
+shown again. Figures are strings. Sentences are stored texts, which ``wording.say`` puts in the
+reader's language. docs/terms.md lists the keys.
+"""
+
+from datetime import date
+from typing import Any
+
+from adjustments.book import calendars
+from adjustments.book.models import Security, Venue
+from adjustments.engine import events, exact, valuation
+from adjustments.engine.adjusting import STRIKE_COLLISION
+from adjustments.engine.refusal import Caution, Refusal
+from adjustments.engine.text import Text
+from adjustments.workflow import requests
+from adjustments.workflow.class_reports import class_report, unadjusted_report
+from adjustments.workflow.planning import Part, Plan
+from adjustments.workflow.terms import ALREADY_ADJUSTED
+
+Report = dict[str, Any]
+FORMAT = 1
+ADJUST, CANCEL, REVERSE = "adjust", "cancel", "reverse"
+
+
+def report_of(plan: Plan) -> Report:
+    terms, share = plan.terms, plan.action.security
+    listed = Security.objects.in_bulk(list(plan.securities), field_name="symbol")
+    warnings: list[Caution] = []
+    parts = [_part(plan, part, listed, warnings) for part in plan.parts]
+    merged = {o.label for o in terms.overrides if o.what == "merge"}
+    unresolved = [w for w in warnings if w.code == STRIKE_COLLISION and w.subject not in merged]
+    waiting = _waiting(plan, parts)
+    return {
+        "format": FORMAT,
+        "purpose": ALREADY_ADJUSTED if terms.book == ALREADY_ADJUSTED else ADJUST,
+        "kind": terms.event.kind,
+        "terms": terms.raw,
+        "security": security_json(listed[share.symbol]),
+        "securities": {symbol: security_json(s) for symbol, s in plan.securities.items()},
+        **schedule([part.venue for part in plan.parts], terms.effective_date),
+        "complete": not waiting,
+        "waiting": waiting,
+        "blockers": [
+            noted(
+                w.code,
+                Text(
+                    "Strikes collide in %(symbol)s. Merge the series or override a strike.",
+                    symbol=w.subject,
+                ),
+            )
+            for w in unresolved
+        ],
+        "warnings": [warning_json(w) for w in warnings],
+        "parts": parts,
+    }
+
+
+def classes_in(report: Report) -> list[dict[str, Any]]:
+    return [one for part in report["parts"] for one in part["classes"]]
+
+
+def class_results(report: Report) -> list[Any]:
+    """What a sign-off fixes. Positions and series may move afterwards; none of this may."""
+
+    def terms(side: dict[str, Any] | None) -> list[Any] | None:
+        return side and [side[key] for key in ("label", "multiplier", "deliverable")]  # type: ignore[return-value]
+
+    return [
+        [
+            part["venue"]["id"],
+            part["settings"],
+            part["ratio"],
+            [
+                [
+                    *(
+                        c.get(key)
+                        for key in ("id", "method", "contract_factor", "price_rule", "new_expiry")
+                    ),
+                    terms(c["before"]),
+                    terms(c["after"]),
+                    (c.get("standard_class") or {}).get("symbol"),
+                ]
+                for c in part["classes"]
+            ],
+        ]
+        for part in report["parts"]
+    ]
+
+
+def noted(code: str, text: Text) -> dict[str, Any]:
+    return {"code": code, "text": text.to_json()}
+
+
+def warning_json(warning: Caution) -> dict[str, Any]:
+    return {"name": warning.name, **noted(warning.code, warning.text)}
+
+
+def security_json(security: Security) -> dict[str, str]:
+    keys = ("symbol", "name", "name_fr", "currency", "isin", "cusip")
+    return {key: getattr(security, key) for key in keys}
+
+
+def schedule(venues: list[Venue], effective_date: date | None) -> dict[str, str | None]:
+    """Due after the last venue's last cum close, and late once the first opens."""
+    if effective_date is None:
+        return {"effective_date": None, "due_at": None, "deadline_at": None}
+    closes = (calendars.closing(v, calendars.trading_day_before(v, effective_date)) for v in venues)
+    return {
+        "effective_date": effective_date.isoformat(),
+        "due_at": max(closes).isoformat(),
+        "deadline_at": min(
+            calendars.opening(venue, effective_date) for venue in venues
+        ).isoformat(),
+    }
+
+
+def _part(
+    plan: Plan, part: Part, listed: dict[str, Security], warnings: list[Caution]
+) -> dict[str, Any]:
+    venue, result, day = part.venue, part.result, plan.terms.effective_date
+    working = result.working if result else part.formulas
+    data = {
+        "venue": {"id": venue.pk, "code": venue.code, "name": venue.name},
+        "currency": part.currency,
+        "rulebook": part.rulebook.name,
+        "settings": part.rulebook.to_json(),
+        "last_cum_day": day and calendars.trading_day_before(venue, day).isoformat(),
+        "ratio": result
+        and result.ratio
+        and exact.write(result.ratio, part.rulebook.ratio_decimals),
+        "working": [step.to_json() for step in working],
+    }
+    if result is None:
+        return data | {"classes": [unadjusted_report(c, listed) for c in part.classes]}
+    request, market, classes = result.request, _market(plan, part), []
+    warnings += result.warnings
+    for move in part.moves:
+        before = move.result.before
+        if isinstance(request.event, events.RightsExpiry) and not move.result.changes:
+            continue  # the root class, which is here only to be rejoined
+        strike = plan.terms.example_strikes.get(before.label)
+        check = valuation.check_value(move.result, market, strike) if market else None
+        if check and (warning := check.warning(request)):
+            warnings.append(warning)
+        classes.append(class_report(plan, request, move, market, check, listed))
+    return data | {"classes": classes}
+
+
+def _market(plan: Plan, part: Part) -> valuation.Market | None:
+    assert part.result is not None
+    terms = plan.terms
+    try:
+        rate = requests.price_rate(terms, plan.action.security.currency, part.currency)
+    except Refusal:  # without a rate, the reference prices say nothing about these classes
+        return None
+    price = terms.reference_price and terms.reference_price * rate
+    return valuation.market_for(part.result.request, price, events.scaled(terms.prices_after, rate))
+
+
+def _waiting(plan: Plan, parts: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """What a later revision must still supply, each with the path of its term."""
+    missing = {part.missing.field: part.missing.text for part in plan.parts if part.missing}
+    if plan.terms.effective_date is None:
+        missing["effective_date"] = Text("The effective date is to be determined.")
+    closed = (c for part in parts for c in part["classes"] if c["method"] == "close_out")
+    if count := sum(row["fair_value"] is None for c in closed for row in c["payments"]):
+        missing["fair_values"] = Text("Series that still need a fair value: %(n)s.", n=count)
+    return [{"field": field, "text": text.to_json()} for field, text in missing.items()]

@@ -1,0 +1,212 @@
+"""The approver's verbs: sign a revision off, or return it."""
+
+from collections.abc import Collection, Mapping
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from adjustments.wording import say
+from adjustments.workflow import previews, reports, state
+from adjustments.workflow.models import Action, Decision, Kind, Revision, Status, SymbolReservation
+from adjustments.workflow.publisher import publisher
+from adjustments.workflow.tasks import remind_to_apply
+from adjustments.workflow.terms import flattened, same_term
+from members import audit
+from members.models import User
+from members.refusals import Conflict, Refused
+from members.roles import Role, require_role
+
+
+class RekeyMismatch(Refused):
+    """``paths`` name the terms that differ. Their values are not given away."""
+
+    def __init__(self, paths: list[str]) -> None:
+        message = _(
+            "What you keyed differs from what the operator entered. Check it against the issuer's"
+            " document, and return the action if yours is right."
+        )
+        super().__init__(message, code="rekey_mismatch", field=paths[0])
+        self.paths = paths
+
+
+def terms_to_rekey(action: Action, revision: Revision) -> dict[str, Any]:
+    """The main terms, by dotted path, that the approver keys again. None if that is off."""
+    if (
+        not settings.EXDATE_REKEY
+        or revision.cancels
+        or action.kind in (Kind.REVERSAL, Kind.CORRECTION)
+    ):
+        return {}
+    unkeyed = ("event.kind", "event.currency", "event.keep_waiting")
+    return {
+        path: value
+        for path, value in flattened(revision.terms)
+        if path.startswith(("event.", "effective_date")) and not path.startswith(unkeyed)
+    }
+
+
+def check_signer(actor: User, revision: Revision) -> None:
+    """Four eyes: refuse an author, whatever their roles, and then anyone but an approver."""
+    if actor.pk in revision.author_ids:
+        raise PermissionDenied(
+            _("You wrote or edited this revision, so somebody else must sign it off.")
+        )
+    require_role(actor, Role.APPROVER)
+
+
+def approve(
+    *,
+    actor: User,
+    action: Action,
+    digest: str,
+    now: datetime,
+    acknowledged: Collection[str] = (),
+    rekeyed: Mapping[str, Any] | None = None,
+) -> Decision:
+    """Sign off what ``digest`` names, which publishes its notice.
+
+    ``acknowledged`` holds each warning's name, and ``rekeyed`` each of :func:`terms_to_rekey`.
+    """
+    try:
+        return _approve(actor, action, digest, now, acknowledged, rekeyed or {})
+    except RekeyMismatch as mismatch:
+        audit.record(
+            actor=actor, verb="action.rekey_mismatch", subject=action, now=now, terms=mismatch.paths
+        )
+        raise
+
+
+@transaction.atomic
+def _approve(
+    actor: User,
+    action: Action,
+    digest: str,
+    now: datetime,
+    acknowledged: Collection[str],
+    rekeyed: Mapping[str, Any],
+) -> Decision:
+    revision = _pending_for(actor, action)
+    report = previews.report_for(action=action, revision=revision, now=now)
+    if digest != previews.digest_of(action=action, revision=revision, report=report):
+        raise Conflict(
+            _("The action changed after it was shown to you. Review it again."), code="stale"
+        )
+    for blocker in report["blockers"]:
+        raise Refused(say(blocker["text"]), code=blocker["code"])
+    if not revision.cancels and (hold := action.holds.first()):
+        raise Refused(say(hold.text), code="on_hold")
+    _check_rekeyed(terms_to_rekey(action, revision), rekeyed)
+    names = [warning["name"] for warning in report["warnings"]]
+    if unseen := [name for name in names if name not in acknowledged]:
+        message = _("Acknowledge each warning: %(names)s.") % {"names": ", ".join(unseen)}
+        raise Refused(message, code="unacknowledged", field="acknowledged")
+
+    action.pending = None
+    action.sign_off = sign_off = Decision.objects.create(
+        revision=revision,
+        verdict=Decision.Verdict.APPROVED,
+        actor=actor,
+        at=now,
+        digest=digest,
+        acknowledged=names,
+        report=report,
+    )
+    if revision.cancels:
+        state.close(action, Status.CANCELLED)
+    else:
+        _reserve_symbols(action, report)
+        state.forget_failures(action)
+        state.settle(action)
+        remind_to_apply(action)
+    publisher().signed_off(action=action, sign_off=sign_off, now=now)
+    audit.record(
+        actor=actor,
+        verb="action.cancelled" if revision.cancels else "action.approved",
+        subject=action,
+        now=now,
+        revision=revision.number,
+        digest=digest,
+        acknowledged=names,
+    )
+    return sign_off
+
+
+@transaction.atomic
+def return_revision(
+    *, actor: User, action: Action, reason: str, now: datetime, revision: int | None = None
+) -> Decision:
+    """Send the revision back to the operators. ``revision`` is the number that was shown."""
+    pending = _pending_for(actor, action)
+    if revision not in (None, pending.number):
+        raise Conflict(
+            _("The action changed after it was shown to you. Review it again."), code="stale"
+        )
+    reason = state.required_text(reason, "reason")
+    decision = Decision.objects.create(
+        revision=pending,
+        verdict=Decision.Verdict.RETURNED,
+        actor=actor,
+        at=now,
+        grounds={"said": reason},
+    )
+    action.pending = None
+    state.settle(action)
+    remind_to_apply(action)
+    audit.record(
+        actor=actor,
+        verb="action.returned",
+        subject=action,
+        now=now,
+        revision=pending.number,
+        reason=reason,
+    )
+    return decision
+
+
+def _pending_for(actor: User, action: Action) -> Revision:
+    if (revision := state.lock(action).pending) is None:
+        require_role(actor, Role.APPROVER)
+        raise Conflict(
+            _("Nothing awaits sign-off. Somebody may have just decided it."), code="not_pending"
+        )
+    check_signer(actor, revision)
+    return revision
+
+
+def _check_rekeyed(entered: dict[str, Any], rekeyed: Mapping[str, Any]) -> None:
+    for path in entered:
+        if rekeyed.get(path) in (None, ""):
+            raise Refused(
+                _("Key this term from the issuer's document."), code="rekey_missing", field=path
+            )
+
+    def plain(value: Any) -> str:
+        return str(value).strip().upper()
+
+    if wrong := [
+        path for path, value in entered.items() if not same_term(plain(value), plain(rekeyed[path]))
+    ]:
+        raise RekeyMismatch(wrong)
+
+
+def _reserve_symbols(action: Action, report: reports.Report) -> None:
+    action.reservations.all().delete()
+    if report["purpose"] != reports.ADJUST or action.kind == Kind.RIGHTS_EXPIRY:
+        return  # a class that returns to its root takes no new symbol
+    for one in (c for c in reports.classes_in(report) if c["after"]):
+        standard = (one["standard_class"] or {}).get("symbol")
+        for symbol in filter(None, {one["after"]["symbol"], standard} - {one["before"]["symbol"]}):
+            try:
+                SymbolReservation.objects.create(
+                    symbol=symbol,
+                    action=action,
+                    contract_class_id=one["id"],
+                    for_standard_class=symbol == standard,
+                )
+            except IntegrityError:
+                message = _("Another action has just reserved %(symbol)s. Review this one again.")
+                raise Conflict(message % {"symbol": symbol}, code="stale") from None

@@ -1,0 +1,31 @@
+"""The worker's doors onto applying. A message carries an id, and is only a reminder."""
+
+from celery import shared_task
+from django.utils import timezone
+
+from adjustments.workflow import applying, readiness
+from adjustments.workflow.models import APPLIABLE, Action
+from members.reminders import remind
+
+
+@shared_task(name="workflow.apply")
+def apply_action(action_id: int) -> str:
+    outcome = applying.apply(action_id=action_id, now=timezone.now())
+    if outcome == applying.APPLIED:
+        next_in_line = Action.objects.filter(status__in=APPLIABLE, classes__actions=action_id)
+        for action in next_in_line.distinct():
+            if any(reason["code"] == readiness.EARLIER_ACTION for reason in action.waiting):
+                remind_to_apply(action)
+    return outcome
+
+
+@shared_task(name="workflow.sweep")
+def sweep() -> None:
+    """Find all work that may be due, whatever messages were lost."""
+    for action in applying.candidates(timezone.now()):
+        remind_to_apply(action)
+
+
+def remind_to_apply(action: Action) -> None:
+    if action.status in APPLIABLE:
+        remind(apply_action, action.pk)

@@ -31,9 +31,9 @@ class Channel(filesystem.Channel):
     def _queue_bind(self, *args: Any) -> None:
         """Only fan-out needs the table that kombu writes here, and Exdate fans nothing out."""
 
-    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:
+    def _put(self, queue: str, message: Any, **kwargs: Any) -> None:
         draft = self.folder / f"{time.time_ns()}_{uuid.uuid4()}.draft"
-        draft.write_text(json.dumps(payload), encoding="utf-8")
+        draft.write_text(json.dumps(message), encoding="utf-8")
         os.replace(draft, draft.with_suffix(f".{queue}.msg"))
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
@@ -52,7 +52,7 @@ class Transport(filesystem.Transport):
     Channel = Channel
     polling_interval = _POLL_SECONDS
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, timeout: float | None = None, **_: Any) -> None:
         # Celery acknowledges finished tasks only between these calls, and asks for two seconds.
         super().drain_events(connection, timeout=timeout and min(timeout, _POLL_SECONDS))
 

@@ -10,8 +10,8 @@ from exdate.models import LastSweep
 
 logger = logging.getLogger(__name__)
 
-# In the order that work flows, so that one sweep takes a loaded file through to its e-mail.
-_FIRST = ("imports.sweep", "workflow.sweep", "notices.sweep", "delivery.sweep")
+# The most urgent first, so that a slow mail server or a big file holds up no adjustment.
+_FIRST = ("workflow.sweep", "notices.sweep", "delivery.sweep")
 
 
 def area_sweeps() -> list[str]:

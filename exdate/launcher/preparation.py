@@ -40,7 +40,7 @@ def how_to_log_in() -> str:
     if not users:
         return (
             "There are no users yet. Create the first administrator, in another terminal:\n"
-            f"  {_command()} create_administrator\n"
+            f"  {_command()} create_administrator USERNAME EMAIL\n"
         )
     stored = Path(settings.EXDATE_HOME) / "demo-logins.json"
     logins = json.loads(stored.read_text()) if stored.exists() else []
@@ -59,6 +59,7 @@ def _command() -> str:
     from exdate.settings.environment import INSTALLED
 
     program = "exdate" if INSTALLED else ".venv/bin/python manage.py"
-    if os.environ.get("EXDATE_HOME"):
-        return f"EXDATE_HOME={shlex.quote(str(settings.EXDATE_HOME))} {program}"
-    return program
+    home = shlex.quote(str(settings.EXDATE_HOME))
+    where = f"EXDATE_HOME={home} " if os.environ.get("EXDATE_HOME") else ""
+    # The command prints a link, which must lead to this server.
+    return f"{where}EXDATE_BASE_URL={shlex.quote(settings.EXDATE_BASE_URL)} {program}"

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
+from adjustments.imports.models import PENDING, Import
+from adjustments.workflow.models import APPLIABLE, CLOSED, Action, Status
 from exdate.broker import waiting_messages
 from exdate.models import LastSweep
 
@@ -46,5 +48,28 @@ def _broker() -> Iterator[Gauge]:
 
 
 def _work(now: datetime) -> Iterator[Gauge]:
-    """Overdue actions and the oldest pending task belong here."""
-    yield from ()
+    submitted = Action.objects.exclude(status__in=[*CLOSED, Status.DRAFT])
+    yield Gauge(
+        "overdue_actions",
+        "Submitted actions not applied although their effective date's market has opened.",
+        submitted.filter(deadline_at__lt=now).count(),
+    )
+    yield Gauge(
+        "failed_actions",
+        "Actions that the workers keep failing to apply.",
+        submitted.filter(status=Status.FAILED).count(),
+    )
+    yield Gauge(
+        "oldest_pending_task_seconds",
+        "Age of the oldest work that waits only for a worker; 0 if there is none.",
+        int((now - min([now, *_pending_since()])).total_seconds()),
+    )
+
+
+def _pending_since() -> Iterator[datetime]:
+    """When each piece of work for the workers fell, or will fall, due."""
+    actions = Action.objects.filter(status__in=APPLIABLE)
+    for due_at, signed_at, waiting in actions.values_list("due_at", "sign_off__at", "waiting"):
+        if signed_at and not waiting:
+            yield max(signed_at, due_at or signed_at)
+    yield from Import.objects.filter(status__in=PENDING).values_list("uploaded_at", flat=True)

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.db import connection
@@ -10,8 +10,12 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.http import HttpResponse
 from django.urls import ResolverMatch
 
+from adjustments.book.models import Security
+from adjustments.imports.models import Import
+from adjustments.workflow.models import Action, Decision
 from exdate.logs import JsonFormatter, RequestLogMiddleware
 from exdate.models import LastSweep
+from exdate.monitoring import gauges
 from members.models import User
 from tests.shipping.probes import TOKEN, gauges_in
 
@@ -73,3 +77,38 @@ def test_a_requests_lines_are_json_with_its_id_and_without_its_secrets(rf, caplo
     assert (inside["request_id"], inside["message"]) == ("one", "two\nlines")
     assert inside["exception"] == "ValueError: the cause"
     assert (end["request_id"], end["path"], end["status"]) == ("one", "/reset/<token>/", 204)
+
+
+def test_gauges_count_overdue_actions_and_age_only_work_that_waits_for_a_worker(db):
+    now = datetime(2027, 3, 1, 15, tzinfo=UTC)
+    security = Security.objects.create(symbol="ABC", name="ABC", currency="CAD")
+
+    def ago(hours):
+        return now - timedelta(hours=hours)
+
+    def action(status, *, due, deadline, signed=None, **fields):
+        made = Action.objects.create(
+            security=security, kind="split", status=status, created_at=now, **fields
+        )
+        made.due_at, made.deadline_at = ago(due), ago(deadline)
+        if signed:
+            revision = made.revisions.create(number=1, terms={}, saved_at=now)
+            made.sign_off = Decision.objects.create(revision=revision, at=ago(signed))
+        made.save()
+
+    def read():
+        found = {gauge.name: gauge.value for gauge in gauges.read(now)}
+        names = ("overdue_actions", "failed_actions", "oldest_pending_task_seconds")
+        return tuple(found[name] for name in names)
+
+    action("draft", due=20, deadline=1)
+    action("applied", due=20, deadline=1, signed=30)
+    action("approved", due=-5, deadline=-20, signed=30)
+    assert read() == (0, 0, 0)
+    action("awaiting", due=20, deadline=1)
+    action("approved", due=20, deadline=1, signed=30, waiting=[{"code": "positions"}])
+    assert read() == (2, 0, 0)
+    action("failed", due=3, deadline=-10, signed=2)
+    assert read() == (2, 1, 2 * 3600)
+    Import.objects.create(status="checking", size=1, as_of=now.date(), uploaded_at=ago(4))
+    assert read() == (2, 1, 4 * 3600)

@@ -14,7 +14,7 @@ from tests.support.processes import family, living_processes, spare_port, wait_f
 
 
 def assert_all_go(pids):
-    assert len(pids) >= 8, "the launcher, gunicorn and the worker with two each, and beat"
+    assert len(pids) >= 6, "the launcher, gunicorn with its two, the worker and beat"
     wait_for(lambda: living_processes().keys().isdisjoint(pids), "every process to stop")
 
 

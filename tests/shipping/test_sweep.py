@@ -17,10 +17,10 @@ def registry(monkeypatch):
 def test_a_failing_sweep_holds_up_no_other_and_is_recorded(transactional_db, registry):
     ran = []
     registry["imports.sweep"] = lambda: connection.cursor().execute("SELECT * FROM no_such_table")
-    for name in ("another.sweep", "delivery.sweep", "workflow.sweep", "workflow.apply"):
+    for name in ("other.sweep", "delivery.sweep", "workflow.sweep", "workflow.apply"):
         registry[name] = lambda name=name: ran.append(name)
     tasks.sweep()
-    assert ran == ["workflow.sweep", "delivery.sweep", "another.sweep"]
+    assert ran == ["workflow.sweep", "delivery.sweep", "other.sweep"]
     first = LastSweep.objects.get()
     assert first.failed == ["imports.sweep"]
 

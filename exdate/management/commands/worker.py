@@ -17,10 +17,14 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         lifeline.stop_with_launcher()
         signals.worker_ready.connect(lifeline.report_ready)
+        # Without Redis, Celery's forked processes share one lock, and one that is killed while
+        # holding it stalls the rest for good. SQLite has one writer at a time in any case.
+        pool = "threads" if app.conf.broker_url.startswith("filesystem:") else "prefork"
         app.start(
             [
                 "--quiet",
                 "worker",
+                f"--pool={pool}",
                 f"--concurrency={settings.EXDATE_WORKER_PROCESSES}",
                 f"--hostname={os.getpid()}@%h",
                 # Workers agree through the database, and have nothing to tell each other.

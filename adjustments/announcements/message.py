@@ -159,6 +159,8 @@ class Piece:
     """One message cut out of a file: its text, and what it says or why it cannot be read."""
 
     text: str
+    # Where the text starts in the file; 0 if it was lifted out of an envelope, line ends and all.
+    line: int
     content: Message | Unreadable
 
 

@@ -90,9 +90,9 @@ _FORMATS = {
 def pieces(text: str) -> Iterator[Piece]:
     for line, chunk in fin.cut(text):
         try:
-            yield Piece(chunk, _message(chunk, line))
+            yield Piece(chunk, line, _message(chunk, line))
         except Unreadable as error:
-            yield Piece(chunk, error)
+            yield Piece(chunk, line, error)
 
 
 def _message(chunk: str, line: int) -> Message:

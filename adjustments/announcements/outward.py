@@ -120,13 +120,13 @@ def _not_carried(terms: dict[str, Any], draft: bytes) -> dict[str, Any]:
         raise message
     carried = interpret(message).event or {}
     names = dict.fromkeys([*terms, *carried])
-    return {n: terms.get(n) for n in names if not same_term(terms.get(n), carried.get(n))}
+    return {n: terms.get(n) for n in names if not _same(terms.get(n), carried.get(n))}
 
 
-def same_term(one: Any, other: Any) -> bool:
+def _same(one: Any, other: Any) -> bool:
     """Equal, with numbers compared by value."""
     if isinstance(one, Mapping) and isinstance(other, Mapping):
-        return one.keys() == other.keys() and all(same_term(one[k], other[k]) for k in one)
+        return one.keys() == other.keys() and all(_same(one[k], other[k]) for k in one)
     try:
         return exact.read(one) == exact.read(other)
     except exact.NotANumber:
@@ -135,7 +135,7 @@ def same_term(one: Any, other: Any) -> bool:
 
 def _document(standard: str, tree: Tree) -> bytes:
     namespace = f"urn:iso:std:iso:20022:tech:xsd:{standard}"
-    root = etree.Element(f"{{{namespace}}}Document", nsmap={None: namespace})
+    root = etree.Element(etree.QName(namespace, "Document"), nsmap=_unprefixed(namespace))
     _fill(root, tree, namespace)
     return bytes(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
 
@@ -151,4 +151,9 @@ def _fill(element: Any, content: Any, namespace: str) -> None:
         for name, value in content.items():
             tag = etree.QName(name) if name.startswith("{") else etree.QName(namespace, name)
             for item in filter(None, value if isinstance(value, list) else [value]):
-                _fill(etree.SubElement(element, tag, nsmap={None: tag.namespace}), item, namespace)
+                child = etree.SubElement(element, tag, nsmap=_unprefixed(tag.namespace))
+                _fill(child, item, namespace)
+
+
+def _unprefixed(namespace: str | None) -> Any:
+    return {None: namespace}

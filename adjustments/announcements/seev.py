@@ -65,14 +65,14 @@ def pieces(text: str) -> Iterator[Piece]:
         try:
             bodies = _bodies(xml.parse(chunk, line))
         except Unreadable as error:
-            yield Piece(chunk, error)
+            yield Piece(chunk, line, error)
             continue
         for body in bodies:
-            own = chunk if len(bodies) == 1 else _document(body).serialised()
+            own = (chunk, line) if len(bodies) == 1 else (_document(body).serialised(), 0)
             try:
-                yield Piece(own, _message(body))
+                yield Piece(*own, _message(body))
             except Unreadable as error:
-                yield Piece(own, error)
+                yield Piece(*own, error)
 
 
 def _bodies(root: Node) -> list[Node]:

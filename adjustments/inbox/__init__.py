@@ -1,0 +1,1 @@
+"""Announcements received from depositories and vendors, and the drafts made from them."""

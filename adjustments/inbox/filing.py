@@ -1,0 +1,260 @@
+"""Decides what becomes of a message. The verbs that call this hold the turn and audit it."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from adjustments.announcements.message import Function
+from adjustments.book.models import Security
+from adjustments.engine.text import Text, joined
+from adjustments.inbox import matching
+from adjustments.inbox.comparing import changes
+from adjustments.inbox.labels import MISSING
+from adjustments.inbox.models import OPEN, QUESTIONS, Announcement, Outcome, Turn
+from adjustments.inbox.symbols import candidates, in_book
+from adjustments.workflow import annotating, drafting, state
+from adjustments.workflow.models import Action, Kind
+from adjustments.workflow.terms import differences, flattened
+from members.models import User
+
+# These belong to an earlier action, and are entered from its page.
+_NOT_ANNOUNCED = (Kind.CASH_IN_LIEU, Kind.RIGHTS_EXPIRY, Kind.CORRECTION, Kind.REVERSAL)
+DRAFTED_KINDS = tuple(kind for kind in Kind.values if kind not in _NOT_ANNOUNCED)
+
+
+def take_turn() -> None:
+    Turn.objects.select_for_update().get_or_create(pk=1)
+
+
+def file(message: Announcement, *, actor: User | None, now: datetime) -> None:
+    """File a message that has just come in."""
+    found = candidates(message.reading["security"])
+    message.security = found[0] if len(found) == 1 else None
+    thread = matching.thread_of(message)
+    if action := matching.action_in(thread):
+        message.security = state.lock(action).security
+    own = [other for other in thread if other.sender == message.sender]
+    message.missing = message.reading["missing"]
+    event = message.reading["event"]
+    if message.function == Function.NEW and any(o.function == Function.REPLACEMENT for o in own):
+        message.action = action
+        conclude(message, Outcome.SUPERSEDED, Text("Its replacement arrived before it."))
+        return
+    for other in own:
+        # A stray reminder must not take a cancellation off the desk.
+        if other.outcome in OPEN and other.outcome != Outcome.CANCELS:
+            conclude(
+                other, Outcome.SUPERSEDED, Text("%(later)s follows it.", later=message.reference)
+            )
+    if event is None or event.get("kind") not in DRAFTED_KINDS:
+        _without_terms(message, action)
+    elif len(found) > 1 and not action and found[0].holdings.exists():
+        message.missing = ["underlying", *message.missing]
+        _lacking(message)
+    elif message.security is None or not (action or message.security.holdings.exists()):
+        conclude(message, Outcome.NO_CONTRACTS, _no_contracts(message))
+    else:
+        translate(message, message.security, {}, special=action is not None)
+        if own and _says_the_same(message, own[-1]):
+            message.action = own[-1].action
+            same = Text("It repeats the terms of %(earlier)s.", earlier=own[-1].reference)
+            conclude(message, Outcome.AGREES, same)
+        else:
+            place(message, action, actor=actor, now=now, unfinished=False)
+        if (
+            message.action
+            and own
+            and own[-1].function == Function.CANCELLATION
+            and not own[-1].action
+        ):
+            # The cancellation overtook the message that it cancels.
+            _without_terms(own[-1], message.action)
+
+
+def translate(
+    message: Announcement, share: Security, symbols: Mapping[str, str], *, special: bool
+) -> None:
+    """Put its terms in the book's words. ``special`` answers what a dividend left open."""
+    reading, missing = message.reading, list(message.reading["missing"])
+    if special and "special" in missing:
+        missing.remove("special")
+        if reading["dividend"]:
+            missing.remove("amount")
+            reading = reading | {"event": reading["event"] | {"amount": reading["dividend"]}}
+    # Symbols that staff gave for an earlier message about the event hold for this one.
+    given = {k: s for m in matching.thread_of(message) for k, s in m.reading["symbols"].items()}
+    message.reading["symbols"] = given | dict(symbols)
+    result = in_book(reading, share, message.reading["symbols"])
+    message.security, message.terms = share, result.terms
+    message.reading["paths"] = result.sources
+    message.missing = [*missing, *(["symbols"] if result.unnamed else [])]
+
+
+def place(
+    message: Announcement,
+    action: Action | None,
+    *,
+    actor: User | None,
+    now: datetime,
+    unfinished: bool,
+) -> None:
+    """Hold it against the action that it is about, or else start one."""
+    if action is None and "special" not in message.missing:
+        action = matching.lookalike(message)
+    if action:
+        _compare(message, state.lock(action))
+    elif set(message.missing) - {"effective_date"} and not unfinished:
+        _lacking(message)
+        return
+    else:
+        start_action(message, actor=actor, now=now)
+        text = Text("Its terms are in the draft of %(action)s.", action=_reference(message))
+        conclude(message, Outcome.DRAFTED, text)
+    attach_original(message, actor=actor, now=now)
+
+
+def start_action(message: Announcement, *, actor: User | None, now: datetime) -> None:
+    assert message.security is not None
+    message.action = drafting.enter(
+        actor=actor, security=message.security, terms=message.terms, now=now, unfinished=True
+    )
+    record_sources(message)
+
+
+def record_sources(message: Announcement) -> None:
+    """Name the message as the source of each term that the action now has from it."""
+    action = message.action
+    assert action is not None
+    values = dict(flattened(action.current_revision.terms))
+    sources = {path: source for path, source in action.sources.items() if path in values}
+    for path, _ in flattened(message.terms):
+        if path in values and (fields := fields_behind(message, path)):
+            origin = {"announcement": message.pk, "sender": message.sender}
+            sources[path] = origin | {"value": values[path], "fields": fields}
+    action.sources = sources
+    action.save(update_fields=["sources"])
+
+
+def fields_behind(message: Announcement, path: str) -> list[dict[str, str]]:
+    paths = message.reading.get("paths", {})
+    return list(paths.get(path) or paths.get(".".join(path.split(".")[:2])) or [])
+
+
+def attach_original(message: Announcement, *, actor: User | None, now: datetime) -> None:
+    assert message.action is not None
+    filename, content = original(message)
+    annotating.attach(
+        actor=actor, action=message.action, filename=filename, content=content, now=now
+    )
+
+
+def original(message: Announcement) -> tuple[str, bytes]:
+    """The file as it came if the message was alone in it, and otherwise the message's part."""
+    if message.reading["alone"]:
+        return message.delivery.filename, bytes(message.delivery.content)
+    if message.text.lstrip().startswith("<"):
+        # Its declaration may name the encoding that the file had.
+        text = message.text.partition("?>")[2] if message.text.startswith("<?xml") else message.text
+        return f"{message.reference}.xml", text.encode()
+    return f"{message.reference}.fin", message.text.encode()
+
+
+def conclude(message: Announcement, outcome: Outcome, grounds: Text | None = None) -> None:
+    """Save the outcome, and hold the action back for as long as it is a question."""
+    message.outcome = outcome
+    if grounds:
+        message.grounds = grounds.to_json()
+    message.save()
+    if action := message.action:
+        if grounds and outcome in QUESTIONS and not action.is_closed:
+            text = Text(
+                "%(grounds)s Answer %(message)s in the inbox first.",
+                grounds=grounds,
+                message=message.reference,
+            )
+            annotating.place_hold(action=action, code=message.hold_code, text=text)
+        else:
+            annotating.lift_hold(action=action, code=message.hold_code)
+
+
+def agree(message: Announcement) -> None:
+    conclude(
+        message, Outcome.AGREES, Text("It agrees with %(action)s.", action=_reference(message))
+    )
+
+
+def _reference(message: Announcement) -> str:
+    assert message.action is not None
+    return message.action.reference
+
+
+def _compare(message: Announcement, action: Action) -> None:
+    message.action = action
+    taken = action.announcements.filter(
+        sender=message.sender, outcome__in=(Outcome.DRAFTED, Outcome.ACCEPTED)
+    )
+    source_of_terms = taken.filter(pk__in=[other.pk for other in matching.thread_of(message)])
+    if (
+        "effective_date" not in message.terms
+        and source_of_terms.exclude(effective_date=None).exists()
+    ):
+        # The source takes back the date that it gave.
+        message.terms["effective_date"] = None
+    if not (found := changes(message, action)):
+        agree(message)
+    elif source_of_terms.exists() or all(ours is None for _, ours, _ in found):
+        text = Text("New terms are proposed for %(action)s.", action=action.reference)
+        conclude(message, Outcome.REPLACES, text)
+    else:
+        text = Text("Two sources give different terms for %(action)s.", action=action.reference)
+        conclude(message, Outcome.DISAGREES, text)
+
+
+def _says_the_same(message: Announcement, earlier: Announcement) -> bool:
+    """Whether staff have already dealt with these very terms from this source."""
+    dealt_with = earlier.outcome != Outcome.SUPERSEDED and (earlier.action or earlier.decided_at)
+    same_doubts = earlier.reading["missing"] == message.reading["missing"]
+    same_dividend = earlier.reading["dividend"] == message.reading["dividend"]
+    return bool(dealt_with and same_doubts and same_dividend) and not differences(
+        earlier.terms, message.terms
+    )
+
+
+def _without_terms(message: Announcement, action: Action | None) -> None:
+    cancels = message.function == Function.CANCELLATION
+    if cancels and action is None and message.security:
+        action = matching.action_cancelled_by(message)
+    message.action = action and state.lock(action)
+    if action and cancels:
+        text = Text(
+            "The sender has cancelled the event behind %(action)s.", action=action.reference
+        )
+        conclude(message, Outcome.CANCELS, text)
+    elif action and message.reading["event"] is None:
+        text = Text(
+            "By this message, the event behind %(action)s adjusts nothing.", action=action.reference
+        )
+        conclude(message, Outcome.CANCELS, text)
+    elif cancels:
+        conclude(
+            message, Outcome.NO_ADJUSTMENT, Text("It cancels an event that has no action here.")
+        )
+    elif message.reading["event"]:
+        text = Text("A follow-up or a correction is entered from the action that it belongs to.")
+        conclude(message, Outcome.NO_ADJUSTMENT, text)
+    else:
+        notes = [Text.from_json(note) for note in message.reading["notes"]]
+        usual = Text("A %(code)s event adjusts nothing.", code=message.code)
+        conclude(message, Outcome.NO_ADJUSTMENT, joined(notes, " ") if notes else usual)
+
+
+def _lacking(message: Announcement) -> None:
+    held_back = ["amount"] if message.reading["dividend"] else []
+    names = [MISSING[name] for name in message.missing if name not in held_back]
+    text = Text("Still needed: %(terms)s.", terms=joined(names, ", "))
+    conclude(message, Outcome.TERMS_MISSING, text)
+
+
+def _no_contracts(message: Announcement) -> Text:
+    if message.security:
+        return Text("No contract delivers %(symbol)s.", symbol=message.security.symbol)
+    return Text("The book has no security %(name)s.", name=message.identifier or message.name)

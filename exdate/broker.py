@@ -31,7 +31,8 @@ class Channel(filesystem.Channel):
     def _queue_bind(self, *args: Any) -> None:
         """Only fan-out needs the table that kombu writes here, and Exdate fans nothing out."""
 
-    def _put(self, queue: str, message: Any, **kwargs: Any) -> None:
+    # The stubs of two base classes disagree on the second argument's name.
+    def _put(self, queue: str, message: Any, **kwargs: Any) -> None:  # type: ignore[override]
         draft = self.folder / f"{time.time_ns()}_{uuid.uuid4()}.draft"
         draft.write_text(json.dumps(message), encoding="utf-8")
         os.replace(draft, draft.with_suffix(f".{queue}.msg"))

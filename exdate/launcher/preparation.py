@@ -8,7 +8,7 @@ from pathlib import Path
 
 from django.conf import settings
 from django.contrib.auth import get_user_model
-from django.core.management import CommandError, call_command, get_commands
+from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, connections
 
 from exdate.broker import waiting_messages
@@ -27,8 +27,7 @@ def prepare(*, demo: bool) -> None:
         raise CommandError(f"Cannot reach the broker; check {where}. {error}") from error
     print("Preparing the database…", flush=True)
     call_command("migrate", interactive=False, verbosity=0, skip_checks=False)
-    wanted = demo and not settings.EXDATE_PRODUCTION and "load_demo" in get_commands()
-    if wanted and not get_user_model().objects.exists():
+    if demo and not settings.EXDATE_PRODUCTION and not get_user_model().objects.exists():
         print("Loading the demo…", flush=True)
         call_command("load_demo", stdout=io.StringIO())
     connections.close_all()

@@ -57,6 +57,21 @@ def test_a_child_that_dies_is_named_and_a_killed_launcher_leaves_no_orphans(embe
     assert_all_go(pids)
 
 
+def test_the_demo_loads_once_shows_its_logins_at_each_start_and_bars_production(embedded):
+    first, logins = embedded.start().output, embedded.logins
+    assert embedded.stop() == 0
+    second = embedded.start().output
+    assert embedded.stop() == 0
+    assert ("Loading the demo" in first, "Loading the demo" in second) == (True, False)
+    assert len(logins) == 6
+    assert all(login["password"] in output for login in logins for output in (first, second))
+
+    embedded.environment |= {"EXDATE_PRODUCTION": "1", "EXDATE_SECRET_KEY": "0123456789" * 5}
+    refused = embedded.run("start", "--port", "0", check=False)
+    assert refused.returncode == 1
+    assert "the database holds demo logins" in refused.stderr
+
+
 def test_a_port_in_use_is_named_before_anything_is_written(embedded):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from adjustments.announcements.message import MAX_QUOTED, Source, Unreadable
+from adjustments.announcements.message import MAX_FIELDS, MAX_QUOTED, Source, Unreadable, too_long
 from adjustments.engine.text import Text
 
 MAX_NESTING = 8
@@ -138,6 +138,8 @@ def _fields(chunk: str, first_line: int) -> list[Field]:
         if not (line := line.strip()):
             continue
         if match := _FIELD.fullmatch(line):
+            if len(fields) == MAX_FIELDS:
+                raise too_long(number)
             fields.append(Field(match[1], number, [match[2].strip()]))
         elif fields and fields[-1].tag.startswith(_FREE_TEXT) and not _like_a_tag(line):
             fields[-1].lines.append(line)

@@ -50,9 +50,9 @@ def _put_securities(proceeds: Proceeds, reading: Reading, credits: list[Credit])
 def _put_cash(proceeds: Proceeds, reading: Reading) -> bool:
     """Cash that comes with an exchange of shares. Returns whether the message speaks of any."""
     if payment := proceeds.payment("OFFR", "GRSS"):
-        if exact.read(payment.amount):
+        if not payment.is_nil:
             _put_payment(reading, "cash", payment)
-        return bool(exact.read(payment.amount))
+        return not payment.is_nil
     if proceeds.option.code("CAOP") in ("CASH", "CASE") or proceeds.facts("OFFR", "GRSS", "NETT"):
         reading.need("cash")
         return True
@@ -105,7 +105,7 @@ def _cash_distribution(proceeds: Proceeds, reading: Reading) -> None:
         return
     reading.put("kind", "cash_distribution", *(fact.source for fact in facts))
     payment = proceeds.payment("GRSS", "OFFR")
-    if payment and not exact.read(payment.amount):
+    if payment and payment.is_nil:
         payment = None
     if payment:
         _put_payment(reading, "amount", payment)

@@ -12,6 +12,8 @@ from typing import Any
 from adjustments.engine.text import Text
 
 MAX_QUOTED = 200
+# Fields, or elements of details and options, in one message. The network allows far fewer.
+MAX_FIELDS = 5000
 
 
 class Unreadable(Exception):
@@ -162,6 +164,15 @@ class Piece:
     # Where the text starts in the file; 0 if it was lifted out of an envelope, line ends and all.
     line: int
     content: Message | Unreadable
+
+
+def too_long(line: int) -> Unreadable:
+    cause = Text(
+        "Line %(line)s: the message has more than %(limit)s fields.",
+        line=str(line),
+        limit=MAX_FIELDS,
+    )
+    return Unreadable(cause, code="too_large")
 
 
 def checked_ratio(new: Decimal, old: Decimal, source: Source) -> Ratio:

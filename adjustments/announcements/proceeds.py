@@ -40,6 +40,7 @@ class Payment:
     amount: str
     currency: str
     sources: list[Source]
+    is_nil: bool
 
 
 def open_options(message: Message) -> list[Section]:
@@ -128,7 +129,7 @@ class Proceeds:
                     self.reading.note(
                         Text("The sender marks %(field)s as indicative.", field=first.field)
                     )
-                return Payment(written(cash), cash.currency, sources)
+                return Payment(written(cash), cash.currency, sources, not cash.amount)
             if any(isinstance(fact.value, Cash) for fact, _ in totals):
                 return None
         if "GRSS" in qualifiers and self.facts("NETT"):
@@ -151,8 +152,9 @@ class Proceeds:
             if cash.currency != parts[0][0].currency or per_share(cash) != per_share(other):
                 self.reading.contradiction(where if where is not source else parts[0][1], source)
                 return []
+        unstated = {id(fact) for fact in wholes}
         if any(
-            len(level) > 1 and any(f in wholes for f in level) for level in self.facts(qualifier)
+            len(level) > 1 and unstated & set(map(id, level)) for level in self.facts(qualifier)
         ):
             # One of the parts is still unknown, so the others are not the whole.
             return []

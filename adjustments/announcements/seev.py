@@ -9,6 +9,7 @@ from typing import Any
 
 from adjustments.announcements import xml
 from adjustments.announcements.message import (
+    MAX_FIELDS,
     Cash,
     Function,
     Instrument,
@@ -20,6 +21,7 @@ from adjustments.announcements.message import (
     Value,
     checked_date,
     checked_ratio,
+    too_long,
 )
 from adjustments.announcements.xml import Node
 from adjustments.engine.text import Text
@@ -99,6 +101,9 @@ def _message(body: Node) -> Message:
                 name=next((child.name for child in body.children), body.name)[:70],
             )
         )
+    terms = [body.first("CorpActnDtls"), body.first("IntrmdtScty"), *body.named("CorpActnOptnDtls")]
+    if sum(len(node.descendants()) for node in terms if node) > MAX_FIELDS:
+        raise too_long(body.line)
     general = body.require("CorpActnGnlInf")
     supplement = next((n for n in body.descendants("Terms") if n.namespace == SUPPLEMENT), None)
     own = supplement is not None
@@ -250,12 +255,13 @@ def _cash(node: Node) -> Value:
     currency = amounts[0].attribute("Ccy").replace("GBp", "GBX")
     if not re.fullmatch("[A-Z]{3}", currency):
         raise amounts[0].source.error(Text("expected the form %(example)s", example='Ccy="EUR"'))
-    per = next((_number(unit) for unit in node.descendants("Unit")), Decimal(1))
+    unit = node.first("AmtPricPerFinInstrmQty/FinInstrmQty/Unit")
+    per = _number(unit) if unit else Decimal(1)
     return Cash(
         amount=_number(amounts[0]),
         currency=currency,
         per=checked_ratio(Decimal(1), per, node.source).old,
-        part=next((_code(part) for part in node.descendants("RateTp")), ""),
+        part="" if unit else next((_code(part) for part in node.descendants("RateTp")), ""),
         indicative=any(_code(status) == "INDI" for status in node.descendants("RateSts")),
     )
 

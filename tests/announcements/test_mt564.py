@@ -74,6 +74,7 @@ def test_a_broken_message_is_refused_by_line_and_field(old, new, expected):
 def test_limits_on_a_file_are_named(monkeypatch):
     assert read(b" " * (files.MAX_BYTES + 1)) == "The file is larger than 10 MB."
     assert "holds no MT564" in read(b"")
+    assert "more than 5000 fields" in read(split(details=":17B::CERT//Y\n" * 5000))
     monkeypatch.setattr(files, "MAX_MESSAGES", 2)
     assert read(TWO * 3) == "The file holds more than 2 messages."
 

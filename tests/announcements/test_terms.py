@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 
 from tests.announcements.messages import (
@@ -239,6 +241,11 @@ def test_each_term_keeps_its_field_line_and_text():
     assert read(text)["sources"]["new"] == [
         {"field": "92D::NEWO", "line": line, "raw": ":NEWO//3,/2,"}
     ]
+
+
+def test_a_price_with_a_very_long_quotient_is_still_exact():
+    result = read(mt("MRGR", option(cash(f":90F::OFFR//ACTU/EUR1,/UNIT/{2**46},"), kind="CASH")))
+    assert Fraction(result["event"]["cash"]) == Fraction(1, 2**46)
 
 
 def test_one_page_of_several_is_not_taken_for_the_whole():

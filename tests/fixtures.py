@@ -1,6 +1,7 @@
 """Fixtures that every area shares. tests/desk_support.py has the class behind ``desk``."""
 
 import pytest
+from django.db.backends.sqlite3 import operations as sqlite
 
 from tests.desk_support import Desk
 
@@ -18,3 +19,20 @@ def demo_desk(desk):
 
     build_book(desk.now)
     return desk
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_past_the_append_only_triggers():
+    """Django empties SQLite's tables after a transactional test by DELETE, which they refuse."""
+    flush = sqlite.DatabaseOperations.execute_sql_flush
+
+    def flush_without_triggers(self, statements):
+        with self.connection.cursor() as cursor:
+            cursor.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
+            triggers = cursor.fetchall()
+        drops = [f"DROP TRIGGER {name}" for name, _ in triggers]
+        flush(self, [*drops, *statements, *(sql for _, sql in triggers)])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sqlite.DatabaseOperations, "execute_sql_flush", flush_without_triggers)
+        yield

@@ -100,8 +100,9 @@ def _cash_distribution(proceeds: Proceeds, reading: Reading) -> None:
     types = {str(fact.value) for fact in facts}
     is_dividend = proceeds.message.code == "DVCA"
     if is_dividend and types and types <= _ORDINARY:
-        reading.event = None
-        reading.note(Text("An ordinary dividend (%(type)s) adjusts nothing.", type=min(types)))
+        reading.adjusts_nothing(
+            Text("An ordinary dividend (%(type)s) adjusts nothing.", type=min(types))
+        )
         return
     reading.put("kind", "cash_distribution", *(fact.source for fact in facts))
     payment = proceeds.payment("GRSS", "OFFR")
@@ -207,8 +208,9 @@ def _change(proceeds: Proceeds, reading: Reading) -> None:
     others = [credit.instrument for credit in credits if not credit.is_underlying]
     types = {str(fact.value) for fact in proceeds.message.details.all("CHAN")}
     if types and "NAME" not in types and not others:
-        reading.event = None
-        reading.note(Text("A change of this type (%(type)s) adjusts nothing.", type=min(types)))
+        reading.adjusts_nothing(
+            Text("A change of this type (%(type)s) adjusts nothing.", type=min(types))
+        )
         return
     reading.put("kind", "rename")
     if len(others) == 1:

@@ -43,6 +43,11 @@ class Reading:
         if text not in self.notes:
             self.notes.append(text)
 
+    def adjusts_nothing(self, why: Text) -> None:
+        """The reason is the first note."""
+        self.event = None
+        self.notes.insert(0, why)
+
     def agreed(self, facts: list[Fact], kind: type[T]) -> tuple[T, Source] | None:
         """The value that the facts state. If they state two, neither is taken."""
         stated = [(fact.value, fact.source) for fact in facts if isinstance(fact.value, kind)]

@@ -288,6 +288,8 @@ def _supplement(node: Node) -> dict[str, Any]:
         terms = None
     if not isinstance(terms, dict) or not _is_plain(terms, MAX_SUPPLEMENT_DEPTH):
         raise node.source.error(Text("expected a JSON object of terms."))
+    if not isinstance(terms.get("kind", ""), str):
+        raise node.source.error(Text("expected a JSON object of terms."))
     return terms
 
 

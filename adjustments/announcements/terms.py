@@ -47,13 +47,15 @@ def interpret(message: Message) -> Reading:
             READERS[KINDS[message.code]](Proceeds(message, option, reading), reading)
         _supplement(message, reading)
         if reading.event is None and (message.code in _FOR_STAFF_TO_JUDGE or "/" in message.code):
-            reading.note(
+            reading.adjusts_nothing(
                 Text(
                     "No terms are read from a %(code)s event. If it comes to affect contracts, "
                     "enter an action by hand.",
                     code=message.code,
                 )
             )
+        elif reading.event is None and message.code not in KINDS:
+            reading.adjusts_nothing(Text("The event %(code)s adjusts nothing.", code=message.code))
     _date(message, option, reading)
     if reading.event is None:
         reading.missing = []

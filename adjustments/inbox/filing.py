@@ -40,8 +40,9 @@ def file(message: Announcement, *, actor: User | None, now: datetime) -> None:
         conclude(message, Outcome.SUPERSEDED, Text("Its replacement arrived before it."))
         return
     for other in own:
+        follows = message.function != Function.NEW or message.code == other.code
         # A stray reminder must not take a cancellation off the desk.
-        if other.outcome in OPEN and other.outcome != Outcome.CANCELS:
+        if follows and other.outcome in OPEN and other.outcome != Outcome.CANCELS:
             conclude(
                 other, Outcome.SUPERSEDED, Text("%(later)s follows it.", later=message.reference)
             )
@@ -242,9 +243,7 @@ def _without_terms(message: Announcement, action: Action | None) -> None:
         text = Text("A follow-up or a correction is entered from the action that it belongs to.")
         conclude(message, Outcome.NO_ADJUSTMENT, text)
     else:
-        notes = [Text.from_json(note) for note in message.reading["notes"]]
-        usual = Text("A %(code)s event adjusts nothing.", code=message.code)
-        conclude(message, Outcome.NO_ADJUSTMENT, joined(notes, " ") if notes else usual)
+        conclude(message, Outcome.NO_ADJUSTMENT, Text.from_json(message.reading["notes"][0]))
 
 
 def _lacking(message: Announcement) -> None:

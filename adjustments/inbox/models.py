@@ -21,7 +21,7 @@ class Outcome(models.TextChoices):
     UNREADABLE = "unreadable", _("Cannot be read")
     NO_CONTRACTS = "no_contracts", _("No contracts")
     NO_ADJUSTMENT = "no_adjustment", _("Adjusts nothing")
-    SUPERSEDED = "superseded", _("Superseded by a later message")
+    SUPERSEDED = "superseded", _("Superseded")
     ACCEPTED = "accepted", _("Accepted")
     SET_ASIDE = "set_aside", _("Set aside")
 

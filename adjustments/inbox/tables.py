@@ -35,6 +35,9 @@ def stated(message: Announcement) -> list[Row]:
     """The terms exactly as the message gives them."""
     reading, sources = message.reading, message.reading.get("sources", {})
     event = dict(reading.get("event") or {})
+    if "special" in reading.get("missing", []):
+        # The kind's name would call the payment special, which is the open question.
+        event.pop("kind", None)
     if reading.get("dividend"):
         event["declared"] = reading["dividend"]
         sources = sources | {"declared": sources["amount"]}

@@ -19,6 +19,7 @@ from adjustments.wording import say
 from members.access import actor_of, allow
 from members.roles import STAFF, Role, require_role
 from members.spreadsheets import download
+from members.ui import formats
 from members.ui.forms import refusals_on
 from members.ui.lists import Column, Filter, Listing
 
@@ -45,7 +46,7 @@ def listing(request: HttpRequest) -> HttpResponse:
                 sort="pk",
                 link=Announcement.get_absolute_url,
             ),
-            Column("received_at", _("Received"), sort=True),
+            Column("received_at", _("Received"), show=_day_received, sort=True),
             Column("sender", _("Sender"), kind="code", sort=True),
             Column("identifier", _("Security"), value=_security, kind="code", sort=True),
             Column("code", _("Event"), kind="code", sort=True),
@@ -72,6 +73,10 @@ def listing(request: HttpRequest) -> HttpResponse:
         add_url=actor_of(request).has_role(Role.OPERATOR) and reverse("inbox:upload"),
         add_label=_("Upload messages"),
     )
+
+
+def _day_received(row: Announcement) -> str:
+    return formats.day(timezone.localdate(row.received_at))
 
 
 def _security(row: Announcement) -> str:
@@ -148,7 +153,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "asks": asks,
         "stated": tables.stated(message),
         "compared": asks and action and message.terms and tables.compared(message, action),
-        "notes": [say(note) for note in message.reading.get("notes", [])],
+        "notes": [say(n) for n in message.reading.get("notes", []) if n != message.grounds],
         "lines": tables.numbered(message)[:MAX_LINES_SHOWN],
         "related": queue.listed().filter(action=action).exclude(pk=pk) if action else [],
     }

@@ -12,7 +12,7 @@ from tests.support.browser import assert_accessible
 
 
 @pytest.fixture
-def desk(client, operator):
+def logged_in(client, operator):
     client.force_login(operator)
     return client
 
@@ -22,40 +22,40 @@ def upload(client, content):
     return client.post(reverse("inbox:upload"), {"file": file}, follow=True).text
 
 
-def test_an_upload_lists_each_message_with_its_reason(desk):
-    page = upload(desk, split() + DIVIDEND.replace("EV1", "EV2") + split("<b>"))
+def test_an_upload_lists_each_message_with_its_reason(logged_in):
+    page = upload(logged_in, split() + DIVIDEND.replace("EV1", "EV2") + split("<b>"))
     assert "Draft created (1) · Terms missing (1) · Cannot be read (1)" in page
     assert "Still needed: whether the payment is special." in page
     assert "NEWO//&lt;b&gt;" in page
-    assert "Already received (1)" in upload(desk, split())
-    assert "holds no MT564" in upload(desk, "Dear desk")
-    assert "Its terms are in" not in desk.get(reverse("inbox:list"), {"show": "open"}).text
+    assert "Already received (1)" in upload(logged_in, split())
+    assert "holds no MT564" in upload(logged_in, "Dear desk")
+    assert "Its terms are in" not in logged_in.get(reverse("inbox:list"), {"show": "open"}).text
 
 
-def test_the_inbox_speaks_french_of_messages_received_in_english(desk, operator):
+def test_the_inbox_speaks_french_of_messages_received_in_english(logged_in, operator):
     message = send(split("2.5"))
     operator.language = "fr"
     operator.save()
-    page = desk.get(message.get_absolute_url(), headers={"Accept-Language": "fr"}).text
+    page = logged_in.get(message.get_absolute_url(), headers={"Accept-Language": "fr"}).text
     assert "Ligne 23, champ 92D::NEWO" in page
 
 
-def test_an_operator_names_a_new_security_and_goes_on_to_the_draft(desk):
+def test_an_operator_names_a_new_security_and_goes_on_to_the_draft(logged_in):
     url = send(mt("SOFF", option(shares(":92D::ADEX//1,/4,", isin=OTHER)))).get_absolute_url()
     field = f"draft-symbols.{OTHER}"
-    assert "Enter a symbol" in desk.post(url, {"answer": "draft", field: "a b"}).text
-    response = desk.post(url, {"answer": "draft", field: "new"})
+    assert "Enter a symbol" in logged_in.post(url, {"answer": "draft", field: "a b"}).text
+    response = logged_in.post(url, {"answer": "draft", field: "new"})
     action = Action.objects.get()
     assert response.url == reverse("actions:edit", args=[action.pk])
     assert terms_of(action)["event"]["securities"] == {"NEW": "0.25"}
 
 
-def test_setting_aside_needs_a_reason_and_happens_once(desk):
+def test_setting_aside_needs_a_reason_and_happens_once(logged_in):
     message = send(DIVIDEND)
     url, answer = message.get_absolute_url(), {"answer": "aside", "aside-reason": "Ordinary."}
-    assert "This field is required" in desk.post(url, {"answer": "aside"}).text
-    assert "Ordinary." in desk.post(url, answer, follow=True).text
-    assert "has been answered" in desk.post(url, answer, follow=True).text
+    assert "This field is required" in logged_in.post(url, {"answer": "aside"}).text
+    assert "Ordinary." in logged_in.post(url, answer, follow=True).text
+    assert "has been answered" in logged_in.post(url, answer, follow=True).text
     assert outcome_of(message) == "set_aside"
 
 

@@ -59,7 +59,7 @@ def test_a_repeat_changes_nothing_whatever_its_envelope():
     [
         (split(security=f"ISIN {THIRD}"), "no_contracts", f"The book has no security {THIRD}."),
         (split(security=f"ISIN {OTHER}"), "no_contracts", "No contract delivers IDLE."),
-        (mt("MEET"), "no_adjustment", "A MEET event adjusts nothing."),
+        (mt("MEET"), "no_adjustment", "The event MEET adjusts nothing."),
         (split(function="CANC"), "no_adjustment", "It cancels an event that has no action here."),
         (
             mt("RHTS", option(":92D::ADEX//1,/2,")),

@@ -92,7 +92,7 @@ class Migration(migrations.Migration):
                             ("unreadable", "Cannot be read"),
                             ("no_contracts", "No contracts"),
                             ("no_adjustment", "Adjusts nothing"),
-                            ("superseded", "Superseded by a later message"),
+                            ("superseded", "Superseded"),
                             ("accepted", "Accepted"),
                             ("set_aside", "Set aside"),
                         ],

@@ -1,0 +1,1 @@
+"""Loads classes, positions and settlement prices into the book, and reconciles it."""

@@ -1,0 +1,171 @@
+"""What the commands that read a file share."""
+
+import sys
+import tempfile
+from argparse import ArgumentParser
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from itertools import islice
+from pathlib import Path
+from typing import Any, ClassVar, NoReturn
+
+from django.core.management.base import BaseCommand, CommandError
+from django.utils import timezone
+
+from adjustments.book.models import Venue
+from adjustments.imports import verbs
+from adjustments.imports.models import Import, Kind, Status
+from adjustments.tabular import limits
+from adjustments.tabular.options import DATE_ORDERS, DECIMAL_MARKS, ENCODINGS, Options
+from adjustments.tabular.problems import BadRows, Problem, Question, quoted
+from adjustments.tabular.reader import Reader
+from adjustments.tabular.table import check_size
+from members import spreadsheets
+from members.refusals import Refused
+
+_OPTIONS = ("date_order", "decimal", "encoding", "sheet")
+
+
+class FileCommand(BaseCommand):
+    kind: ClassVar[Kind]
+    venue_help: ClassVar[str] = ""
+    requires_system_checks: list[str] = []
+
+    def understand(self, path: Path, options: Options) -> tuple[Reader, Iterator[list[str]]]:
+        """A reader, and its rows for --parse-only."""
+        raise NotImplementedError
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add = parser.add_argument
+        add("file", metavar="FILE", help="CSV or XLSX; - for standard input")
+        add("--as-of", metavar="YYYY-MM-DD", help="the day whose close the file shows")
+        if self.venue_help:
+            add("--venue", metavar="CODE", help=self.venue_help)
+        if self.kind != Kind.RECONCILIATION:
+            only = parser.add_mutually_exclusive_group().add_argument
+            only("--dry-run", action="store_true", help="say what would change, and load nothing")
+            only("--parse-only", action="store_true", help="print the rows as understood")
+        add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2027")
+        add("--decimal", choices=DECIMAL_MARKS, help="how to read a number such as 1,250")
+        add("--encoding", choices=ENCODINGS, help="for text that is not Unicode or Windows-1252")
+        add("--sheet", help="the name of the sheet to read")
+
+    def handle(self, *args: Any, **given: Any) -> None:
+        try:
+            options = Options(**{name: given[name] or "" for name in _OPTIONS})
+            with _readable(given["file"]) as path:
+                if given.get("parse_only"):
+                    self._parse(path, options)
+                else:
+                    self._import(path, options, given)
+        except Question as question:
+            _ask(question.message, question.field, question.choices)
+        except Refused as refusal:
+            self._refuse(refusal.message, refusal.problems if isinstance(refusal, BadRows) else [])
+
+    def report(self, job: Import) -> None:
+        counts = {name: n for name, n in job.summary.items() if isinstance(n, int)}
+        del counts["differences"]
+        state = (
+            "Dry run, nothing loaded" if job.status == Status.READY else job.get_status_display()
+        )
+        listed = ", ".join(f"{name.replace('_', ' ')} {count}" for name, count in counts.items())
+        self.stdout.write(f"Import {job.pk}. {state}: {listed}.")
+
+    def print_csv(self, rows: Iterable[Sequence[Any]]) -> None:
+        """UTF-8 whatever the locale, and nothing at all unless every row can be made."""
+        rows = iter(rows)
+        with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as held:
+            for first in rows:
+                text = spreadsheets.csv_bytes(first, islice(rows, 5000)).decode("utf-8-sig")
+                held.write(text.replace("\r\n", "\n"))
+            held.seek(0)
+            if reconfigure := getattr(self.stdout, "reconfigure", None):
+                reconfigure(encoding="utf-8")
+            while text := held.read(limits.MEGABYTE):
+                self.stdout.write(text, ending="")
+
+    def _parse(self, path: Path, options: Options) -> None:
+        reader, rows = self.understand(path, options)
+        self.print_csv(rows)
+        self._remark(reader.notes() + reader.warnings())
+
+    def _import(self, path: Path, options: Options, given: dict[str, Any]) -> None:
+        as_of, venue = _as_of(given["as_of"]), _venue(given.get("venue"))
+        with path.open("rb") as file:
+            job = verbs.import_now(
+                actor=None,
+                kind=self.kind,
+                name=Path(given["file"]).name,
+                file=file,
+                as_of=as_of,
+                venue=venue,
+                options=options,
+                unattended=not given.get("dry_run"),
+                now=timezone.now(),
+            )
+        if job.status in {Status.READY, Status.QUESTION}:
+            # The answer comes with the next command, so this one should not wait on the desk.
+            verbs.discard(actor=None, job=job, now=timezone.now())
+        if job.status == Status.QUESTION:
+            _ask(job.message, job.question["option"], job.question["choices"])
+        if job.status in {Status.REFUSED, Status.FAILED, Status.DISCARDED}:
+            rows = job.bad_rows.order_by("row", "pk").values_list("row", "cause")
+            self._refuse(job.message or job.get_status_display(), map(Problem._make, rows))
+        self._remark(job.summary["notes"] + job.summary["warnings"])
+        for line in job.lines.filter(is_imbalance=True).order_by("pk")[:20]:
+            series = f"{line.symbol} {line.expiry} {line.strike or ''} {line.right}".strip()
+            self._remark(
+                [f"Longs do not match shorts in {series}: {line.file_long} and {line.file_short}."]
+            )
+        self.report(job)
+
+    def _remark(self, lines: Iterable[object]) -> None:
+        for line in lines:
+            self.stderr.write(str(line), style_func=str)
+
+    def _refuse(self, message: str, problems: Iterable[Problem]) -> NoReturn:
+        self._remark(problems)
+        raise CommandError(message)
+
+
+def _ask(message: str, option: str, choices: Iterable[Sequence[str]]) -> NoReturn:
+    flag = "--" + option.replace("_", "-")
+    answers = "".join(f"\n  {flag} {quoted(value)}   {quoted(label)}" for value, label in choices)
+    raise CommandError(f"{message} Add one of:{answers}")
+
+
+def _as_of(text: str | None) -> date:
+    try:
+        return date.fromisoformat(str(text))
+    except ValueError:
+        raise CommandError("Give the file's date as --as-of YYYY-MM-DD.") from None
+
+
+def _venue(code: str | None) -> Venue | None:
+    if not code:
+        return None
+    venues = {venue.code.casefold(): venue for venue in Venue.objects.all()}
+    if code.casefold() not in venues:
+        codes = ", ".join(venue.code for venue in venues.values())
+        raise CommandError(f"There is no venue {quoted(code)}. The venues are: {codes}.")
+    return venues[code.casefold()]
+
+
+@contextmanager
+def _readable(name: str) -> Iterator[Path]:
+    """The file itself, or a copy if it is a pipe, which can be read only once."""
+    with tempfile.NamedTemporaryFile() as copy:
+        try:
+            with open(
+                sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-"
+            ) as file:
+                in_place = name != "-" and Path(name).is_file()
+                while not in_place and (data := file.read(limits.MEGABYTE)):
+                    copy.write(data)
+                    check_size(copy.tell())
+        except OSError as error:
+            raise CommandError(f"Cannot read {name}: {error.strerror}.") from None
+        copy.flush()
+        yield Path(name if in_place else copy.name)

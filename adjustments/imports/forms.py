@@ -1,0 +1,45 @@
+"""The upload form, and the form for a file's question."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from adjustments.book.models import Venue
+from adjustments.imports.models import Import, Kind
+from members.ui.fields import DateField
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(
+        label=_("File"),
+        help_text=_("CSV or XLSX, as you saved it."),
+        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xlsm"}),
+    )
+    # No default, since yesterday's file under today's date is the usual slip.
+    as_of = DateField(label=_("As of"), help_text=_("The day whose close the file shows."))
+    venue = forms.ModelChoiceField(
+        Venue.objects.all(),
+        to_field_name="code",
+        required=False,
+        label=_("Whole venue"),
+        empty_label=_("No, only the classes that the file names"),
+        help_text=_("If the file covers a whole venue, classes that it leaves out hold nothing."),
+    )
+
+    def __init__(self, *args: Any, kind: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        venue: Any = self.fields["venue"]
+        if kind == Kind.PRICES:
+            del self.fields["venue"]
+        elif kind == Kind.CLASSES:
+            venue.label, venue.help_text = _("Venue"), _("For the rows that name none.")
+            venue.empty_label = _("As in the file")
+
+
+class AnswerForm(forms.Form):
+    def __init__(self, *args: Any, job: Import, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["choice"] = forms.ChoiceField(
+            label=job.message, choices=job.question["choices"], widget=forms.RadioSelect
+        )

@@ -1,0 +1,90 @@
+"""A price file sets the settlement price of each series that it names, and leaves the rest."""
+
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from adjustments.book import sql
+from adjustments.book.models import ContractClass
+from adjustments.imports import staging
+from adjustments.imports.catalogue import stored_price
+from adjustments.imports.outcome import CHANGES_KEPT
+from adjustments.imports.presence import Progress
+from adjustments.imports.series_files import SeriesLoader
+from adjustments.tabular.options import Options
+from adjustments.tabular.prices import PriceReader
+
+_MATCHED = (
+    "staged_prices f JOIN staged_series_ids i ON i.number = f.series"
+    " LEFT JOIN book_series s ON s.id = i.id"
+)
+_DIFFERS = "(s.price IS NULL OR s.price <> f.price)"
+_IS_DUE = f"({_DIFFERS} OR s.price_date IS NULL OR s.price_date <> %s)"
+
+
+class PriceLoader(SeriesLoader):
+    dated_by = "prices_as_of"
+
+    def read(self, path: Path, progress: Progress) -> None:
+        reader = PriceReader(path, Options(**self.job.options))
+        reader.check_price = stored_price
+        with sql.consistent_read():
+            self.begin(reader)
+            for _numbers, values in reader.batches():
+                # A series that comes twice is among the problems, and would break the table's key.
+                if not reader.problems:
+                    prices = map(stored_price, values["price"])
+                    staging.fill("staged_prices", zip(values["series"], prices, strict=True))
+                progress(reader.share)
+            staging.analyse("staged_prices")
+            self.stage_series(reader)
+
+    def compare(self, classes: list[ContractClass], progress: Progress, *, write: bool) -> set[int]:
+        outcome, as_of = self.outcome, self.job.as_of
+        outcome.totals = {"new_series": sum(staging.match_series(create=write).values())}
+        progress(0.3)
+        rows = sql.fetch(
+            "SELECT i.class_id, COUNT(*) FILTER (WHERE s.price IS NULL),"
+            f" COUNT(*) FILTER (WHERE s.price <> f.price) FROM {_MATCHED}"
+            f" WHERE {_IS_DUE} GROUP BY 1",
+            [as_of],
+        )
+        counts = {pk: (added, changed) for pk, added, changed in rows}
+        for each in classes:
+            added, changed = counts.get(each.pk, (0, 0))
+            outcome.classes.append(
+                {"class": each.label, "added": added, "changed": changed, "removed": 0}
+            )
+        outcome.lines = sql.fetch(
+            """SELECT FALSE, k.symbol, k.version, t.expiry, NULLIF(t.strike, 0), t."right","""
+            f" '', '', NULL, NULL, NULL, NULL, s.price, f.price FROM {_MATCHED}"
+            " JOIN staged_series t ON t.number = f.series"
+            " JOIN book_contractclass k ON k.id = t.class_id"
+            f" WHERE {_DIFFERS} ORDER BY 2, 3, 4, 5, 6 LIMIT %s",
+            [CHANGES_KEPT],
+        )
+        self._warn_of_unpriced()
+        progress(0.6)
+        if write:
+            sql.execute(
+                "UPDATE book_series AS s SET price = f.price, price_date = %s"
+                " FROM staged_prices f JOIN staged_series_ids i ON i.number = f.series"
+                f" WHERE s.id = i.id AND {_IS_DUE}",
+                [as_of, as_of],
+            )
+        return set(counts)
+
+    def _warn_of_unpriced(self) -> None:
+        [(count,)] = sql.fetch(
+            "SELECT COUNT(*) FROM (SELECT s.id FROM book_series s"
+            " WHERE s.contract_class_id IN (SELECT id FROM staged_classes) AND s.state = 'open'"
+            " AND s.expiry > %s AND (s.price_date IS NULL OR s.price_date <> %s)"
+            " AND EXISTS (SELECT 1 FROM book_position p WHERE p.series_id = s.id)"
+            " EXCEPT SELECT id FROM staged_series_ids) AS unpriced",
+            [self.job.as_of, self.job.as_of],
+        )
+        if count:
+            self.outcome.warnings.append(
+                _("Series of these classes with positions but no price for the day: %(count)s.")
+                % {"count": count}
+            )

@@ -1,0 +1,151 @@
+"""What people do with imports. ``actor`` is None for a command run on the installation.
+
+``step``, where given, is that of the import as the caller last saw it.
+"""
+
+import re
+import time
+from dataclasses import asdict
+from datetime import date, datetime
+from typing import IO, Any
+
+from django.db import transaction
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from adjustments.book.models import Venue
+from adjustments.imports import dating, storage, tasks
+from adjustments.imports.models import SETTLED, Import, Kind, Status
+from adjustments.imports.running import work
+from adjustments.tabular.options import Options
+from members import audit
+from members.models import User
+from members.refusals import Conflict, Refused
+from members.reminders import remind
+from members.roles import Role, require_role
+
+IMPORTERS = (Role.OPERATOR, Role.ADMINISTRATOR)
+
+
+@transaction.atomic
+def upload(
+    *,
+    actor: User | None,
+    kind: str,
+    name: str,
+    file: IO[bytes],
+    as_of: date,
+    now: datetime,
+    venue: Venue | None = None,
+    options: Options | None = None,
+    unattended: bool = False,
+    notify_worker: bool = True,
+) -> Import:
+    """Take a file for checking. If ``unattended``, it is loaded as soon as it passes."""
+    _require(actor)
+    if kind not in Kind.values:
+        raise Refused(_("Choose what the file holds."), field="kind")
+    if venue and kind == Kind.PRICES:
+        raise Refused(_("A price file covers only the series that it names."), field="venue")
+    dating.check_not_future(as_of, [venue] if venue else list(Venue.objects.all()), now)
+    job = Import(
+        kind=kind,
+        name=re.sub("[\x00-\x1f\x7f\ud800-\udfff]", "_", name)[-200:] or "-",
+        size=0,
+        as_of=as_of,
+        venue=venue,
+        options=asdict(options or Options()),
+        unattended=unattended and kind != Kind.RECONCILIATION,
+        language=(translation.get_language() or "en")[:2],
+        uploaded_by=actor,
+        uploaded_at=now,
+    )
+    job.status = _first_status(job)
+    job.save()
+    storage.store(job, file)
+    job.save()
+    details = {"kind": kind, "name": job.name, "sha256": job.sha256, "as_of": as_of}
+    details |= {"venue": venue and venue.code, "unattended": job.unattended}
+    audit.record(actor=actor, verb="import.uploaded", subject=job, now=now, **details)
+    if notify_worker:
+        remind(tasks.run, job.pk)
+    return job
+
+
+@transaction.atomic
+def answer(*, actor: User | None, job: Import, choice: str, now: datetime) -> Import:
+    """Settle the question that the file raised, and read it again."""
+    job = _locked(actor, job, None, Status.QUESTION)
+    if choice not in dict(job.question["choices"]):
+        raise Refused(_("Choose one of the answers."), field="choice")
+    given = {job.question["option"]: choice}
+    job.options = asdict(Options(**job.options | given))
+    return _move(actor, job, _first_status(job), "import.answered", now, **given)
+
+
+@transaction.atomic
+def confirm(*, actor: User | None, job: Import, now: datetime, step: int | None = None) -> Import:
+    """Have a worker load what the preview showed."""
+    job = _locked(actor, job, step, Status.READY)
+    job.confirmed_by = actor
+    return _move(actor, job, Status.LOADING, "import.confirmed", now)
+
+
+@transaction.atomic
+def check_again(*, actor: User | None, job: Import, now: datetime) -> Import:
+    """Read the same file against the book as it is now, say once a missing member is added."""
+    job = _locked(actor, job, None, Status.READY, Status.REFUSED, Status.FAILED)
+    job.unattended, job.confirmed_by = False, None
+    return _move(actor, job, Status.CHECKING, "import.restarted", now)
+
+
+@transaction.atomic
+def discard(*, actor: User | None, job: Import, now: datetime) -> Import:
+    job = _locked(actor, job, None, *(status for status in Status if status not in SETTLED))
+    job.chunks.all().delete()
+    job.finished_at = now
+    return _move(actor, job, Status.DISCARDED, "import.discarded", now)
+
+
+def import_now(*, now: datetime, unattended: bool = True, **given: Any) -> Import:
+    """Upload and work in this process, with the arguments of ``upload``. See the status after."""
+    job = upload(now=now, unattended=unattended, notify_worker=False, **given)
+    # A worker's sweep may get there first, in which case this waits for it.
+    while not work(import_id=job.pk, now=now):
+        time.sleep(0.2)
+    job.refresh_from_db()
+    return job
+
+
+def _require(actor: User | None) -> None:
+    if actor is not None:
+        require_role(actor, *IMPORTERS)
+
+
+def _first_status(job: Import) -> Status:
+    return Status.LOADING if job.unattended else Status.CHECKING
+
+
+def _locked(actor: User | None, job: Import, step: int | None, *allowed: Status) -> Import:
+    _require(actor)
+    job = Import.objects.select_for_update().get(pk=job.pk)
+    if job.status not in allowed:
+        raise Conflict(
+            _("That cannot be done to an import whose status is “%(status)s”.")
+            % {"status": job.get_status_display()}
+        )
+    if step not in {None, job.step}:
+        raise Conflict(_("The preview has changed since you opened it. Review it again."))
+    return job
+
+
+def _move(
+    actor: User | None, job: Import, status: Status, verb: str, now: datetime, **details: Any
+) -> Import:
+    job.status, job.step, job.attempts = status, job.step + 1, 0
+    job.code, job.message, job.question = "", "", {}
+    job.save()
+    audit.record(actor=actor, verb=verb, subject=job, now=now, **details)
+    if job.is_pending:
+        remind(tasks.run, job.pk)
+    return job

@@ -42,8 +42,13 @@ Row = list[Cell]
 
 
 class Sheet(Protocol):
-    name: str
-    separator: str  # empty in a workbook
+    @property
+    def name(self) -> str:
+        """Empty in a text file."""
+
+    @property
+    def separator(self) -> str:
+        """Empty in a workbook."""
 
     def batches(self) -> Iterator[tuple[Sequence[int], list[Row], float]]:
         """Row numbers, their rows, and the share of the sheet read so far. Can be run again."""

@@ -124,8 +124,8 @@ class Conventions:
             return values[mark]
         if len(left := set(values.values())) == 1:
             return left.pop()
-        if mark := self._mark(values, is_count=is_count):
-            return values[mark]
+        if settled := self._mark(values, is_count=is_count):
+            return values[settled]
         raise Question(
             _(
                 "The number “%(value)s” is ambiguous: it could be %(readings)s, and the file's "

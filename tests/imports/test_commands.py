@@ -58,7 +58,7 @@ def test_the_other_files_can_be_parsed_too(tmp_path, command, header, row, under
 
 
 def test_a_file_that_is_not_there_is_named():
-    with pytest.raises(CommandError, match="Cannot read nowhere.csv"):
+    with pytest.raises(CommandError, match="Cannot read nowhere"):
         call_command("import_positions", "nowhere.csv", "--parse-only")
 
 

@@ -19,7 +19,7 @@ def calendar_names() -> list[str]:
 
 
 @cache
-def _sessions(calendar: str, year: int) -> frozenset[date]:
+def sessions(calendar: str, year: int) -> frozenset[date]:
     import exchange_calendars
 
     try:
@@ -37,7 +37,7 @@ def _sessions(calendar: str, year: int) -> frozenset[date]:
 def is_trading_day(venue: Venue, day: date) -> bool:
     if day in venue.closed_days:
         return False
-    return day in _sessions(venue.calendar, day.year) if venue.calendar else day.weekday() < 5
+    return day in sessions(venue.calendar, day.year) if venue.calendar else day.weekday() < 5
 
 
 def trading_day_before(venue: Venue, day: date) -> date:

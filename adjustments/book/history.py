@@ -1,13 +1,21 @@
 """A series through time: finding it by any name that it has had, and its terms on any date."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import takewhile
+from math import prod
 from typing import Any
 
+from django.db.models import Q, QuerySet
+
+from adjustments.book.columns import scale
 from adjustments.book.models import ClassChange, ContractClass, Posting, Series, SeriesChange
 from adjustments.engine.contracts import ClassTerms, Deliverable
+
+_CARRIED = (Series.State.OPEN, Series.State.MERGED)
 
 
 @dataclass(frozen=True)
@@ -34,31 +42,52 @@ class Step:
 
 
 def find_series(
-    symbol: str,
-    *,
-    expiry: date | None = None,
-    strike: Decimal | None = None,
-    right: str = "",
-    most: int = 200,
-) -> list[Series]:
-    """Series that have, or once had, this symbol with this expiry and strike, if given."""
+    symbol: str, *, expiry: date | None = None, strike: Decimal | None = None, right: str = ""
+) -> QuerySet[Series]:
+    """Series that have, or once had, this symbol with this expiry and strike, if given.
+
+    The symbol may carry a version, as in ``SNF v1``.
+    """
+    symbol, version = split_label(symbol)
     wanted: dict[str, Any] = {"expiry": expiry, "strike": strike}
     wanted = {name: value for name, value in wanted.items() if value is not None}
-    series = Series.objects.filter(right=right) if right else Series.objects.all()
-    series = series.order_by("expiry", "strike", "right")
-    now = series.filter(contract_class__symbol__iexact=symbol, state=Series.State.OPEN, **wanted)
-    ids = list(now.values_list("pk", flat=True)[:most])
-    for change in ClassChange.objects.filter(symbol_before__in={symbol, symbol.upper()}).order_by(
-        "-pk"
-    ):
+    try:
+        scale(strike or 0)
+    except ValueError:  # the book cannot hold such a strike
+        return Series.objects.none()
+    classes = ContractClass.objects.filter(symbol__iexact=symbol)
+    now = [c for c, v in classes.values_list("pk", "version") if version in (None, v)]
+    ids = Series.objects.filter(contract_class__in=now, state=Series.State.OPEN, **wanted)
+    earlier = [
+        Q(posting=change.posting_id, class_before=change.contract_class_id)
+        for change in changes_from(symbol)
+        if version in (None, change.before["version"])
+    ]
+    found: QuerySet[Any, Any] = ids.values("pk")
+    if earlier:
         then = SeriesChange.objects.filter(
-            posting=change.posting_id,
-            class_before=change.contract_class_id,
+            Q(*earlier, _connector=Q.OR),
+            # A reversal revives series that never bore the symbol that it takes away.
+            state_before=Series.State.OPEN,
             **{f"{name}_before": value for name, value in wanted.items()},
         )
-        ids += series.filter(pk__in=then.values("series")).values_list("pk", flat=True)[:most]
-    found = Series.objects.select_related("contract_class__venue").in_bulk(ids)
-    return [found[pk] for pk in dict.fromkeys(ids)][:most]
+        found = found.union(then.values("series"))
+    series = Series.objects.filter(pk__in=found, **({"right": right} if right else {}))
+    return series.select_related("contract_class__venue").order_by(
+        "expiry", "strike", "right", "pk"
+    )
+
+
+def split_label(label: str) -> tuple[str, int | None]:
+    """The symbol in ``SNF v1`` or ``SNF``, and the version if it names one."""
+    match = re.fullmatch(r"(\S+)\s+[vV]([0-9]{1,4})", label.strip())
+    return (match[1], int(match[2])) if match else (label.strip(), None)
+
+
+def changes_from(symbol: str) -> QuerySet[ClassChange]:
+    """The changes to classes that had this symbol at the time, in whatever case it is typed."""
+    spellings = {symbol, symbol.upper(), symbol.lower()}
+    return ClassChange.objects.filter(symbol_before__in=spellings).order_by("pk")
 
 
 def chain(series: Series) -> list[Step]:
@@ -76,52 +105,58 @@ def chain(series: Series) -> list[Step]:
     return steps
 
 
-def terms_on(series: Series, day: date) -> tuple[SeriesTerms, int]:
+def terms_on(series: Series, day: date, steps: list[Step] | None = None) -> tuple[SeriesTerms, int]:
     """Its terms on that day, and how many contracts each of its first ones had become by then.
 
-    A reversed adjustment counts as never made.
+    A reversed adjustment counts as never made. Pass ``steps`` if you have its chain already.
     """
-    steps = [step for step in chain(series) if not step.undone]
-    if not steps:
-        terms = series.contract_class.terms
-        return SeriesTerms(series, terms, series.expiry, series.strike, series.state), 1
-    found, contracts = steps[0].before, 1
-    for step in steps:
-        if step.posting.effective_date > day:
-            break
-        found, contracts = step.after, contracts * step.factor
-    return found, contracts
+    steps = chain(series) if steps is None else steps
+    if made := in_force(steps, day):
+        return made[-1].after, prod(step.factor for step in made)
+    if first := next((step for step in steps if not step.undone), None):
+        return first.before, 1
+    terms = series.contract_class.terms
+    return SeriesTerms(series, terms, series.expiry, series.strike, series.state), 1
+
+
+def in_force(steps: list[Step], day: date) -> list[Step]:
+    """The steps that count on that day. One that was posted late waits for those it builds on."""
+    standing = (step for step in steps if not step.undone)
+    return list(takewhile(lambda step: step.posting.effective_date <= day, standing))
 
 
 def _step(series: Series, change: SeriesChange) -> Step:
     posting = change.posting
-    recorded = {
-        c.contract_class_id: c for c in posting.class_changes.select_related("contract_class")
-    }
-    source = recorded[change.class_before_id]
+    sides = posting.class_changes.filter(
+        contract_class__in=[change.class_before_id, change.class_after_id]
+    )
+    recorded = {c.contract_class_id: c for c in sides.select_related("contract_class")}
+    source, home = recorded[change.class_before_id], recorded[change.class_after_id]
     before = SeriesTerms(
         series,
-        _terms(source.contract_class, source.before),
+        terms_in(source.contract_class, source.before),
         change.expiry_before,
         change.strike_before,
-        change.state_before,
+        Series.State.OPEN,
     )
-    if change.state_after in (Series.State.OPEN, Series.State.MERGED):
-        home = recorded[change.class_after_id]
-        after = SeriesTerms(
-            change.merged_into or series,
-            _terms(home.contract_class, home.after),
-            change.expiry_after,
-            change.strike_after,
-            Series.State.OPEN,
-        )
-    else:  # it was left behind on its old terms
+    after = SeriesTerms(
+        change.merged_into or series,
+        terms_in(home.contract_class, home.after),
+        change.expiry_after,
+        change.strike_after,
+        Series.State.OPEN,
+    )
+    # A series that is left behind keeps its old terms, until a reversal brings it back.
+    if change.state_after not in _CARRIED:
         after = replace(before, state=change.state_after)
+    elif change.state_before not in _CARRIED:
+        before = replace(after, state=change.state_before)
     undone = posting.reverses_id is not None or hasattr(posting, "reversal")
     return Step(posting, before, after, change.factor, change.cash, undone)
 
 
-def _terms(contract_class: ContractClass, state: dict[str, Any]) -> ClassTerms:
+def terms_in(contract_class: ContractClass, state: dict[str, Any]) -> ClassTerms:
+    """The class as one side of a journal entry has it."""
     return replace(
         contract_class.terms,
         symbol=state["symbol"],

@@ -15,10 +15,20 @@ _PRICE_PLACES = 6
 
 
 def look_up(
-    series: Series, *, day: date, prices: Mapping[str, Fraction], contracts: int = 1
+    series: Series,
+    *,
+    day: date,
+    prices: Mapping[str, Fraction],
+    contracts: int = 1,
+    steps: list[history.Step] | None = None,
+    exercise_cash: str | None = None,
 ) -> dict[str, Any]:
-    """Figures are strings and sentences are stored texts. What needs a missing price is None."""
-    found, became = history.terms_on(series, day)
+    """Figures are strings and sentences are stored texts. What needs a missing price is None.
+
+    So is all that a closed-out or dropped series no longer has. ``exercise_cash`` replaces that
+    setting of the venue's rulebook.
+    """
+    found, became = history.terms_on(series, day, steps)
     terms, currency, strike = found.terms, series.contract_class.currency, Fraction(found.strike)
     held, is_option = terms.deliverable, terms.product == OPTION
     missing = [name for name in held.securities if name not in prices]
@@ -31,6 +41,7 @@ def look_up(
         "strike": exact.write(strike, 2) if is_option else None,
         "right": series.right,
         "state": str(found.state),
+        "expired": found.expiry < day,
         "currency": currency,
         "multiplier": exact.write(terms.multiplier),
         "contracts_per_original": became,
@@ -42,6 +53,8 @@ def look_up(
         "value": None,
         "exercise": None,
     }
+    if found.state in (Series.State.CLOSED, Series.State.DROPPED):
+        return answer
     if not missing:
         worth = held.worth(prices)
         answer["value"] = {
@@ -50,16 +63,14 @@ def look_up(
         }
         if is_option:
             gain = exercise.intrinsic_value(terms, strike=strike, right=series.right, prices=prices)
+            worthless = "at" if worth == strike * terms.multiplier else "out"
             answer["value"] |= {
                 "intrinsic": exact.write(exact.to_step(gain, exact.CENT), 2),
-                "moneyness": "in"
-                if gain
-                else "at"
-                if worth == strike * terms.multiplier
-                else "out",
+                "moneyness": "in" if gain else worthless,
             }
     if is_option and set(held.cash_settled).isdisjoint(missing):
         rulebook = rulebook_named(series.contract_class.venue.rulebook)
+        rulebook = rulebook.overridden({"exercise_cash": exercise_cash})
         due = exercise.delivery(
             terms, contracts=contracts, prices=prices, rulebook=rulebook, currency=currency
         )

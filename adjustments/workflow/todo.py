@@ -6,7 +6,8 @@ from datetime import date
 
 from django.db.models import Q
 
-from adjustments.book.models import ContractClass, Holding, Security
+from adjustments.book.models import ClassChange, ContractClass, Holding, Security
+from adjustments.engine.events import FOLLOW_UPS
 from adjustments.workflow.models import CLOSED, Action, Kind, Status
 
 
@@ -27,48 +28,57 @@ class FollowUpDue:
 
 def follow_ups_due() -> list[FollowUpDue]:
     """They come from the deliverables themselves, so one stays until its follow-up is applied."""
-    holdings = Holding.objects.filter(Q(waits_for_price=True) | Q(security__is_right=True))
+    owed = Holding.objects.filter(Q(waits_for_price=True) | Q(security__is_right=True))
+    holdings = list(
+        owed.select_related("security", "contract_class__underlying", "contract_class__venue")
+    )
+    if not holdings:
+        return []
+    causes = _causes(holdings)
     groups = defaultdict(list)
-    for holding in holdings.select_related(
-        "security", "contract_class__underlying", "contract_class__venue"
-    ):
+    for holding in holdings:
         kind = Kind.RIGHTS_EXPIRY if holding.security.is_right else Kind.CASH_IN_LIEU
-        parent = _cause(holding, kind)
+        parent = causes.get(holding.pk)
         security = parent.security if parent else holding.contract_class.underlying
         groups[
             kind, security, parent, holding.security if holding.security.is_right else None
         ].append(holding)
-    due = []
-    for (kind, security, parent, rights), group in groups.items():
-        entered = security.actions.filter(kind=kind, parent=parent).exclude(status__in=CLOSED)
-        due.append(
-            FollowUpDue(
-                kind=kind.value,
-                security=security,
-                parent=parent,
-                concerns=list(dict.fromkeys(h.security for h in group)),
-                classes=list(dict.fromkeys(h.contract_class for h in group)),
-                day=rights.lapses_on if rights else (parent.effective_date if parent else None),
-                entered=entered.first(),
-            )
+    started = Action.objects.filter(kind__in=FOLLOW_UPS, status__in=set(Status) - set(CLOSED))
+    entered = {(a.kind, a.security_id, a.parent_id): a for a in started.order_by("pk")}
+    due = [
+        FollowUpDue(
+            kind=kind.value,
+            security=security,
+            parent=parent,
+            concerns=list(dict.fromkeys(h.security for h in group)),
+            classes=list(dict.fromkeys(h.contract_class for h in group)),
+            day=rights.lapses_on if rights else (parent.effective_date if parent else None),
+            entered=entered.get((kind.value, security.pk, parent.pk if parent else None)),
         )
+        for (kind, security, parent, rights), group in groups.items()
+    ]
     return sorted(due, key=lambda item: (item.day or date.min, item.security.symbol))
 
 
-def _cause(holding: Holding, kind: Kind) -> Action | None:
-    """The applied action that put the fraction, or the rights, into the deliverable."""
-    symbol = holding.security.symbol
-    parts = ("in_lieu",) if kind == Kind.CASH_IN_LIEU else ("shares", "in_lieu", "cash_settled")
-    changes = holding.contract_class.changes.filter(
-        posting__application__action__status=Status.APPLIED, posting__reverses=None
+def _causes(holdings: list[Holding]) -> dict[int, Action]:
+    """For each holding's id, the applied action that put the fraction or the rights there."""
+    changes = ClassChange.objects.filter(
+        contract_class__in={holding.contract_class_id for holding in holdings},
+        posting__application__action__status=Status.APPLIED,
+        posting__reverses=None,
     )
-    for change in changes.order_by("-posting"):
-        had, has = (
-            any(symbol in side["deliverable"].get(p, {}) for p in parts)
-            for side in (change.before, change.after)
-        )
-        if has and not had:
-            return Action.objects.select_related("security").get(
-                application__posting=change.posting_id
-            )
-    return None
+    by_class = defaultdict(list)
+    for class_id, *change in changes.order_by("posting").values_list(
+        "contract_class", "posting__application__action", "before", "after"
+    ):
+        by_class[class_id].append(change)
+    found = {}
+    for holding in holdings:
+        symbol = holding.security.symbol
+        parts = ("shares", "in_lieu", "cash_settled") if holding.security.is_right else ("in_lieu",)
+        for action_id, *sides in by_class[holding.contract_class_id]:
+            had, has = (any(symbol in s["deliverable"].get(p, {}) for p in parts) for s in sides)
+            if has and not had:
+                found[holding.pk] = action_id
+    actions = Action.objects.select_related("security").in_bulk(set(found.values()))
+    return {holding_id: actions[action_id] for holding_id, action_id in found.items()}

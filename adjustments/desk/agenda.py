@@ -1,0 +1,204 @@
+"""What needs a member of staff today."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from adjustments.book import calendars
+from adjustments.imports import models as imports
+from adjustments.wording import say
+from adjustments.workflow import readiness
+from adjustments.workflow.models import CLOSED, Action, Decision, Revision, Status
+from members.models import User
+from members.roles import Role
+
+OPEN = [status for status in Status if status not in CLOSED]
+# How long before an approved action falls due the desk hears that a revision holds it back.
+WARNING_TIME = timedelta(hours=24)
+_FILES = {readiness.POSITIONS, readiness.PRICES}
+
+# Each section's title and tone, the most pressing first.
+SECTIONS = {
+    "trouble": (_("Failed or overdue"), "bad"),
+    "held_back": (_("Held back by a new revision"), "warn"),
+    "late": (_("Positions or prices are late"), "warn"),
+    "to_sign": (_("Awaiting my sign-off"), "info"),
+    "drafts": (_("My drafts and returned actions"), "info"),
+    "tonight": (_("Applying tonight"), "ok"),
+    "waiting": (_("Waiting for a price or a date"), ""),
+    "with_approver": (_("Awaiting another person's sign-off"), ""),
+}
+
+
+@dataclass
+class Item:
+    """An open action. ``deadline_at`` is the opening of the market on its effective date."""
+
+    action: Action
+    due_at: datetime | None
+    deadline_at: datetime | None
+    # The return or sending back of its latest revision, if there was one.
+    setback: Decision | None = None
+    holds_back: bool = False
+    overdue: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def time_zone(self) -> str:
+        return self.action.venue.time_zone if self.action.venue else "UTC"
+
+
+@dataclass(frozen=True)
+class Section:
+    """``items`` are the most urgent of ``count``."""
+
+    key: str
+    title: Any
+    tone: str
+    count: int
+    items: list[Item]
+
+
+def agenda(*, user: User, now: datetime, most: int | None = None) -> dict[str, Section]:
+    """Every section of SECTIONS, with notes in the active language.
+
+    An action is in one section by its state, and also in ``to_sign`` or ``drafts`` if it is this
+    user's to deal with.
+    """
+    found: dict[str, list[Item]] = {key: [] for key in SECTIONS}
+    for item in _open_items(now):
+        mine = _personal_section(item, user)
+        shared = _state_section(item, now)
+        if shared is None and item.action.pending and mine != "to_sign":
+            shared = "with_approver"
+        for key in filter(None, (mine, shared)):
+            found[key].append(item)
+    sections = {
+        key: Section(key, title, tone, len(found[key]), found[key][:most])
+        for key, (title, tone) in SECTIONS.items()
+    }
+    shown = {item.action.pk: item for section in sections.values() for item in section.items}
+    reports = _signed_reports(
+        [item.action for item in shown.values() if item.action.status == Status.PRELIMINARY]
+    )
+    for item in shown.values():
+        item.notes = _notes(item, reports.get(item.action.sign_off_id))
+    return sections
+
+
+def imports_needing_attention(now: datetime) -> QuerySet[imports.Import]:
+    """A refused file is mended by sending another, so it is shown only for a day."""
+    status = imports.Status
+    waits = Q(status__in=[status.QUESTION, status.READY, status.FAILED])
+    refused = Q(status=status.REFUSED, uploaded_at__gte=now - timedelta(days=1))
+    return imports.Import.objects.filter(waits | refused).defer("summary").order_by("pk")
+
+
+def _open_items(now: datetime) -> list[Item]:
+    """By deadline. Reports are large, so they are read only where they are needed."""
+    actions = list(
+        Action.objects.filter(status__in=OPEN)
+        .select_related("security", "venue", "pending__submitted_by", "draft")
+        .defer("sources", "pending__report", "pending__terms", "draft__report", "draft__terms")
+    )
+    superseded = _signed_reports([action for action in actions if action.pending_id])
+    setbacks = _setbacks()
+    items = []
+    for action in actions:
+        item = Item(action, action.due_at, action.deadline_at, setbacks.get(action.pk))
+        report = superseded.get(action.sign_off_id)
+        if report and report["complete"] and report["deadline_at"]:
+            # The action carries the new revision's dates, but members were told the old ones.
+            told = datetime.fromisoformat(report["deadline_at"])
+            item.holds_back = True
+            if item.deadline_at is None or told < item.deadline_at:
+                item.due_at, item.deadline_at = datetime.fromisoformat(report["due_at"]), told
+        item.overdue = item.deadline_at is not None and item.deadline_at < now
+        items.append(item)
+    return sorted(items, key=lambda i: (i.deadline_at is None, i.deadline_at or now, i.action.pk))
+
+
+def _signed_reports(actions: list[Action]) -> dict[int | None, Any]:
+    ids = [action.sign_off_id for action in actions if action.sign_off_id]
+    return dict(Decision.objects.filter(pk__in=ids).values_list("pk", "report"))
+
+
+def _setbacks() -> dict[int, Decision]:
+    later = Revision.objects.filter(
+        action=OuterRef("revision__action"), number__gt=OuterRef("revision__number")
+    )
+    last = Decision.objects.filter(~Exists(later), revision__action__status__in=OPEN)
+    last = last.select_related("revision", "actor")
+    decisions = {
+        decision.revision.action_id: decision
+        for decision in last.defer("report", "revision__report", "revision__terms").order_by("pk")
+    }
+    verdicts = (Decision.Verdict.RETURNED, Decision.Verdict.SENT_BACK)
+    return {pk: decision for pk, decision in decisions.items() if decision.verdict in verdicts}
+
+
+def _personal_section(item: Item, user: User) -> str | None:
+    action = item.action
+    if action.pending:
+        may_sign = user.has_role(Role.APPROVER) and user.pk not in action.pending.author_ids
+        return "to_sign" if may_sign else None
+    revision = action.draft or (item.setback.revision if item.setback else None)
+    if revision is None or not user.has_role(Role.OPERATOR):
+        return None
+    # A draft that a command read from an announcement has no author, so it is every operator's.
+    return "drafts" if user.pk in revision.author_ids or not revision.author_ids else None
+
+
+def _state_section(item: Item, now: datetime) -> str | None:
+    action = item.action
+    codes = {reason["code"] for reason in action.waiting}
+    approved = action.status == Status.APPROVED
+    stuck = approved and readiness.BOOK_AHEAD in codes
+    if action.status == Status.FAILED or item.overdue or stuck:
+        return "trouble"
+    if action.status == Status.PRELIMINARY:
+        return "waiting"
+    if item.due_at is None or action.venue is None:
+        return "tonight" if approved else None
+    if item.holds_back and now >= item.due_at - WARNING_TIME:
+        return "held_back"
+    if not approved:
+        return None
+    if codes & _FILES and now > item.due_at + timedelta(minutes=settings.EXDATE_LATE_MINUTES):
+        return "late"
+    is_due = calendars.today(action.venue, item.due_at) <= calendars.today(action.venue, now)
+    return "tonight" if is_due else None
+
+
+def _notes(item: Item, report: dict[str, Any] | None) -> list[str]:
+    action, notes = item.action, []
+    if setback := item.setback:
+        text = gettext("Returned by %(name)s: %(reason)s") if setback.actor else "%(reason)s"
+        notes.append(text % {"name": setback.actor, "reason": setback.reason})
+    if pending := action.pending:
+        text = (
+            gettext("%(name)s asks to cancel it.")
+            if pending.cancels
+            else gettext("Revision %(number)s, submitted by %(name)s.")
+        )
+        notes.append(text % {"name": pending.submitted_by, "number": pending.number})
+        if item.holds_back:
+            notes.append(
+                gettext("The approved terms do not apply until this is decided or withdrawn.")
+            )
+        return notes
+    if action.draft:
+        text = gettext("Revision %(number)s is a draft, and is not submitted.")
+        notes.append(text % {"number": action.draft.number})
+    if action.failure:
+        notes.append(action.failure)
+    reasons = report["waiting"] if report else action.waiting
+    notes += [say(reason["text"]) for reason in reasons]
+    if item.overdue and action.status == Status.APPROVED and not (reasons or action.failure):
+        notes.append(gettext("It is approved, and no worker has applied it yet."))
+    return list(dict.fromkeys(notes))

@@ -1,0 +1,92 @@
+"""The book, from a security down to its positions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
+
+from adjustments.book import history
+from adjustments.book.models import ContractClass, Holding, Position, Posting, Security, Series
+from adjustments.engine.contracts import ClassTerms
+from adjustments.workflow.models import Action
+
+
+@dataclass(frozen=True)
+class ClassStep:
+    """``before`` is None where the posting listed the class, and ``after`` where it ended it."""
+
+    posting: Posting
+    action: Action | None
+    before: ClassTerms | None
+    after: ClassTerms | None
+
+
+def securities() -> QuerySet[Security]:
+    """Each with ``class_count``: the active classes that deliver it."""
+    held = Holding.objects.filter(security=OuterRef("pk")).values("security")
+    return Security.objects.annotate(
+        class_count=Coalesce(Subquery(held.annotate(n=Count("pk")).values("n")), 0)
+    )
+
+
+def classes() -> QuerySet[ContractClass]:
+    return ContractClass.objects.select_related("venue", "underlying")
+
+
+def classes_on(security: Security) -> QuerySet[ContractClass]:
+    """Those that deliver it, and those that are, or ended as, contracts on it."""
+    held = security.holdings.values_list("contract_class", flat=True)
+    return classes().filter(Q(underlying=security) | Q(pk__in=list(held)))
+
+
+def former_identifiers(security: Security) -> list[str]:
+    pairs = security.changes.order_by("pk").values_list("isin_before", "cusip_before")
+    known = dict.fromkeys(code for pair in pairs for code in pair)
+    return [code for code in known if code not in ("", security.isin, security.cusip)]
+
+
+def with_open_interest(series: QuerySet[Series]) -> QuerySet[Series]:
+    """Adds ``long`` and ``short`` as subqueries, so that a page sums only the rows it shows."""
+    held = Position.objects.filter(series=OuterRef("pk")).values("series")
+    return series.annotate(
+        **{
+            side: Coalesce(Subquery(held.annotate(total=Sum(side)).values("total")), 0)
+            for side in ("long", "short")
+        }
+    )
+
+
+def positions() -> QuerySet[Position]:
+    return Position.objects.select_related("series", "account__member")
+
+
+def positions_in(contract_class: ContractClass) -> QuerySet[Position]:
+    """Series that expired before an adjustment are not on the class's terms, and are left out."""
+    return positions().filter(
+        series__contract_class=contract_class, series__state=Series.State.OPEN
+    )
+
+
+def class_history(contract_class: ContractClass) -> list[ClassStep]:
+    """Oldest first."""
+    changes = list(contract_class.changes.select_related("posting").order_by("posting"))
+    actions = actions_behind(change.posting_id for change in changes)
+    return [
+        ClassStep(
+            change.posting,
+            actions.get(change.posting_id),
+            *(
+                history.terms_in(contract_class, side) if side["active"] else None
+                for side in (change.before, change.after)
+            ),
+        )
+        for change in changes
+    ]
+
+
+def actions_behind(posting_ids: Iterable[int]) -> dict[int | None, Action]:
+    """The action that made each posting, by the posting's id."""
+    actions = Action.objects.filter(application__posting__in=list(posting_ids))
+    actions = actions.select_related("security", "application").defer("application__report")
+    return {action.application.posting_id: action for action in actions}

@@ -6,6 +6,10 @@ urlpatterns = [
     path("", include("exdate.monitoring.urls")),
     path("", include("members.urls")),
     path("", include("notices.urls")),
+    path("", include("notices.portal.urls")),
+    path("outbox/", include("notices.delivery.urls")),
+    path("", include("adjustments.desk.urls")),
+    path("setup/", include("adjustments.setup.urls")),
     path("imports/", include("adjustments.imports.urls")),
     path("inbox/", include("adjustments.inbox.urls")),
 ]

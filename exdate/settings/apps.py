@@ -11,6 +11,8 @@ INSTALLED_APPS = [
     "adjustments.imports",
     "adjustments.inbox",
     "notices",
+    "notices.portal",
+    "notices.delivery",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -1,0 +1,1 @@
+"""E-mail to members and staff, through an outbox that keeps trying."""

@@ -1,0 +1,173 @@
+"""Hands the outbox to the mail server. No transaction is open while the server is talked to.
+
+Delivery is at least once: a worker killed between the server's answer and noting it sends the mail
+again, under the same Message-ID.
+"""
+
+import logging
+import smtplib
+from contextlib import suppress
+from datetime import datetime, timedelta
+from email.errors import MessageError
+from email.utils import format_datetime
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.mail import EmailMessage, get_connection
+from django.core.mail.backends.base import BaseEmailBackend
+from django.core.validators import validate_email
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.utils.translation import gettext as _
+
+from members import audit
+from members.models import User
+from members.refusals import Conflict
+from members.roles import Role, require_role
+from notices.delivery import recipients
+from notices.delivery.composing import one_line
+from notices.delivery.models import Mail, Status
+
+logger = logging.getLogger(__name__)
+
+BATCH = 20
+# Some three days of trying, which outlasts a weekend.
+MAX_ATTEMPTS = 78
+FIRST_PAUSE, LONGEST_PAUSE = timedelta(seconds=30), timedelta(hours=1)
+# How long other workers leave a claimed batch alone.
+LEASE = timedelta(minutes=10)
+MAY_RETRY = (Role.OPERATOR, Role.APPROVER, Role.ADMINISTRATOR)
+
+
+def due(now: datetime) -> QuerySet[Mail]:
+    return Mail.objects.filter(status=Status.WAITING, retry_at__lte=now)
+
+
+def send_batch(now: datetime) -> bool:
+    """Try the next few mails over one connection, and say whether there were any."""
+    batch = _claim(now)
+    if not batch:
+        return False
+    server = get_connection()
+    try:
+        for index, mail in enumerate(batch):
+            try:
+                server.open()
+            except OSError as error:
+                # Waiting out the time-out once for each would only tie the worker up.
+                for unsent in batch[index:]:
+                    _note_failure(unsent, error, now, for_good=False)
+                _postpone_rest(error, now)
+                break
+            _send(mail, server, now)
+    finally:
+        _hang_up(server)
+    return True
+
+
+@transaction.atomic
+def retry(*, actor: User, mail: Mail, now: datetime) -> None:
+    """Try a failed or waiting mail at once, at the address that its recipient has now."""
+    require_role(actor, *MAY_RETRY)
+    if not _requeue(Mail.objects.filter(pk=mail.pk), now):
+        raise Conflict(_("Only a mail whose last try failed can be tried again."))
+    audit.record(actor=actor, verb="mail.retried", subject=mail, now=now, address=mail.address)
+
+
+@transaction.atomic
+def retry_all(*, actor: User, now: datetime) -> int:
+    require_role(actor, *MAY_RETRY)
+    if count := _requeue(Mail.objects.all(), now):
+        audit.record(actor=actor, verb="mail.retried", subject=actor, now=now, count=count)
+    return count
+
+
+def troubled(mails: QuerySet[Mail]) -> QuerySet[Mail]:
+    """Those unsent whose last try failed."""
+    return mails.filter(status__in=[Status.WAITING, Status.FAILED]).exclude(failure="")
+
+
+def _requeue(mails: QuerySet[Mail], now: datetime) -> int:
+    return troubled(mails).update(status=Status.WAITING, attempts=0, retry_at=now, failure="")
+
+
+@transaction.atomic
+def _claim(now: datetime) -> list[Mail]:
+    # Fresh mail goes before mail that has been failing.
+    locked = due(now).order_by("attempts", "pk").select_for_update(skip_locked=True)
+    batch = Mail.objects.filter(pk__in=list(locked.values_list("pk", flat=True)[:BATCH]))
+    batch.update(attempts=F("attempts") + 1, retry_at=now + LEASE, failure="")
+    return list(batch.select_related("user__member", "firm").order_by("pk"))
+
+
+def _send(mail: Mail, server: BaseEmailBackend, now: datetime) -> None:
+    row = Mail.objects.filter(pk=mail.pk)
+    if not row.filter(status=Status.WAITING, attempts=mail.attempts).exists():
+        return  # dropped since, or its lease ran out and another worker has it
+    if not (address := recipients.address_now(mail)):
+        row.update(status=Status.DROPPED)
+        return
+    mail.address = address
+    try:
+        validate_email(address)
+        server.send_messages([_message(mail)])
+    except (ValidationError, ValueError, MessageError) as error:
+        _note_failure(mail, error, now, for_good=True)
+    except OSError as error:
+        _note_failure(mail, error, now, for_good=_is_final(error))
+        _hang_up(server)  # the next mail must not inherit a broken conversation
+    else:
+        row.update(status=Status.SENT, sent_at=now, address=address, failure="")
+
+
+def _message(mail: Mail) -> EmailMessage:
+    host = urlsplit(settings.EXDATE_BASE_URL).hostname or ""
+    headers = {
+        "Message-ID": f"<{mail.token.hex}@{f'[{host}]' if ':' in host else host}>",
+        "Date": format_datetime(mail.queued_at),
+        "Content-Language": mail.language,
+        "Auto-Submitted": "auto-generated",
+    }
+    message = EmailMessage(mail.subject, mail.body, to=[mail.address], headers=headers)
+    if file := mail.attachment:
+        message.attach(file.filename, bytes(file.content), file.media_type)
+    return message
+
+
+def _is_final(error: OSError) -> bool:
+    """A 5xx answer about this recipient or message. One about our own login can be mended."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        return all(code >= 500 for code, _text in error.recipients.values())
+    return isinstance(error, smtplib.SMTPDataError) and error.smtp_code >= 500
+
+
+def _note_failure(mail: Mail, error: Exception, now: datetime, *, for_good: bool) -> None:
+    logger.warning("Mail %s was not sent: %s", mail.pk, _cause(error))
+    Mail.objects.filter(pk=mail.pk, status=Status.WAITING, attempts=mail.attempts).update(
+        status=Status.FAILED if for_good or mail.attempts >= MAX_ATTEMPTS else Status.WAITING,
+        retry_at=now + min(FIRST_PAUSE * 2 ** min(mail.attempts - 1, 10), LONGEST_PAUSE),
+        address=one_line(mail.address),
+        failure=_cause(error),
+    )
+
+
+def _postpone_rest(error: OSError, now: datetime) -> None:
+    due(now).update(retry_at=now + FIRST_PAUSE, failure=_cause(error))
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ValidationError):
+        return " ".join(error.messages)
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        error = smtplib.SMTPResponseException(*next(iter(error.recipients.values())))
+    if isinstance(error, smtplib.SMTPResponseException):
+        said = error.smtp_error
+        text = said.decode(errors="replace") if isinstance(said, bytes) else said
+        return one_line(f"{error.smtp_code} {text}")[:500]
+    return one_line(f"{type(error).__name__}: {error}")[:500]
+
+
+def _hang_up(server: BaseEmailBackend) -> None:
+    with suppress(OSError):
+        server.close()

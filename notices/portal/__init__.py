@@ -1,0 +1,1 @@
+"""What members see: published notices, their statements, and a feed."""

@@ -1,0 +1,8 @@
+from django.db import migrations
+
+from members.append_only import AppendOnly
+
+
+class Migration(migrations.Migration):
+    dependencies = [("portal", "0001_initial")]
+    operations = [AppendOnly("Acknowledgement")]

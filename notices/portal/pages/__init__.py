@@ -1,0 +1,1 @@
+"""The portal's views, each a thin door onto the functions one folder up."""

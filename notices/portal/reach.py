@@ -1,0 +1,88 @@
+"""Records which firms a notice touches, so that listing notices never scans positions."""
+
+import hashlib
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+
+from adjustments.book.models import Account, ContractClass, Position, PositionChange
+from adjustments.workflow.models import Action, Application, Kind
+from notices.models import Notice
+from notices.portal.models import AffectedFirm, StatementIndex, Survey
+
+
+def on_publication(*, notice: Notice, **_: Any) -> None:
+    survey(notice)
+
+
+def catch_up() -> None:
+    """Follow what has been applied or imported since the records were made."""
+    unindexed = Application.objects.filter(statement_index=None).values_list("pk", "posting")
+    for pk, posting_id in list(unindexed):
+        firms = _firms(PositionChange.objects.filter(posting=posting_id)) if posting_id else ()
+        with transaction.atomic():
+            index, new = StatementIndex.objects.get_or_create(application_id=pk)
+            if new:
+                index.firms.add(*firms)
+    unsettled = Notice.objects.published().filter(Q(survey=None) | Q(survey__final=False))
+    for notice in unsettled.light().select_related("survey"):
+        survey(notice)
+
+
+def survey(notice: Notice) -> None:
+    """From the journal once the action is applied, and until then from the book."""
+    action = Action.objects.get(pk=notice.action_id)
+    # Noted before the firms are read, so that a change in between is caught by the next sweep.
+    basis = _basis(notice, action)
+    known = getattr(notice, "survey", None)
+    if known and known.basis == basis:
+        return
+    firms = _affected(notice, action)
+    with transaction.atomic():
+        record, _ = Survey.objects.select_for_update().get_or_create(notice_id=notice.pk)
+        if record.final:
+            return
+        notice.affected.all().delete()
+        AffectedFirm.objects.bulk_create(AffectedFirm(notice=notice, member_id=pk) for pk in firms)
+        record.basis, record.final = basis, action.is_closed
+        record.save()
+
+
+def _basis(notice: Notice, action: Action) -> str:
+    classes = ContractClass.objects.filter(notices=notice).order_by("pk")
+    state = list(classes.values_list("pk", "last_import", "generation", "active"))
+    return hashlib.sha256(
+        repr([action.is_closed, action.effective_date, state]).encode()
+    ).hexdigest()
+
+
+def _affected(notice: Notice, action: Action) -> set[int]:
+    # A reversal touches those whom the original did, who may hold nothing after a close-out.
+    source = action.parent_id if action.kind == Kind.REVERSAL else action.pk
+    posting_id = Application.objects.filter(action=source).values_list("posting", flat=True).first()
+    if posting_id:
+        return _firms(
+            PositionChange.objects.filter(
+                posting=posting_id, series__contract_class__venue=notice.venue_id
+            )
+        )
+    return _firms(
+        Position.objects.filter(
+            series__contract_class__in=list(_changing_classes(notice)),
+            series__state="open",
+            series__expiry__gte=action.effective_date or notice.date,
+        )
+    )
+
+
+def _changing_classes(notice: Notice) -> Iterable[int]:
+    for part in notice.report["parts"]:
+        if part["venue"]["id"] == notice.venue_id:
+            yield from (one["id"] for one in part["classes"] if one["method"] != "none")
+
+
+def _firms(rows: Any) -> set[int]:
+    holders = Account.objects.filter(pk__in=rows.values("account"))
+    return set(holders.values_list("member", flat=True).distinct())

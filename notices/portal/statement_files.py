@@ -1,0 +1,89 @@
+"""A statement as CSV, XLSX or JSON. Headings are the same in every language, for programs."""
+
+import json
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from members import spreadsheets
+from members.refusals import Refused
+from members.ui import formats
+from notices.portal.statements import Line, Payment, Statement, Terms
+from notices.portal.streams import ROWS_AT_ONCE, csv_chunks
+
+MEDIA_TYPES = {"csv": spreadsheets.CSV, "xlsx": spreadsheets.XLSX, "json": "application/json"}
+# A workbook is built in memory. The other two are streamed, and have no limit.
+MAX_XLSX_LINES = 50_000
+
+
+def filename(statement: Statement, kind: str) -> str:
+    return f"statement-{statement.action.reference}-{statement.firm.code}.{kind}"
+
+
+def chunks(statement: Statement, kind: str) -> Iterable[bytes]:
+    if kind == "csv":
+        return csv_chunks(Line._fields, statement.lines())
+    if kind == "xlsx":
+        return [_workbook(statement)]
+    return _json(summary(statement), statement.lines())
+
+
+def summary(statement: Statement) -> dict[str, Any]:
+    """All but the lines, as JSON."""
+    return _heading(statement) | {
+        "classes": [plain(terms) for terms in statement.terms()],
+        "payments": [plain(payment) for payment in statement.payments],
+        "totals": {currency: f"{amount:f}" for currency, amount in statement.totals.items()},
+    }
+
+
+def plain(record: Line | Terms | Payment) -> dict[str, Any]:
+    """A record as JSON, with its decimals as strings."""
+
+    def written(value: Any) -> Any:
+        if isinstance(value, Decimal):
+            return f"{value:f}"
+        return value if value is None or isinstance(value, int) else str(value)
+
+    return dict(zip(record._fields, map(written, record), strict=True))
+
+
+def _heading(statement: Statement) -> dict[str, Any]:
+    action, posting = statement.action, statement.posting
+    return {
+        "member": statement.firm.code,
+        "action": action.reference,
+        "kind": action.kind,
+        "security": action.security.symbol,
+        "reverses": action.parent.reference if statement.is_reversal and action.parent else None,
+        "effective_date": posting.effective_date.isoformat(),
+        "applied_at": posting.posted_at.isoformat(),
+    }
+
+
+def _json(head: dict[str, Any], lines: Iterator[Line]) -> Iterator[bytes]:
+    yield json.dumps(head).removesuffix("}").encode() + b', "lines": [\n'
+    joint = ""
+    while part := [json.dumps(plain(line)) for line in islice(lines, ROWS_AT_ONCE)]:
+        yield (joint + ",\n".join(part)).encode()
+        joint = ",\n"
+    yield b"\n]}\n"
+
+
+def _workbook(statement: Statement) -> bytes:
+    if statement.rows().count() > MAX_XLSX_LINES:
+        text = _("A workbook holds at most %(limit)s lines. Download CSV or JSON instead.")
+        raise Refused(text % {"limit": formats.number(MAX_XLSX_LINES)}, code="too_large")
+    heading = _heading(statement)
+    return spreadsheets.xlsx_bytes(
+        {
+            "positions": (Line._fields, statement.lines()),
+            "payments": (Payment._fields, statement.payments),
+            "totals": (("currency", "payment"), statement.totals.items()),
+            "classes": (Terms._fields, statement.terms()),
+            "statement": (list(heading), [list(heading.values())]),
+        }
+    )

@@ -1,0 +1,218 @@
+"""One firm's part of an applied action's journal. The journal never changes, so nor does this."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, Sum
+from django.db.models.functions import Cast
+
+from adjustments.book.columns import SCALE, unscale
+from adjustments.book.models import ClassChange, PositionChange, Series
+from adjustments.engine import exact
+from adjustments.engine.contracts import Deliverable, label_of
+from adjustments.wording import say
+from adjustments.workflow.models import Application
+from members.models import Member, User
+from members.roles import STAFF, Role, require_role
+from notices.portal.models import StatementIndex
+from notices.portal.streams import ROWS_AT_ONCE
+
+ADJUSTED, MERGED, MERGED_INTO, CLOSED_OUT, RESTORED = (
+    "adjusted",
+    "merged",
+    "merged_into",
+    "closed_out",
+    "restored",
+)
+EQUALISATION, CLOSE_OUT = "equalisation", "close_out"
+_QUANTITIES = ("long_before", "short_before", "long_after", "short_after")
+_OF_SERIES = (
+    *(f"{name}_{side}" for name in ("class", "expiry", "strike") for side in ("before", "after")),
+    *("price_before", "price_after", "state_before", "state_after", "regrouped", "cash"),
+)
+
+
+class Line(NamedTuple):
+    """One account in one series. A payment is positive when the account receives it."""
+
+    account: str
+    right: str
+    class_before: str
+    expiry_before: date
+    strike_before: Decimal | None
+    long_before: int
+    short_before: int
+    class_after: str
+    expiry_after: date
+    strike_after: Decimal | None
+    long_after: int
+    short_after: int
+    outcome: str
+    # Futures only: the last settlement price, and the reference price made from it.
+    price_before: Decimal | None
+    price_after: Decimal | None
+    payment_kind: str
+    payment_per_long: Decimal | None
+    payment: Decimal | None
+    currency: str
+
+
+class Terms(NamedTuple):
+    class_before: str
+    multiplier_before: Decimal
+    deliverable_before: str
+    class_after: str
+    multiplier_after: Decimal
+    deliverable_after: str
+    currency: str
+
+
+class Payment(NamedTuple):
+    account: str
+    currency: str
+    payment: Decimal
+
+
+def firm_for(*, actor: User, code: str = "") -> Member | None:
+    """A member's own firm, or the one that staff name. Another's is as if it did not exist."""
+    require_role(actor, Role.MEMBER, *STAFF)
+    if actor.has_role(*STAFF):
+        return Member.objects.filter(code=code).first()
+    return actor.member if actor.member and code in ("", actor.member.code) else None
+
+
+def applications_touching(firm: Member) -> QuerySet[Application]:
+    """The applied actions, reversals too, on which the firm has a statement."""
+    applied = Application.objects.filter(posting__isnull=False)
+    # The sweep indexes an application within seconds. Until then, the journal itself answers.
+    fresh = [
+        pk
+        for pk, posting_id in applied.filter(statement_index=None).values_list("pk", "posting")
+        if PositionChange.objects.filter(posting=posting_id, account__member=firm).exists()
+    ]
+    indexed = Exists(StatementIndex.objects.filter(pk=OuterRef("pk"), firms=firm))
+    found = applied.filter(Q(indexed) | Q(pk__in=fresh))
+    return found.select_related("action__security", "posting").defer("report").order_by("-pk")
+
+
+def statement_for(firm: Member, action_id: int) -> "Statement | None":
+    application = applications_touching(firm).filter(action__pk=action_id).first()
+    return Statement(firm, application) if application else None
+
+
+class Statement:
+    def __init__(self, firm: Member, application: Application) -> None:
+        assert application.posting is not None
+        self.firm, self.action, self.posting = firm, application.action, application.posting
+        self.is_reversal = self.posting.reverses_id is not None
+        # Cash is for each contract as it stood before the original, which a reversal restores.
+        self._paid_on = "after" if self.is_reversal else "before"
+
+    def rows(self, *, account: str = "") -> QuerySet[Any]:
+        """In order, to count and slice; ``line`` reads each."""
+        rows = self._journal().filter(account__code=account) if account else self._journal()
+        order = ("code", "class_before", "expiry_before", "strike_before", "right", "series_id")
+        return rows.order_by(*order).values("code", "right", *_QUANTITIES, *_OF_SERIES)
+
+    def lines(self) -> Iterator[Line]:
+        return map(self.line, self.rows().iterator(ROWS_AT_ONCE))
+
+    def line(self, row: dict[str, Any]) -> Line:
+        before, after = self._changes[row["class_before"]], self._changes[row["class_after"]]
+        option, cash = bool(row["right"]), row["cash"] or None
+        closed = Series.State.CLOSED in (row["state_before"], row["state_after"])
+        net = row[f"long_{self._paid_on}"] - row[f"short_{self._paid_on}"]
+        return Line(
+            account=row["code"],
+            right=row["right"],
+            class_before=_label(before.before),
+            class_after=_label(after.after),
+            expiry_before=row["expiry_before"],
+            expiry_after=row["expiry_after"],
+            strike_before=row["strike_before"] if option else None,
+            strike_after=row["strike_after"] if option else None,
+            **{name: row[name] for name in _QUANTITIES},
+            outcome=self._outcome(row),
+            price_before=None if option else row["price_before"],
+            price_after=None if option else row["price_after"],
+            payment_kind=(CLOSE_OUT if closed else EQUALISATION) if cash else "",
+            payment_per_long=cash,
+            payment=cash and _amount(Fraction(cash) * net),
+            currency=before.contract_class.currency,
+        )
+
+    def terms(self) -> list[Terms]:
+        """The classes that the firm held, before and after, in the reader's language."""
+        found = []
+        for old, new in self._journal().values_list("class_before", "class_after").distinct():
+            currency = self._changes[old].contract_class.currency
+            before = _terms(self._changes[old].before, currency)
+            found.append(Terms(*before, *_terms(self._changes[new].after, currency), currency))
+        return sorted(found)
+
+    @cached_property
+    def payments(self) -> list[Payment]:
+        """What each account receives in each currency, summed in the database."""
+        net = F(f"long_{self._paid_on}") - F(f"short_{self._paid_on}")
+        # Whole units and the rest are summed apart: a scaled price times a position can overflow.
+        scaled = Cast("cash", BigIntegerField())
+        sums = (
+            self._journal()
+            .filter(Q(cash__gt=0) | Q(cash__lt=0))
+            .values_list("code", "class_before")
+            .annotate(
+                whole=Sum(net * (scaled / SCALE)),
+                rest=Sum(net * (scaled - scaled / SCALE * SCALE)),
+            )
+        )
+        owed: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
+        for code, class_id, whole, rest in sums:
+            currency = self._changes[class_id].contract_class.currency
+            owed[code, currency] += int(whole) + unscale(int(rest))
+        return [Payment(*key, _amount(amount)) for key, amount in sorted(owed.items())]
+
+    @property
+    def totals(self) -> dict[str, Decimal]:
+        """The firm's net payment, by currency."""
+        owed: dict[str, Fraction] = defaultdict(Fraction)
+        for each in self.payments:
+            owed[each.currency] += Fraction(each.payment)
+        return {currency: _amount(amount) for currency, amount in sorted(owed.items())}
+
+    def _journal(self) -> QuerySet[Any]:
+        rows = PositionChange.objects.filter(
+            posting=self.posting, account__member=self.firm, series__changes__posting=self.posting
+        )
+        # These reuse the join above, so each is this posting's change to the series.
+        of_series = {name: F(f"series__changes__{name}") for name in _OF_SERIES}
+        return rows.annotate(code=F("account__code"), right=F("series__right"), **of_series)
+
+    @cached_property
+    def _changes(self) -> dict[int, ClassChange]:
+        changes = self.posting.class_changes.select_related("contract_class")
+        return {change.contract_class_id: change for change in changes}
+
+    def _outcome(self, row: dict[str, Any]) -> str:
+        if self.is_reversal:
+            return RESTORED
+        if row["state_after"] == Series.State.OPEN:
+            return MERGED_INTO if row["regrouped"] else ADJUSTED
+        return MERGED if row["state_after"] == Series.State.MERGED else CLOSED_OUT
+
+
+def _label(state: dict[str, Any]) -> str:
+    return label_of(state["symbol"], state["version"])
+
+
+def _terms(state: dict[str, Any], currency: str) -> tuple[str, Decimal, str]:
+    parts = Deliverable.from_json(state["deliverable"]).parts(currency)
+    return _label(state), Decimal(state["multiplier"]), " + ".join(map(say, parts))
+
+
+def _amount(value: Fraction) -> Decimal:
+    return Decimal(exact.write(value, 2))

@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("notices.portal.urls")),
     path("outbox/", include("notices.delivery.urls")),
     path("", include("adjustments.desk.urls")),
+    path("actions/", include("adjustments.actions.urls")),
     path("setup/", include("adjustments.setup.urls")),
     path("imports/", include("adjustments.imports.urls")),
     path("inbox/", include("adjustments.inbox.urls")),

@@ -1,0 +1,1 @@
+"""Staff pages for corporate actions: entering, previewing, signing off and following them."""

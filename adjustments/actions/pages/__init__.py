@@ -1,0 +1,1 @@
+"""The views. Each change is one call of a verb in adjustments.workflow."""

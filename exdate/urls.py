@@ -13,4 +13,5 @@ urlpatterns = [
     path("setup/", include("adjustments.setup.urls")),
     path("imports/", include("adjustments.imports.urls")),
     path("inbox/", include("adjustments.inbox.urls")),
+    path("", include("exdate.assurance.urls")),
 ]

@@ -11,7 +11,7 @@ from adjustments.book.classes import lock_classes
 from adjustments.book.models import Posting
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text, formula, joined
-from adjustments.workflow import previews, readiness, reports, reversals, scope, state
+from adjustments.workflow import previews, readiness, reports, reversals, scope, seals, state
 from adjustments.workflow.cautions import POSSIBLE_DUPLICATE
 from adjustments.workflow.models import APPLIABLE, Action, Application, Decision, Kind, Status
 from adjustments.workflow.planning import Plan
@@ -115,6 +115,7 @@ def _apply(action_id: int, now: datetime) -> str:
         revision=sign_off.revision.number,
         digest=sign_off.digest,
         posting=application.posting_id,
+        seal=seals.of_application(application),
     )
     return APPLIED
 

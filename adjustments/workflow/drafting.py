@@ -13,7 +13,7 @@ from adjustments.book.models import Security
 from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
 from adjustments.wording import refusing, say
-from adjustments.workflow import previews, reversals, state
+from adjustments.workflow import previews, reversals, seals, state
 from adjustments.workflow.models import CLOSED, Action, Decision, Kind, Revision, Status
 from adjustments.workflow.reports import Report
 from adjustments.workflow.tasks import remind_to_apply
@@ -107,7 +107,12 @@ def submit(*, actor: User, action: Action, now: datetime, edit: int | None = Non
         raise Refused(say(blocker["text"]), code=blocker["code"])
     _freeze(actor, action, draft, report, now)
     audit.record(
-        actor=actor, verb="action.submitted", subject=action, now=now, revision=draft.number
+        actor=actor,
+        verb="action.submitted",
+        subject=action,
+        now=now,
+        revision=draft.number,
+        seal=seals.of_revision(draft),
     )
     return draft
 
@@ -166,7 +171,12 @@ def cancel(*, actor: User, action: Action, reason: str, now: datetime) -> None:
     if draft:
         draft.delete()
     audit.record(
-        actor=actor, verb="action.cancellation_submitted", subject=action, now=now, reason=reason
+        actor=actor,
+        verb="action.cancellation_submitted",
+        subject=action,
+        now=now,
+        reason=reason,
+        seal=seals.of_revision(revision),
     )
 
 

@@ -10,7 +10,7 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from adjustments.wording import say
-from adjustments.workflow import previews, reports, state
+from adjustments.workflow import previews, reports, seals, state
 from adjustments.workflow.models import Action, Decision, Kind, Revision, Status, SymbolReservation
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.tasks import remind_to_apply
@@ -131,6 +131,7 @@ def _approve(
         revision=revision.number,
         digest=digest,
         acknowledged=names,
+        seal=seals.of_sign_off(sign_off),
     )
     return sign_off
 

@@ -1,0 +1,29 @@
+"""Hashes of frozen rows, which their audit entries carry so that ``verify`` can recheck them.
+
+A sign-off's own digest cannot serve: it covers wording, which a later release may put otherwise.
+"""
+
+import hashlib
+import json
+from typing import Any
+
+from adjustments.workflow.models import Application, Decision, Revision
+
+
+def of_revision(revision: Revision) -> str:
+    r = revision
+    return _hash(r.action_id, r.number, r.cancels, r.terms, r.author_ids, r.report)
+
+
+def of_sign_off(sign_off: Decision) -> str:
+    s = sign_off
+    return _hash(s.revision_id, s.actor_id, s.digest, s.acknowledged, s.report)
+
+
+def of_application(application: Application) -> str:
+    a = application
+    return _hash(a.action_id, a.sign_off_id, a.posting_id, a.report)
+
+
+def _hash(*values: Any) -> str:
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()

@@ -1,0 +1,178 @@
+"""Holds the journal against itself and against the reports that were applied.
+
+SQL does the comparing and returns a few rows, so memory does not grow with the book.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from adjustments.book import sql
+from adjustments.book.columns import scale
+from adjustments.book.models import Account, ClassChange, Posting, Series
+from adjustments.workflow import reports
+from adjustments.workflow.models import Action, Application
+
+NAMED = 5
+_PAIRED = ("class_%s_id", "generation_%s", "expiry_%s", "strike_%s", "price_%s", "state_%s")
+_JOURNAL = """
+    FROM book_serieschange c
+    JOIN book_positionchange j ON j.posting_id = c.posting_id AND j.series_id = c.series_id
+    WHERE c.posting_id = %s
+"""
+
+
+def differing(one: str, other: str, parameters: Sequence[Any]) -> list[str]:
+    """Name the positions on which two queries of (series, account, long, short) disagree.
+
+    A row that one side lacks counts as flat. One grouping does it, and spills to disk if it must.
+    """
+    rows = sql.fetch(
+        f"""
+        WITH one (series, account, l, s) AS ({one}), other (series, account, l, s) AS ({other})
+        SELECT series, account, COUNT(*) OVER () FROM (
+            SELECT series, account, l, s FROM one
+            UNION ALL SELECT series, account, -l, -s FROM other
+        ) AS both_sides
+        GROUP BY series, account HAVING SUM(l) <> 0 OR SUM(s) <> 0 ORDER BY 1, 2 LIMIT {NAMED}
+        """,
+        parameters,
+    )
+    return _positions(rows)
+
+
+def series_named(query: str, parameters: Sequence[Any]) -> list[str]:
+    """Name the first few of the series whose ids a query gives."""
+    rows = sql.fetch(
+        f"WITH found (id) AS ({query}) SELECT id, COUNT(*) OVER () FROM found"
+        f" ORDER BY 1 LIMIT {NAMED}",
+        parameters,
+    )
+    return _with_the_rest([_series(pk) for pk, _total in rows], rows)
+
+
+def _positions(rows: list[tuple[Any, ...]]) -> list[str]:
+    names = [f"{_series(series)} / {_account(account)}" for series, account, _total in rows]
+    return _with_the_rest(names, rows)
+
+
+def _with_the_rest(names: list[str], rows: list[tuple[Any, ...]]) -> list[str]:
+    more = rows[0][-1] - len(rows) if rows else 0
+    return [*names, _("%(n)s more") % {"n": more}] if more else names
+
+
+def _series(pk: int) -> str:
+    s = Series.objects.filter(pk=pk).first()
+    parts = (s.contract_class.label, s.expiry, s.strike or "", s.right) if s else ()
+    return " ".join(filter(None, map(str, (*parts, f"#{pk}"))))
+
+
+def _account(pk: int) -> str:
+    account = Account.objects.filter(pk=pk).first()
+    return f"{account.member.code} {account.code}" if account else f"#{pk}"
+
+
+def fault(subject: object, text: str, names: list[str]) -> Iterator[str]:
+    if names:
+        yield f"{subject}: {text} [{'; '.join(names)}]"
+
+
+def unexplained_postings() -> Iterator[str]:
+    for posting in Posting.objects.filter(application=None).order_by("pk"):
+        yield _("Posting %(n)s changed the book, but no action was applied.") % {"n": posting.pk}
+
+
+def posting_faults(actions: QuerySet[Action]) -> Iterator[str]:
+    applied = Application.objects.filter(action__in=actions).exclude(posting=None)
+    for application in applied.select_related("posting").order_by("pk").iterator(chunk_size=5):
+        name, posting = Action(pk=application.action_id).reference, application.posting
+        assert posting is not None
+        if posting.reverses_id:
+            yield from _mirror_faults(name, posting.pk, posting.reverses_id)
+        else:
+            yield from _arithmetic_faults(name, posting.pk)
+            yield from _report_faults(name, posting, application.report)
+
+
+def _arithmetic_faults(name: str, posting: int) -> Iterator[str]:
+    in_place = sql.fetch(
+        f"""SELECT j.series_id, j.account_id, COUNT(*) OVER () FROM book_positionchange j
+        LEFT JOIN book_serieschange c ON c.posting_id = j.posting_id AND c.series_id = j.series_id
+        WHERE j.posting_id = %s AND (c.series_id IS NULL OR NOT c.regrouped AND (
+            j.long_after <> j.long_before * c.factor OR j.short_after <> j.short_before * c.factor))
+        ORDER BY 1, 2 LIMIT {NAMED}""",
+        [posting],
+    )
+    regrouped = differing(
+        "SELECT COALESCE(c.merged_into_id, j.series_id), j.account_id,"
+        f" j.long_before * c.factor, j.short_before * c.factor {_JOURNAL} AND c.regrouped",
+        f"SELECT j.series_id, j.account_id, j.long_after, j.short_after {_JOURNAL} AND c.regrouped",
+        [posting, posting],
+    )
+    text = _("the journal's positions did not move by the contract factor.")
+    yield from fault(name, text, _positions(in_place) + regrouped)
+
+
+def _mirror_faults(name: str, reversal: int, original: int) -> Iterator[str]:
+    text = _("the journal is not the mirror of the one that it reverses.")
+    rows = (
+        "SELECT series_id, account_id, long_{0}, short_{0} FROM book_positionchange"
+        " WHERE posting_id = %s"
+    )
+    for ours, theirs in (("before", "after"), ("after", "before")):
+        yield from fault(
+            name, text, differing(rows.format(ours), rows.format(theirs), [reversal, original])
+        )
+
+    def series(first: str, second: str, cash: str) -> str:
+        columns = ", ".join(pair % side for pair in _PAIRED for side in (first, second))
+        return f"SELECT series_id, {columns}, {cash} FROM book_serieschange WHERE posting_id = %s"
+
+    ours, theirs = series("before", "after", "cash"), series("after", "before", "-cash")
+    odd = (
+        f"SELECT series_id FROM ({ours} EXCEPT {theirs}) AS a"
+        f" UNION SELECT series_id FROM ({theirs} EXCEPT {ours}) AS b"
+    )
+    yield from fault(name, text, series_named(odd, [reversal, original, original, reversal]))
+
+
+def _report_faults(name: str, posting: Posting, report: reports.Report) -> Iterator[str]:
+    changes = {change.contract_class_id: change for change in posting.class_changes.all()}
+    wrong = [
+        one["before"]["label"]
+        for one in reports.classes_in(report)
+        if one["method"] != "none" and not _as_reported(changes.get(one["id"]), one)
+    ]
+    yield from fault(name, _("the journal differs from the report that was applied."), wrong)
+
+
+def _as_reported(change: ClassChange | None, one: dict[str, Any]) -> bool:
+    if change is None:
+        return False
+    for state, side in ((change.before, one["before"]), (change.after, one["after"])):
+        if any(state[key] != side[key] for key in ("symbol", "version", "multiplier")):
+            return False
+        if state["deliverable"] != side["deliverable"]:
+            return False
+    live = (
+        "FROM book_serieschange WHERE posting_id = %s AND class_before_id = %s"
+        " AND state_after NOT IN ('expired', 'dropped')"
+    )
+    keys = [change.posting_id, change.contract_class_id]
+    strikes = {(scale(row["old"]), scale(row["new"])) for row in one["strikes"]}
+    moves = sql.fetch(f"SELECT DISTINCT strike_before, strike_after, factor {live}", keys)
+    if not all(
+        factor == Fraction(one["contract_factor"]) and ((old, new) in strikes or old == new == 0)
+        for old, new, factor in moves
+    ):
+        return False
+    paid = {row["series_id"]: scale(row["to_long"]) for row in one["payments"]}
+    if dict(sql.fetch(f"SELECT series_id, cash {live} AND cash <> 0", keys)) != {
+        pk: cash for pk, cash in paid.items() if cash
+    }:
+        return False
+    prices = {(f["series_id"], scale(f["new"])) for f in one["futures"] if f["new"]}
+    return not prices or prices <= set(sql.fetch(f"SELECT series_id, price_after {live}", keys))

@@ -1,0 +1,52 @@
+"""What the first page of an action's evidence says."""
+
+from datetime import datetime
+from typing import Any
+
+from adjustments.wording import say
+from adjustments.workflow import reports
+from adjustments.workflow.models import Action, Application, Revision
+from adjustments.workflow.terms import flattened
+from exdate.assurance import verifying
+from members.models import User
+
+
+def authors_of(revision: Revision) -> list[str]:
+    authors = User.objects.filter(pk__in=revision.author_ids).order_by("username")
+    return list(authors.values_list("username", flat=True))
+
+
+def context(actor: User, action: Action, now: datetime) -> dict[str, Any]:
+    application = Application.objects.filter(action=action).first()
+    report = application.report if application else action.current_revision.report
+    posting = application and application.posting
+    return {
+        "action": action,
+        "actor": actor,
+        "now": now,
+        "faults": verifying.faults_of(action),
+        "revisions": [
+            {"it": one, "authors": authors_of(one), "terms": list(flattened(one.terms))}
+            for one in action.revisions.prefetch_related("decisions__actor")
+        ],
+        "application": application,
+        "classes": [_class(one) for one in reports.classes_in(report)] if report else [],
+        "journal": posting
+        and {
+            "series": posting.series_changes.count(),
+            "positions": posting.position_changes.count(),
+        },
+        "attachments": action.attachments.defer("content").order_by("pk"),
+        "notices": action.notices.select_related("venue").order_by("pk"),
+        "entries": [entry for entry, _previous in verifying.entries_with_previous(action)],
+    }
+
+
+def _class(one: dict[str, Any]) -> dict[str, Any]:
+    def described(side: dict[str, Any] | None) -> dict[str, Any] | None:
+        return side and side | {"delivers": [say(part) for part in side["deliverable_parts"]]}
+
+    return {
+        "sides": [described(one["before"]), described(one["after"])],
+        "factor": one.get("contract_factor"),
+    }

@@ -38,10 +38,13 @@ def csv_bytes(header: Row, rows: Iterable[Row]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
-def xlsx_bytes(sheets: Mapping[str, tuple[Row, Iterable[Row]]]) -> bytes:
-    """A workbook from ``{name: (header, rows)}``. The same content gives the same bytes."""
+def xlsx_bytes(sheets: Mapping[str, tuple[Row, Iterable[Row]]], *, large: bool = False) -> bytes:
+    """A workbook from ``{name: (header, rows)}``. The same content gives the same bytes.
+
+    A ``large`` one keeps its rows in temporary files, and so cannot fit its columns to them.
+    """
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+    with xlsxwriter.Workbook(file, {"constant_memory" if large else "in_memory": True}) as book:
         book.set_properties({"created": dt.datetime(2000, 1, 1, tzinfo=dt.UTC)})
         style = cache(lambda pattern: book.add_format({"num_format": pattern}))
         heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF1F5"})
@@ -55,7 +58,10 @@ def xlsx_bytes(sheets: Mapping[str, tuple[Row, Iterable[Row]]]) -> bytes:
                     if _write_cell(sheet, line, column, value, style):
                         text = gettext("Row %(row)s does not fit in a worksheet. Use CSV instead.")
                         raise Refused(text % {"row": line + 1}, code="too_large")
-            sheet.autofit()
+            if large:
+                sheet.set_column(0, len(header) - 1, 16)
+            else:
+                sheet.autofit()
     return file.getvalue()
 
 

@@ -8,6 +8,7 @@ from adjustments.imports.models import PENDING, Import
 from adjustments.workflow.models import APPLIABLE, CLOSED, Action, Status
 from exdate.broker import waiting_messages
 from exdate.models import LastSweep
+from notices.delivery import sending
 
 
 class Gauge(NamedTuple):
@@ -60,6 +61,9 @@ def _work(now: datetime) -> Iterator[Gauge]:
         submitted.filter(status=Status.FAILED).count(),
     )
     yield Gauge(
+        "unsent_mails", "Mails in the outbox whose last try failed.", sending.troubled().count()
+    )
+    yield Gauge(
         "oldest_pending_task_seconds",
         "Age of the oldest work that waits only for a worker; 0 if there is none.",
         int((now - min([now, *_pending_since()])).total_seconds()),
@@ -73,3 +77,4 @@ def _pending_since() -> Iterator[datetime]:
         if signed_at and not waiting:
             yield max(signed_at, due_at or signed_at)
     yield from Import.objects.filter(status__in=PENDING).values_list("uploaded_at", flat=True)
+    yield from sending.waiting().order_by("retry_at").values_list("retry_at", flat=True)[:1]

@@ -35,6 +35,7 @@ MENU: list[tuple[Any, list[tuple[str, Any, str, tuple[Role, ...]]]]] = [
         _("Oversight"),
         [
             ("members:audit", _("Audit trail"), "shield", STAFF),
+            ("delivery:outbox", _("Outbox"), "mail", STAFF),
             ("members:approvers", _("Approvers"), "check", (Role.APPROVER,)),
             ("members:users", _("Users"), "user", _ADMINISTRATOR),
             ("members:firms", _("Clearing members"), "firm", _ADMINISTRATOR),

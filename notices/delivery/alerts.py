@@ -23,6 +23,8 @@ from notices.delivery.models import Kind, Mail
 # How long before the close at which an approved revision would apply the desk hears that a later
 # one holds it back: early enough to find an approver still at work.
 HELD_BACK_WARNING = timedelta(hours=4)
+# However long files are given, the desk hears of a missing one this long before the market opens.
+LAST_WARNING = timedelta(hours=1)
 _DESK = (Role.OPERATOR, Role.APPROVER)
 _KEYS_AT_ONCE = 500
 
@@ -107,15 +109,19 @@ def _approved(action: Action, now: datetime) -> Iterator[Alert]:
     if action.status == Status.FAILED:
         failures = audit.entries_about(action).filter(verb="action.failed").count()
         yield Alert(Kind.FAILED, f"failed:{action.pk}:{failures}", partial(_say_failed, action))
-    grace = timedelta(minutes=settings.EXDATE_LATE_MINUTES)
     for code in dict.fromkeys(reason["code"] for reason in action.waiting):
         occasion, words = f"{code}:{action.sign_off_id}", partial(_say_waiting, action, code)
         if code == readiness.BOOK_AHEAD:
             yield Alert(Kind.BOOK_AHEAD, occasion, words)
-        elif code in (readiness.POSITIONS, readiness.PRICES) and (
-            action.due_at is None or now >= action.due_at + grace
-        ):
+        elif code in (readiness.POSITIONS, readiness.PRICES) and _is_late(action, now):
             yield Alert(Kind.LATE, occasion, words)
+
+
+def _is_late(action: Action, now: datetime) -> bool:
+    if action.due_at is None or action.deadline_at is None:
+        return True
+    grace = timedelta(minutes=settings.EXDATE_LATE_MINUTES)
+    return now >= min(action.due_at + grace, action.deadline_at - LAST_WARNING)
 
 
 def _say_awaiting(action: Action, revision: Revision, sent_back: Decision | None) -> Words:

@@ -13,7 +13,7 @@ from email.utils import format_datetime
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.core.exceptions import ValidationError
+from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 from django.core.validators import validate_email
@@ -33,15 +33,24 @@ logger = logging.getLogger(__name__)
 
 BATCH = 20
 # Some three days of trying, which outlasts a weekend.
-MAX_ATTEMPTS = 78
+MAX_ATTEMPTS = 79
 FIRST_PAUSE, LONGEST_PAUSE = timedelta(seconds=30), timedelta(hours=1)
 # How long other workers leave a claimed batch alone.
 LEASE = timedelta(minutes=10)
 MAY_RETRY = (Role.OPERATOR, Role.APPROVER, Role.ADMINISTRATOR)
 
 
+def waiting() -> QuerySet[Mail]:
+    return Mail.objects.filter(status=Status.WAITING)
+
+
 def due(now: datetime) -> QuerySet[Mail]:
-    return Mail.objects.filter(status=Status.WAITING, retry_at__lte=now)
+    return waiting().filter(retry_at__lte=now)
+
+
+def troubled() -> QuerySet[Mail]:
+    """Those unsent whose last try failed."""
+    return Mail.objects.filter(status__in=[Status.WAITING, Status.FAILED]).exclude(failure="")
 
 
 def send_batch(now: datetime) -> bool:
@@ -49,16 +58,17 @@ def send_batch(now: datetime) -> bool:
     batch = _claim(now)
     if not batch:
         return False
-    server = get_connection()
+    try:
+        server = get_connection()
+    except ImproperlyConfigured as error:  # the folder for mail cannot be made or written to
+        _note_outage(batch, error, now)
+        return True
     try:
         for index, mail in enumerate(batch):
             try:
                 server.open()
             except OSError as error:
-                # Waiting out the time-out once for each would only tie the worker up.
-                for unsent in batch[index:]:
-                    _note_failure(unsent, error, now, for_good=False)
-                _postpone_rest(error, now)
+                _note_outage(batch[index:], error, now)
                 break
             _send(mail, server, now)
     finally:
@@ -70,7 +80,7 @@ def send_batch(now: datetime) -> bool:
 def retry(*, actor: User, mail: Mail, now: datetime) -> None:
     """Try a failed or waiting mail at once, at the address that its recipient has now."""
     require_role(actor, *MAY_RETRY)
-    if not _requeue(Mail.objects.filter(pk=mail.pk), now):
+    if not _requeue(troubled().filter(pk=mail.pk), now):
         raise Conflict(_("Only a mail whose last try failed can be tried again."))
     audit.record(actor=actor, verb="mail.retried", subject=mail, now=now, address=mail.address)
 
@@ -78,18 +88,13 @@ def retry(*, actor: User, mail: Mail, now: datetime) -> None:
 @transaction.atomic
 def retry_all(*, actor: User, now: datetime) -> int:
     require_role(actor, *MAY_RETRY)
-    if count := _requeue(Mail.objects.all(), now):
+    if count := _requeue(troubled(), now):
         audit.record(actor=actor, verb="mail.retried", subject=actor, now=now, count=count)
     return count
 
 
-def troubled(mails: QuerySet[Mail]) -> QuerySet[Mail]:
-    """Those unsent whose last try failed."""
-    return mails.filter(status__in=[Status.WAITING, Status.FAILED]).exclude(failure="")
-
-
 def _requeue(mails: QuerySet[Mail], now: datetime) -> int:
-    return troubled(mails).update(status=Status.WAITING, attempts=0, retry_at=now, failure="")
+    return mails.update(status=Status.WAITING, attempts=0, retry_at=now, failure="")
 
 
 @transaction.atomic
@@ -152,7 +157,10 @@ def _note_failure(mail: Mail, error: Exception, now: datetime, *, for_good: bool
     )
 
 
-def _postpone_rest(error: OSError, now: datetime) -> None:
+def _note_outage(unsent: list[Mail], error: Exception, now: datetime) -> None:
+    """Put off all that is due: waiting out the time-out for each would only tie the worker up."""
+    for mail in unsent:
+        _note_failure(mail, error, now, for_good=False)
     due(now).update(retry_at=now + FIRST_PAUSE, failure=_cause(error))
 
 

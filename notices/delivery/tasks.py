@@ -1,5 +1,8 @@
 """The sweep queues what is owed. Sending is a task apart, so a slow server holds up no sweep."""
 
+from contextlib import ExitStack
+from datetime import datetime
+
 from celery import shared_task
 from django.utils import timezone
 
@@ -13,12 +16,16 @@ _BATCHES_A_TURN = 25
 @shared_task(name="delivery.sweep")
 def sweep() -> None:
     now = timezone.now()
-    try:
-        alerts.queue_alerts(now)
-        notice_mail.queue_notices(now)
-    finally:
-        if sending.due(now).exists():
-            remind(send)
+    # Each step is taken, last to first, even if the one before it raised.
+    with ExitStack() as steps:
+        steps.callback(_send_soon, now)
+        steps.callback(notice_mail.queue_notices, now)
+        steps.callback(alerts.queue_alerts, now)
+
+
+def _send_soon(now: datetime) -> None:
+    if sending.due(now).exists():
+        remind(send)
 
 
 @shared_task(name="delivery.send")

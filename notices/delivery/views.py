@@ -42,7 +42,7 @@ def outbox(request: HttpRequest) -> HttpResponse:
         empty=_("No e-mail has been queued yet."),
     ).respond(
         "delivery/outbox.html",
-        troubled=sending.troubled(Mail.objects.all()).count(),
+        troubled=sending.troubled().count(),
         may_retry=actor_of(request).has_role(*sending.MAY_RETRY),
     )
 
@@ -54,7 +54,7 @@ def mail_page(request: HttpRequest, pk: int) -> HttpResponse:
         "mail": mail,
         "tone": _tone(mail),
         "may_retry": actor_of(request).has_role(*sending.MAY_RETRY)
-        and sending.troubled(Mail.objects.filter(pk=pk)).exists(),
+        and sending.troubled().filter(pk=pk).exists(),
     }
     return render(request, "delivery/mail.html", context)
 

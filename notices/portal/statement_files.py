@@ -11,12 +11,13 @@ from django.utils.translation import gettext as _
 from members import spreadsheets
 from members.refusals import Refused
 from members.ui import formats
-from notices.portal.statements import Line, Payment, Statement, Terms
+from notices.portal.payments import Payment
+from notices.portal.statements import Line, Statement, Terms
 from notices.portal.streams import ROWS_AT_ONCE, csv_chunks
 
 MEDIA_TYPES = {"csv": spreadsheets.CSV, "xlsx": spreadsheets.XLSX, "json": "application/json"}
-# A workbook is built in memory. The other two are streamed, and have no limit.
-MAX_XLSX_LINES = 50_000
+# A workbook is finished before its first byte is sent. The other two are streamed, with no limit.
+MAX_XLSX_LINES = 200_000
 
 
 def filename(statement: Statement, kind: str) -> str:
@@ -28,16 +29,12 @@ def chunks(statement: Statement, kind: str) -> Iterable[bytes]:
         return csv_chunks(Line._fields, statement.lines())
     if kind == "xlsx":
         return [_workbook(statement)]
-    return _json(summary(statement), statement.lines())
+    return _json(_overview(statement), payments=statement.payments, lines=statement.lines())
 
 
 def summary(statement: Statement) -> dict[str, Any]:
     """All but the lines, as JSON."""
-    return _heading(statement) | {
-        "classes": [plain(terms) for terms in statement.terms()],
-        "payments": [plain(payment) for payment in statement.payments],
-        "totals": {currency: f"{amount:f}" for currency, amount in statement.totals.items()},
-    }
+    return _overview(statement) | {"payments": [plain(each) for each in statement.payments]}
 
 
 def plain(record: Line | Terms | Payment) -> dict[str, Any]:
@@ -49,6 +46,13 @@ def plain(record: Line | Terms | Payment) -> dict[str, Any]:
         return value if value is None or isinstance(value, int) else str(value)
 
     return dict(zip(record._fields, map(written, record), strict=True))
+
+
+def _overview(statement: Statement) -> dict[str, Any]:
+    return _heading(statement) | {
+        "classes": [plain(terms) for terms in statement.terms()],
+        "totals": {currency: f"{amount:f}" for currency, amount in statement.totals.items()},
+    }
 
 
 def _heading(statement: Statement) -> dict[str, Any]:
@@ -64,17 +68,20 @@ def _heading(statement: Statement) -> dict[str, Any]:
     }
 
 
-def _json(head: dict[str, Any], lines: Iterator[Line]) -> Iterator[bytes]:
-    yield json.dumps(head).removesuffix("}").encode() + b', "lines": [\n'
-    joint = ""
-    while part := [json.dumps(plain(line)) for line in islice(lines, ROWS_AT_ONCE)]:
-        yield (joint + ",\n".join(part)).encode()
-        joint = ",\n"
-    yield b"\n]}\n"
+def _json(head: dict[str, Any], **lists: Iterable[Line | Payment]) -> Iterator[bytes]:
+    yield json.dumps(head).removesuffix("}").encode()
+    for key, records in lists.items():
+        yield f',\n"{key}": ['.encode()
+        remaining, joint = iter(records), "\n"
+        while part := [json.dumps(plain(each)) for each in islice(remaining, ROWS_AT_ONCE)]:
+            yield (joint + ",\n".join(part)).encode()
+            joint = ",\n"
+        yield b"]"
+    yield b"}\n"
 
 
 def _workbook(statement: Statement) -> bytes:
-    if statement.rows().count() > MAX_XLSX_LINES:
+    if (count := statement.rows().count()) > MAX_XLSX_LINES:
         text = _("A workbook holds at most %(limit)s lines. Download CSV or JSON instead.")
         raise Refused(text % {"limit": formats.number(MAX_XLSX_LINES)}, code="too_large")
     heading = _heading(statement)
@@ -85,5 +92,6 @@ def _workbook(statement: Statement) -> bytes:
             "totals": (("currency", "payment"), statement.totals.items()),
             "classes": (Terms._fields, statement.terms()),
             "statement": (list(heading), [list(heading.values())]),
-        }
+        },
+        large=count > ROWS_AT_ONCE,
     )

@@ -1,6 +1,5 @@
 """One firm's part of an applied action's journal. The journal never changes, so nor does this."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -8,27 +7,20 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet, Sum
-from django.db.models.functions import Cast
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
-from adjustments.book.columns import SCALE, unscale
 from adjustments.book.models import ClassChange, PositionChange, Series
-from adjustments.engine import exact
 from adjustments.engine.contracts import Deliverable, label_of
 from adjustments.wording import say
 from adjustments.workflow.models import Application
 from members.models import Member, User
 from members.roles import STAFF, Role, require_role
 from notices.portal.models import StatementIndex
+from notices.portal.payments import Payments, as_amount
 from notices.portal.streams import ROWS_AT_ONCE
 
-ADJUSTED, MERGED, MERGED_INTO, CLOSED_OUT, RESTORED = (
-    "adjusted",
-    "merged",
-    "merged_into",
-    "closed_out",
-    "restored",
-)
+ADJUSTED, RESTORED = "adjusted", "restored"
+MERGED, MERGED_INTO, CLOSED_OUT = "merged", "merged_into", "closed_out"
 EQUALISATION, CLOSE_OUT = "equalisation", "close_out"
 _QUANTITIES = ("long_before", "short_before", "long_after", "short_after")
 _OF_SERIES = (
@@ -63,19 +55,15 @@ class Line(NamedTuple):
 
 
 class Terms(NamedTuple):
+    """A class that is closed out has no multiplier or deliverable."""
+
     class_before: str
-    multiplier_before: Decimal
+    multiplier_before: Decimal | None
     deliverable_before: str
     class_after: str
-    multiplier_after: Decimal
+    multiplier_after: Decimal | None
     deliverable_after: str
     currency: str
-
-
-class Payment(NamedTuple):
-    account: str
-    currency: str
-    payment: Decimal
 
 
 def firm_for(*, actor: User, code: str = "") -> Member | None:
@@ -142,7 +130,7 @@ class Statement:
             price_after=None if option else row["price_after"],
             payment_kind=(CLOSE_OUT if closed else EQUALISATION) if cash else "",
             payment_per_long=cash,
-            payment=cash and _amount(Fraction(cash) * net),
+            payment=cash and as_amount(Fraction(cash) * net),
             currency=before.contract_class.currency,
         )
 
@@ -155,34 +143,15 @@ class Statement:
             found.append(Terms(*before, *_terms(self._changes[new].after, currency), currency))
         return sorted(found)
 
-    @cached_property
-    def payments(self) -> list[Payment]:
-        """What each account receives in each currency, summed in the database."""
-        net = F(f"long_{self._paid_on}") - F(f"short_{self._paid_on}")
-        # Whole units and the rest are summed apart: a scaled price times a position can overflow.
-        scaled = Cast("cash", BigIntegerField())
-        sums = (
-            self._journal()
-            .filter(Q(cash__gt=0) | Q(cash__lt=0))
-            .values_list("code", "class_before")
-            .annotate(
-                whole=Sum(net * (scaled / SCALE)),
-                rest=Sum(net * (scaled - scaled / SCALE * SCALE)),
-            )
-        )
-        owed: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
-        for code, class_id, whole, rest in sums:
-            currency = self._changes[class_id].contract_class.currency
-            owed[code, currency] += int(whole) + unscale(int(rest))
-        return [Payment(*key, _amount(amount)) for key, amount in sorted(owed.items())]
-
     @property
+    def payments(self) -> Payments:
+        """What each account receives in each currency."""
+        return Payments(self._journal(), self._paid_on)
+
+    @cached_property
     def totals(self) -> dict[str, Decimal]:
-        """The firm's net payment, by currency."""
-        owed: dict[str, Fraction] = defaultdict(Fraction)
-        for each in self.payments:
-            owed[each.currency] += Fraction(each.payment)
-        return {currency: _amount(amount) for currency, amount in sorted(owed.items())}
+        """The firm's net payment, by currency. Empty if none of its series is paid for."""
+        return self.payments.totals()
 
     def _journal(self) -> QuerySet[Any]:
         rows = PositionChange.objects.filter(
@@ -209,10 +178,8 @@ def _label(state: dict[str, Any]) -> str:
     return label_of(state["symbol"], state["version"])
 
 
-def _terms(state: dict[str, Any], currency: str) -> tuple[str, Decimal, str]:
+def _terms(state: dict[str, Any], currency: str) -> tuple[str, Decimal | None, str]:
+    if not state["active"]:
+        return _label(state), None, ""
     parts = Deliverable.from_json(state["deliverable"]).parts(currency)
     return _label(state), Decimal(state["multiplier"]), " + ".join(map(say, parts))
-
-
-def _amount(value: Fraction) -> Decimal:
-    return Decimal(exact.write(value, 2))

@@ -50,7 +50,7 @@ def statement_list(request: HttpRequest) -> HttpResponse:
             Column("action__security__name", _("Security")),
             Column("kind", _("Event"), value=_event),
             Column(day, _("Effective date"), sort=True),
-            Column("applied_at", _("Applied"), sort=True),
+            Column("applied_at", _("Applied on"), sort=True),
         ],
         search=["action__security__symbol", "action__security__name"],
         filters=[
@@ -81,7 +81,8 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         "page": shown,
         "lines": [(line, _OUTCOMES.get(line.outcome)) for line in lines],
         "has_futures": any(not line.right for line in lines),
-        "has_payments": bool(statement.payments),
+        "has_options": any(line.right for line in lines),
+        "has_payments": bool(statement.totals),
         "notices": Notice.objects.published().light().filter(action=statement.action),
         "reversed_by": reversal.values_list("action", flat=True).first(),
         "kinds": statement_files.MEDIA_TYPES,

@@ -42,7 +42,7 @@ KEYWORDS = {
     "pgettext_lazy": ((1, "c"), 2),
     "npgettext_lazy": ((1, "c"), 2, 3),
 }
-_NOT_AREAS = {"management", "migrations", "templatetags", "ui", "settings"}
+_NOT_AREAS = {"management", "migrations", "templatetags", "ui", "settings", "content", "renderers"}
 _PERCENT = re.compile(r"%(?:\(\w+\))?[-#0+]*\d*(?:\.\d+)?[sdrf%]")
 
 

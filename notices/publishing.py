@@ -1,13 +1,82 @@
-"""Queues and publishes notices."""
+"""The workflow's publisher: it numbers and queues notices. notices.issuing does the rest."""
 
+import json
+from dataclasses import replace
 from datetime import datetime
-from typing import Any
+
+from adjustments.book import calendars
+from adjustments.book.identifiers import NOT_A_CUSIP
+from adjustments.book.models import Venue
+from adjustments.workflow.models import Action, Application, Decision
+from adjustments.workflow.reports import Report
+from members.reminders import remind
+from notices import editions
+from notices.content.changes import moved_tables
+from notices.content.document import compose, title_of
+from notices.editions import Edition
+from notices.models import Notice, NumberRun, Stage
+from notices.tasks import publish_notice
 
 
 class Publisher:
-    def wording(self, *, action: Any, report: Any) -> str:
-        return ""
+    def wording(self, *, action: Action, report: Report) -> str:
+        bare = [edition.without_tables() for edition in editions.drafts(action, report)]
+        said = [compose(edition, language) for edition in bare for language in edition.languages]
+        return json.dumps(said, sort_keys=True)
 
-    def signed_off(self, *, action: Any, sign_off: Any, now: datetime) -> None: ...
+    def signed_off(self, *, action: Action, sign_off: Decision, now: datetime) -> None:
+        for edition in editions.drafts(action, sign_off.report):
+            _queue(edition, action, sign_off, None, now)
 
-    def applied(self, *, action: Any, application: Any, now: datetime) -> None: ...
+    def applied(self, *, action: Action, application: Application, now: datetime) -> None:
+        for edition in editions.drafts(action, application.report):
+            if (signed := edition.previous) is None:
+                continue
+            pairs = zip(signed.classes, edition.classes, strict=True)
+            if any(moved_tables(old, new) for old, new in pairs):
+                # Nobody signs this one off, so it keeps the wording that somebody did.
+                update = replace(edition, stage=Stage.UPDATE.value, letterhead=signed.letterhead)
+                _queue(update, action, application.sign_off, application, now)
+
+
+def _queue(
+    edition: Edition,
+    action: Action,
+    sign_off: Decision,
+    application: Application | None,
+    now: datetime,
+) -> None:
+    """The number is taken in the caller's transaction, so a rollback leaves no gap."""
+    venue = Venue.objects.get(pk=edition.venue_id)
+    today = calendars.today(venue, now)
+    run = NumberRun.objects.select_for_update().get_or_create(venue=venue, year=today.year)[0]
+    run.last += 1
+    run.save(update_fields=["last"])
+    notice = Notice.objects.create(
+        action=action,
+        venue=venue,
+        year=run.year,
+        sequence=run.last,
+        number=f"{venue.code}-{run.year}-{run.last:03}",
+        stage=edition.stage,
+        date=today,
+        effective_date=edition.effective_date,
+        previous_id=edition.previous.pk if edition.previous else None,
+        parent_id=edition.parent.pk if edition.parent else None,
+        sign_off=sign_off,
+        application=application,
+        symbols=_symbols(edition),
+        titles={language: title_of(edition, language) for language in edition.languages},
+        letterhead=edition.letterhead,
+        queued_at=now,
+    )
+    notice.classes.add(*(one["id"] for one in edition.classes))
+    remind(publish_notice, notice.pk)
+
+
+def _symbols(edition: Edition) -> str:
+    report = edition.report
+    named = [report["security"], *report["securities"].values()]
+    named += [c.get(key) for c in edition.classes for key in ("before", "after", "standard_class")]
+    words = {one.get(key) for one in named if one for key in ("symbol", "isin", "cusip")}
+    return f" {' '.join(sorted(word.upper() for word in words if word and word != NOT_A_CUSIP))} "

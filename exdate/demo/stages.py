@@ -10,6 +10,7 @@ from adjustments.workflow.terms import flattened
 from exdate.demo import events
 from exdate.demo.book import effective_day
 from members.models import User
+from notices import issuing
 
 _OTHER_PARTY = "The notice published at the time"
 
@@ -46,6 +47,8 @@ def stage_events(*, operator: User, approver: User, now: datetime) -> None:
     published_elsewhere(submitted("WTN", events.wtn(maple)), "WTN:shares:WLT", "11.45018272")
     follow_up = submitted("TZH", events.tzq_cash_in_lieu(maple), basket)
     published_elsewhere(follow_up, "TZQ:cash_in_lieu:XTR", "6.74")
+    if issuing.FAILED in issuing.publish_due(now=now):
+        raise RuntimeError("A notice of the demo was not published.")
 
 
 def sign_off(approver: User, action: Action, now: datetime) -> None:

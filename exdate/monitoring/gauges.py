@@ -8,6 +8,7 @@ from adjustments.imports.models import PENDING, Import
 from adjustments.workflow.models import APPLIABLE, CLOSED, Action, Status
 from exdate.broker import waiting_messages
 from exdate.models import LastSweep
+from notices.models import Notice
 from notices.delivery import sending
 
 
@@ -77,4 +78,5 @@ def _pending_since() -> Iterator[datetime]:
         if signed_at and not waiting:
             yield max(signed_at, due_at or signed_at)
     yield from Import.objects.filter(status__in=PENDING).values_list("uploaded_at", flat=True)
+    yield from Notice.objects.pending().values_list("queued_at", flat=True)
     yield from sending.waiting().order_by("retry_at").values_list("retry_at", flat=True)[:1]

@@ -3,35 +3,71 @@
 from typing import Any
 
 from django import template
+from django.db.models import Q
+from django.template.loader import render_to_string
+from django.urls import reverse
+
+from adjustments.workflow.models import Action
+from adjustments.workflow.reports import Report
+from notices import editions, issuing
+from notices.content import chart, phrases
+from notices.content.document import compose
+from notices.models import Notice
+from notices.renderers import html
 
 register = template.Library()
 
-
-@register.simple_tag
-def draft_notice(action: Any, report: Any) -> str:
-    return ""
+DRAFT_ROWS = 60
+FOUND = 20
 
 
 @register.simple_tag
-def action_notices(action: Any) -> str:
-    return ""
+def draft_notice(action: Action, report: Report) -> str:
+    """Each notice that a sign-off would publish, the reader's language first."""
+    drafts = []
+    for edition in editions.drafts(action, report):
+        for language in sorted(edition.languages, key=lambda code: code != phrases.language()):
+            pdf = action.pk and reverse(
+                "notices:draft_pdf",
+                args=[action.pk, language],
+                query={"venue": edition.venue["code"]},
+            )
+            body = html.fragment(compose(edition, language), level=3, most_rows=DRAFT_ROWS)
+            drafts.append({"venue": edition.venue, "language": language, "body": body, "pdf": pdf})
+    return render_to_string("notices/drafts.html", {"drafts": drafts})
 
 
 @register.simple_tag
-def notice_body(notice: Any, language: str) -> str:
-    return ""
+def action_notices(action: Action) -> str:
+    notices = Notice.objects.filter(action=action).light().order_by("pk")
+    return render_to_string("notices/list.html", {"notices": notices, "tries": issuing.TRIES})
 
 
 @register.simple_tag
-def payoff_chart(one: Any, currency: str) -> str:
-    return ""
+def notice_body(notice: Notice, language: str) -> str:
+    body = html.fragment(notice.content[notice.language_for(language)])
+    return render_to_string("notices/published.html", {"body": body})
+
+
+@register.simple_tag
+def payoff_chart(one: dict[str, Any], currency: str) -> str:
+    """``one`` is a class of a report. Nothing is shown if it has no payoff."""
+    return render_to_string("notices/payoff.html", {"chart": chart.payoff(one, currency)}).strip()
 
 
 @register.simple_tag
 def notice_search(query: str) -> str:
-    return ""
+    """A card of the published notices with this number, symbol, ISIN or CUSIP; or nothing."""
+    word = query.replace("\0", "").strip()
+    named = Q(symbols__contains=f" {word.upper()} ")
+    if any(character.isdigit() for character in word):
+        named |= Q(number__icontains=word)
+    found = list(Notice.objects.published().light().filter(named)[: FOUND + 1]) if word else []
+    context = {"notices": found[:FOUND], "more": len(found) > FOUND, "query": word}
+    return render_to_string("notices/found.html", context) if found else ""
 
 
 @register.simple_tag
 def notice_trouble() -> str:
-    return ""
+    notices = list(issuing.in_trouble().light())
+    return render_to_string("notices/trouble.html", {"notices": notices}) if notices else ""

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from exdate.demo.book import build_book
+from exdate.demo.letterheads import write_letterheads
 from exdate.demo.stages import stage_events
 from members.models import Member, User
 from members.roles import Role
@@ -36,6 +37,7 @@ class Command(BaseCommand):
             return
         now = timezone.now()
         build_book(now)
+        write_letterheads(now)
         logins, users = [], {}
         for username, role, firm in LOGINS:
             password = "-".join(secrets.token_hex(2) for _ in range(4))

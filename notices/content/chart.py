@@ -1,0 +1,73 @@
+"""The payoff before and after, as points and ticks on a fixed canvas."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import ceil, floor
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from adjustments.engine import exact
+from adjustments.engine.contracts import FUTURE
+from members.ui.formats import money
+from notices.content.blocks import Block
+
+# The plot's edges, inside the 640 × 236 of templates/notices/chart.html.
+_LEFT, _RIGHT, _TOP, _BOTTOM = 84, 612, 30, 190
+_TICKS = 5
+
+
+def payoff(one: dict[str, Any], currency: str) -> Block | None:
+    rows = [[exact.read(n) for n in row] for row in (one.get("value") or {}).get("payoff", [])]
+    prices = [row[0] for row in rows]
+    if len(set(prices)) < 2:
+        return None
+    values = [value for row in rows for value in row[1:]]
+    low, high = min(*values, Fraction(0)), max(*values, Fraction(0))
+    high = high if high > low else low + 1
+    step = _step(high - low)
+    low, high = floor(low / step) * step, ceil(high / step) * step
+    x, y = _scale(min(prices), max(prices), _LEFT, _RIGHT), _scale(low, high, _BOTTOM, _TOP)
+
+    def line(column: int) -> str:
+        return " ".join(f"{x(row[0])},{y(row[column])}" for row in rows)
+
+    def ticks(levels: list[Fraction], place: Callable[[Fraction], str]) -> list[dict[str, str]]:
+        return [{"at": place(level), "label": money(level, currency)} for level in levels]
+
+    names = {"symbol": one["before"]["label"]}
+    names["strike"] = money(one["value"]["strike_before"], currency)
+    if one["product"] == FUTURE:
+        caption = _("Gain or loss on one %(symbol)s future bought at %(strike)s, before and after")
+    else:
+        caption = _("Intrinsic value of one %(symbol)s put struck at %(strike)s, before and after")
+    return {
+        "type": "chart",
+        "caption": caption % names,
+        "axis": _("Price of one old share"),
+        "legend": [_("Before"), _("After")],
+        "before": line(1),
+        "after": line(2),
+        "x_ticks": ticks(_multiples(min(prices), max(prices), _step(max(prices) - min(prices))), x),
+        "y_ticks": ticks(_multiples(low, high, step), y),
+    }
+
+
+def _step(span: Fraction) -> Fraction:
+    """The smallest of 1, 2 or 5 times a power of ten that gives few enough ticks."""
+    power = Fraction(1)
+    while power * _TICKS > span:
+        power /= 10
+    while power * 10 * _TICKS < span:
+        power *= 10
+    return next(power * n for n in (1, 2, 5, 10) if power * n * _TICKS >= span)
+
+
+def _multiples(low: Fraction, high: Fraction, step: Fraction) -> list[Fraction]:
+    return [n * step for n in range(ceil(low / step), floor(high / step) + 1)]
+
+
+def _scale(low: Fraction, high: Fraction, start: int, end: int) -> Callable[[Fraction], str]:
+    return lambda v: exact.write(
+        exact.to_places(start + (v - low) / (high - low) * (end - start), 1)
+    )

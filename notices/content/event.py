@@ -1,0 +1,213 @@
+"""The corporate event in prose."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from adjustments.engine import exact
+from adjustments.workflow.models import Kind
+from members.ui.formats import day, money, number
+from notices.content.phrases import listed, name_of, named, plural
+from notices.editions import Edition
+
+
+@dataclass(frozen=True)
+class _Event:
+    edition: Edition
+    terms: dict[str, Any]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.terms["event"].get(key)
+
+    def figure(self, key: str) -> Fraction:
+        return exact.read(self[key] or 0)
+
+    @property
+    def share(self) -> dict[str, str]:
+        return self.edition.report["security"]
+
+    @property
+    def issuer(self) -> dict[str, str]:
+        return {"issuer": name_of(self.share)}
+
+    def cash(self, amount: str) -> str:
+        return money(amount, self["currency"] or self.share["currency"])
+
+    def shares_of(self, symbol: str, count: str) -> str:
+        text = ngettext("%(n)s share of %(name)s", "%(n)s shares of %(name)s", plural(count))
+        return text % {"n": number(count), "name": named(self.edition, symbol)}
+
+    def exchange(self, against: str) -> dict[str, str]:
+        new, held = self["new"], self[against]
+        shares = ngettext("%(n)s new share", "%(n)s new shares", plural(new)) % {"n": number(new)}
+        each = _("each share held")
+        if exact.read(held) != 1:
+            each = _("every %(n)s shares held") % {"n": number(held)}
+        return {"new": shares, "held": each}
+
+
+def _event_of(edition: Edition) -> _Event:
+    """A reversal describes the event that it undoes."""
+    return _Event(edition, edition.report.get("original", edition.report)["terms"])
+
+
+def subject(edition: Edition) -> str:
+    """``Consolidation, 1 for 4``."""
+    e = _event_of(edition)
+    if e["kind"] == Kind.SPLIT:
+        text = _("Split, %(new)s for %(old)s")
+        if e.figure("new") < e.figure("old"):
+            text = _("Consolidation, %(new)s for %(old)s")
+        elif e.figure("new") == e.figure("old"):
+            text = _("Share exchange, %(new)s for %(old)s")
+    elif e["kind"] == Kind.STOCK_DIVIDEND:
+        text = _("Stock dividend, %(new)s for %(old)s")
+    elif e["kind"] == Kind.RIGHTS:
+        text = _("Rights issue, %(new)s for %(old)s")
+    else:
+        return str(Kind(e["kind"]).label)
+    return text % {"new": number(e["new"]), "old": number(e["old"] or e["held"])}
+
+
+def prose(edition: Edition) -> str:
+    e = _event_of(edition)
+    return " ".join(_TELLERS[e["kind"]](e))
+
+
+def market_prices(edition: Edition) -> str:
+    """The prices that the ratio rests on, once they are known."""
+    e, sentences = _event_of(edition), []
+    if e["kind"] == Kind.CASH_IN_LIEU:
+        return ""
+    if e["cum_price"]:
+        sentences.append(
+            _("The cum price of %(share)s is %(price)s.")
+            % {"share": e.share["symbol"], "price": money(e["cum_price"], e.share["currency"])}
+        )
+    sentences += [
+        _("%(share)s is valued at %(price)s.")
+        % {"share": symbol, "price": money(price, e.share["currency"])}
+        for symbol, price in (e["prices"] or {}).items()
+    ]
+    return " ".join(sentences)
+
+
+def _split(e: _Event) -> Iterator[str]:
+    if e.figure("new") < e.figure("old"):
+        yield _("%(issuer)s is consolidating its shares.") % e.issuer
+    elif e.figure("new") > e.figure("old"):
+        yield _("%(issuer)s is splitting its shares.") % e.issuer
+    else:
+        yield _("%(issuer)s is exchanging its shares.") % e.issuer
+    yield _("Holders receive %(new)s in place of %(held)s.") % e.exchange("old")
+    if e["into"] and e["into"] != e.share["symbol"]:
+        yield _("The new shares are those of %(name)s.") % {"name": named(e.edition, e["into"])}
+    if e.figure("cash"):
+        yield _("They also receive %(cash)s for each old share.") % {"cash": e.cash(e["cash"])}
+
+
+def _stock_dividend(e: _Event) -> Iterator[str]:
+    yield _("%(issuer)s is issuing free shares to its shareholders.") % e.issuer
+    yield _("They keep their shares, and receive %(new)s for %(held)s.") % e.exchange("held")
+
+
+def _cash_distribution(e: _Event) -> Iterator[str]:
+    text = _("%(issuer)s is making a special cash distribution of %(cash)s a share.")
+    yield text % {**e.issuer, "cash": e.cash(e["amount"])}
+    if e.figure("ordinary"):
+        yield _(
+            "An ordinary dividend of %(cash)s a share has the same ex-date. Contracts are not"
+            " adjusted for it."
+        ) % {"cash": e.cash(e["ordinary"])}
+
+
+def _rights(e: _Event) -> Iterator[str]:
+    yield _("%(issuer)s is making a rights issue.") % e.issuer
+    text = _("Holders may buy %(new)s for %(held)s, at %(price)s a share.")
+    yield text % {**e.exchange("held"), "price": e.cash(e["subscription_price"])}
+    if e.figure("dividend_disadvantage"):
+        text = _("The new shares do not carry a dividend of %(cash)s that the old ones do.")
+        yield text % {"cash": e.cash(e["dividend_disadvantage"])}
+    if e["security"] and (count := e["rights_per_share"]):
+        yield ngettext(
+            "Each share carries %(n)s right, listed as %(name)s.",
+            "Each share carries %(n)s rights, listed as %(name)s.",
+            plural(count),
+        ) % {"n": number(count), "name": named(e.edition, e["security"])}
+    if lapse := e.terms.get("rights_lapse_on"):
+        yield _("The rights lapse on %(day)s.") % {"day": day(lapse)}
+
+
+def _spin_off(e: _Event) -> Iterator[str]:
+    what = listed(e.shares_of(*pair) for pair in e["securities"].items())
+    yield _("%(issuer)s is making a spin-off.") % e.issuer
+    yield _("For each share held, holders also receive %(what)s.") % {"what": what}
+    if e.figure("new") != e.figure("old"):
+        text = _("On the same day, they receive %(new)s of the issuer in place of %(held)s.")
+        yield text % e.exchange("old")
+
+
+def _merger(e: _Event) -> Iterator[str]:
+    yield _("%(issuer)s is the subject of a merger or arrangement.") % e.issuer
+    if choice := e["election"]:
+        yield _("For each share, holders may elect %(cash)s in cash or %(shares)s.") % {
+            "cash": e.cash(choice["cash_price"]),
+            "shares": e.shares_of(choice["security"], choice["share_ratio"]),
+        }
+        yield _(
+            "Contracts follow a holder who makes no election: a share weight of %(weight)s,"
+            " prorated by a factor of %(proration)s, with the rest paid in cash."
+        ) % {"weight": number(choice["share_weight"]), "proration": number(choice["proration"])}
+        return
+    parts = [e.shares_of(*pair) for pair in (e["securities"] or {}).items()]
+    if e.figure("cash"):
+        parts.append(_("%(cash)s in cash") % {"cash": e.cash(e["cash"])})
+    yield _("Each share is exchanged for %(what)s.") % {"what": listed(parts)}
+
+
+def _rename(e: _Event) -> Iterator[str]:
+    text = _("%(issuer)s becomes %(name)s, share for share.")
+    yield text % {**e.issuer, "name": named(e.edition, e["into"])}
+
+
+def _cash_in_lieu(e: _Event) -> Iterator[str]:
+    later = e["keep_waiting"] or []
+    each = _("%(price)s a share for %(name)s")
+    prices = listed(
+        each % {"price": e.cash(price), "name": named(e.edition, symbol)}
+        for symbol, price in (e["prices"] or {}).items()
+        if symbol not in later
+    )
+    text = _("The fractions of shares in the deliverable are replaced by cash, at %(prices)s.")
+    yield text % {"prices": prices or _("to be determined")}
+    if later:
+        yield _("The price is still to come for %(names)s.") % {"names": listed(later)}
+
+
+def _rights_expiry(e: _Event) -> Iterator[str]:
+    yield _(
+        "The rights that %(issuer)s issued, listed as %(name)s, lapse. They leave the"
+        " deliverable, and nothing is paid for them."
+    ) % {**e.issuer, "name": named(e.edition, e["security"])}
+
+
+def _correction(e: _Event) -> Iterator[str]:
+    yield _("The terms of contracts on %(issuer)s are corrected.") % e.issuer
+
+
+_TELLERS: dict[str, Callable[[_Event], Iterator[str]]] = {
+    Kind.SPLIT: _split,
+    Kind.STOCK_DIVIDEND: _stock_dividend,
+    Kind.CASH_DISTRIBUTION: _cash_distribution,
+    Kind.RIGHTS: _rights,
+    Kind.SPIN_OFF: _spin_off,
+    Kind.MERGER: _merger,
+    Kind.RENAME: _rename,
+    Kind.CASH_IN_LIEU: _cash_in_lieu,
+    Kind.RIGHTS_EXPIRY: _rights_expiry,
+    Kind.CORRECTION: _correction,
+}

@@ -1,0 +1,131 @@
+"""A class's tables: strikes, futures reference prices, payments and the series left out."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import groupby
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from adjustments.engine.contracts import FUTURE
+from members.ui.formats import day, money, number
+from notices.content import blocks
+from notices.content.blocks import Block
+from notices.content.phrases import NONE
+from notices.editions import Edition
+from notices.models import Stage
+
+Json = dict[str, Any]
+Price = Callable[[str | None], str]
+
+
+def tables(edition: Edition, one: Json, currency: str) -> Iterator[Block]:
+    @cache
+    def price(value: str | None) -> str:
+        return NONE if value is None else money(value, currency)
+
+    if one["strikes"]:
+        yield from _strikes(one, price)
+    if one["futures"]:
+        yield from _futures(one, price)
+    if one["payments"]:
+        yield from _payments(one, price)
+    settled = edition.applied or edition.stage == Stage.REVERSAL
+    if one["needs_prices"] and (one["futures"] or one["payments"]) and not settled:
+        yield blocks.note(
+            _(
+                "These figures use the latest settlement prices. If those of the last day before"
+                " the effective date differ, an update will follow."
+            )
+        )
+    if one["left_out"]:
+        yield from _left_out(one, price)
+
+
+def _strikes(one: Json, price: Price) -> Iterator[Block]:
+    def marked(row: Json) -> str:
+        marks = "*" * row["overridden"] + "†" * row["collides"]
+        return f"{marks} {price(row['new'])}".strip()
+
+    old, new = one["before"]["label"], one["after"]["label"]
+    columns = [_("Old strike"), _("New strike")]
+    if old != new:
+        columns = [_("%(symbol)s strike") % {"symbol": symbol} for symbol in (old, new)]
+    yield blocks.heading(_("Strikes"))
+    yield blocks.table(columns, ([price(r["old"]), marked(r)] for r in one["strikes"]), series=True)
+    if any(row["overridden"] for row in one["strikes"]):
+        yield blocks.note("*", _("Set by discretion, and not by the formula."))
+    if any(row["collides"] for row in one["strikes"]):
+        yield blocks.note("†", _("Series that share this strike after the adjustment are merged."))
+
+
+def _futures(one: Json, price: Price) -> Iterator[Block]:
+    yield blocks.heading(_("Reference prices"))
+    yield blocks.paragraph(_("The next variation margin is measured from the reference price."))
+    old = _("Price before") if one["method"] == "reversal" else _("Settlement price")
+    yield blocks.table(
+        [_("Expiry"), old, _("Reference price")],
+        ([day(r["expiry"]), price(r["old"]), price(r["new"])] for r in one["futures"]),
+        words=1,
+        series=True,
+    )
+
+
+def _payments(one: Json, price: Price) -> Iterator[Block]:
+    closes = "close_out" in (one["method"], one.get("reversed_method"))
+    if one["method"] == "reversal":
+        yield blocks.heading(_("Payments returned"))
+    else:
+        yield blocks.heading(_("Close-out payments") if closes else _("Equalisation payments"))
+    yield blocks.paragraph(
+        _("For each contract, shorts pay longs a positive amount, and longs pay a negative one.")
+    )
+    rights, dated, to_come = _rights(), cache(day), _("To come")
+    option = one["product"] != FUTURE
+    columns: list[tuple[str, Callable[[Json], str]]] = [(_("Expiry"), lambda r: dated(r["expiry"]))]
+    if option:
+        columns.append((_("Type"), lambda r: rights[r["right"]]))
+        columns.append((_("Strike") if closes else _("Old strike"), lambda r: price(r["strike"])))
+    if not (closes and option):
+        columns.append((_("Settlement price"), lambda r: price(r["settlement_price"])))
+    if closes:
+        columns.append((_("Fair value"), lambda r: price(r["fair_value"])))
+    columns.append((_("To the long"), lambda r: price(r["to_long"]) if r["to_long"] else to_come))
+    yield blocks.table(
+        [label for label, _cell in columns],
+        ([cell(row) for _label, cell in columns] for row in one["payments"]),
+        words=1 + option,
+        series=True,
+    )
+
+
+def _left_out(one: Json, price: Price) -> Iterator[Block]:
+    names = {"C": _("Calls"), "P": _("Puts"), "": _("Futures")}
+
+    def strikes(rows: list[Json]) -> str:
+        by_right = {
+            right: " · ".join(price(r["strike"]) for r in rows if r["right"] == right)
+            for right in dict.fromkeys(row["right"] for row in rows)
+        }
+        if len(by_right) == 2 and by_right["C"] == by_right["P"]:
+            return _("Calls and puts at %(strikes)s") % {"strikes": by_right["C"]}
+        text = _("%(kind)s at %(strikes)s")
+        return "\n".join(
+            text % {"kind": names[right], "strikes": listed} if right else names[right]
+            for right, listed in by_right.items()
+        )
+
+    yield blocks.heading(_("Series not carried over"))
+    ordered = sorted(one["left_out"], key=lambda row: row["expiry"])
+    yield blocks.facts(
+        blocks.fact(day(expiry), strikes(list(rows)))
+        for expiry, rows in groupby(ordered, key=lambda row: row["expiry"])
+    )
+    if one["left_out_count"] > len(ordered):
+        counts = {"shown": number(len(ordered)), "all": number(one["left_out_count"])}
+        yield blocks.note(_("These are the first %(shown)s of %(all)s series.") % counts)
+
+
+def _rights() -> dict[str, str]:
+    return {"C": pgettext("option", "Call"), "P": pgettext("option", "Put")}

@@ -1,0 +1,107 @@
+"""Turns a queued notice into its published files, exactly once."""
+
+import hashlib
+import logging
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Q
+
+from members import audit
+from notices.content.document import Content, compose
+from notices.editions import edition_of
+from notices.models import Notice, NoticeFile, NoticeQuerySet
+from notices.renderers.files import files_of
+from notices.signals import notice_published
+
+logger = logging.getLogger(__name__)
+
+PUBLISHED, FAILED, SKIPPED = "published", "failed", "skipped"
+# After this many tries a notice is shown to staff. It is still tried, ever less often.
+TRIES = 3
+_FIRST_PAUSE, _LONGEST_PAUSE = timedelta(seconds=5), timedelta(minutes=10)
+
+
+def due(now: datetime) -> NoticeQuerySet:
+    """Oldest first. A notice waits for those that it refers to, and for no other."""
+    pending = Notice.objects.pending()
+    rested = pending.filter(Q(retry_at=None) | Q(retry_at__lte=now))
+    return rested.exclude(previous__in=pending).exclude(parent__in=pending).order_by("pk")
+
+
+def in_trouble() -> NoticeQuerySet:
+    return Notice.objects.pending().filter(attempts__gte=TRIES).order_by("pk")
+
+
+def publish(*, notice_id: int, now: datetime) -> str:
+    """Publish the notice if it is due, and say what happened. Repeating this is safe."""
+    try:
+        if not _claim(notice_id, now):
+            return SKIPPED
+        # Rendered outside any transaction, so that a long notice keeps nobody waiting.
+        edition = edition_of(Notice.objects.get(pk=notice_id))
+        content = {language: compose(edition, language) for language in edition.languages}
+        files = [
+            NoticeFile(
+                language=language,
+                format=kind,
+                content=body,
+                size=len(body),
+                sha256=hashlib.sha256(body).hexdigest(),
+            )
+            for language in content
+            for kind, body in files_of(edition, content[language], now=now).items()
+        ]
+        return _store(notice_id, content, files, now)
+    except Exception as error:
+        logger.exception("Notice %s could not be published", notice_id)
+        cause = f"{type(error).__name__}: {error}"[:2000]
+        Notice.objects.pending().filter(pk=notice_id).update(failure=cause)
+        return FAILED
+
+
+def publish_due(*, now: datetime) -> list[str]:
+    """Publish all that is due in this process, with no worker, and give each outcome."""
+    outcomes: dict[int, str] = {}
+    while pk := due(now).exclude(pk__in=outcomes).values_list("pk", flat=True).first():
+        outcomes[pk] = publish(notice_id=pk, now=now)
+    return list(outcomes.values())
+
+
+@transaction.atomic
+def _claim(notice_id: int, now: datetime) -> bool:
+    """Count the try in a transaction of its own, so that one which kills its worker counts too."""
+    waiting = due(now).light().filter(pk=notice_id)
+    notice = waiting.select_for_update(skip_locked=True, no_key=True).first()
+    if notice is None:
+        return False
+    notice.retry_at = now + min(_FIRST_PAUSE * 2 ** min(notice.attempts, 10), _LONGEST_PAUSE)
+    notice.attempts += 1
+    notice.save(update_fields=["attempts", "retry_at"])
+    return True
+
+
+@transaction.atomic
+def _store(
+    notice_id: int, content: dict[str, Content], files: list[NoticeFile], now: datetime
+) -> str:
+    notice = Notice.objects.select_for_update(no_key=True).get(pk=notice_id)
+    if notice.is_published:  # a slow try was overtaken by the next
+        return SKIPPED
+    for file in files:
+        file.notice = notice
+    NoticeFile.objects.bulk_create(files)
+    notice.content, notice.published_at = content, now
+    notice.retry_at, notice.failure = None, ""
+    notice.save(update_fields=["content", "published_at", "retry_at", "failure"])
+    notice_published.send(sender=Notice, notice=notice, now=now)
+    audit.record(
+        actor=None,
+        verb="notice.published",
+        subject=notice,
+        now=now,
+        number=notice.number,
+        action=notice.action.reference,
+        files={file.filename: file.sha256 for file in files},
+    )
+    return PUBLISHED

@@ -1,0 +1,1 @@
+"""A notice's content as files and pages."""

@@ -1,0 +1,38 @@
+"""A notice as a PDF."""
+
+import re
+from datetime import datetime
+from importlib import resources
+from typing import Any
+
+from django.template.loader import render_to_string
+
+from notices.content.document import Content
+from notices.models import Logo
+from notices.renderers import html, typesetting
+
+# A word too long for a line would run off the page, so it is given places to break.
+_LONG_WORD = re.compile(r"[^ \n]{40}(?=[^ \n])")
+
+
+def pdf_bytes(content: Content, *, now: datetime) -> bytes:
+    logo = Logo.objects.get(pk=content["logo"]) if content["logo"] else None
+    data = _prepared(content) | {"logo": logo and list(bytes(logo.content))}
+    source = resources.files(__package__).joinpath("notice.typ").read_bytes()
+    return typesetting.typeset(source, data, created=now)
+
+
+def _prepared(data: Any) -> Any:
+    if isinstance(data, str):
+        return _LONG_WORD.sub("\\g<0>\u200b", typesetting.printable(data))
+    if isinstance(data, list):
+        return [_prepared(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    prepared = {key: _prepared(value) for key, value in data.items()}
+    if data.get("type") == "chart":
+        context = {"chart": prepared, "font": "Libertinus Serif"}
+        prepared["svg"] = render_to_string("notices/chart.html", context)
+    if data.get("notice"):
+        prepared["address"] = html.address_of(data["notice"])
+    return prepared

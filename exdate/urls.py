@@ -14,4 +14,5 @@ urlpatterns = [
     path("imports/", include("adjustments.imports.urls")),
     path("inbox/", include("adjustments.inbox.urls")),
     path("", include("exdate.assurance.urls")),
+    path("api/v1/", include("exdate.api.urls")),
 ]

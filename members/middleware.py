@@ -30,5 +30,5 @@ class RequestLimitsMiddleware:
 
 def _refusal(request: HttpRequest, status: int, code: str, cause: str) -> HttpResponse:
     if request.path.startswith("/api/"):
-        return JsonResponse({"code": code, "detail": cause}, status=status)
+        return JsonResponse({"code": code, "detail": cause, "field": ""}, status=status)
     return render(request, "400.html", {"cause": cause}, status=status)

@@ -13,6 +13,7 @@ INSTALLED_APPS = [
     "notices",
     "notices.portal",
     "notices.delivery",
+    "exdate.api",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -53,7 +53,9 @@ class SessionGuardMiddleware:
         response.headers.setdefault("Cache-Control", "private, no-store")
         return response
 
-    def process_view(self, request: HttpRequest, *_: Any) -> HttpResponse | None:
+    def process_view(self, request: HttpRequest, view: Any, *_: Any) -> HttpResponse | None:
+        if getattr(view, "checks_second_factor", False):
+            return None
         user, match = request.user, request.resolver_match
         if not isinstance(user, User) or request.session.get(VERIFIED):
             return None

@@ -1,0 +1,1 @@
+"""What every operation shares: logins, limits, errors, paging, repeats and the schema."""

@@ -1,0 +1,114 @@
+"""Venues, and the extra days on which they are shut."""
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from adjustments.book import reference
+from adjustments.book.models import MarketClosure, Venue
+from exdate.api.core import lists
+from exdate.api.core.amending import amended
+from exdate.api.core.operations import Call, Routes
+from exdate.api.core.shapes import Body, Named, Row, optional_text, text_at
+from members.refusals import Refused
+from members.roles import STAFF, Role
+
+routes = Routes("Venues")
+
+
+def venue_code(**options: bool) -> Named:
+    return Named("code", queryset=Venue.objects.all(), help_text="A venue's code.", **options)
+
+
+class VenueSerializer(Row):
+    class Meta:
+        model = Venue
+        fields = (
+            *("id", "code", "name", "rulebook", "calendar"),
+            *("time_zone", "opens_at", "closes_at"),
+        )
+
+
+class VenueChange(Body):
+    name = serializers.CharField(max_length=200)
+    rulebook = serializers.CharField(max_length=64)
+    calendar = optional_text(32)
+    time_zone = serializers.CharField(max_length=64)
+    opens_at = serializers.TimeField(required=False)
+    closes_at = serializers.TimeField(required=False)
+
+
+class NewVenue(VenueChange):
+    code = serializers.SlugField(max_length=12)
+
+
+class Closure(Row):
+    venue = text_at("venue.code")
+
+    class Meta:
+        model = MarketClosure
+        fields = ("id", "venue", "day", "reason")
+
+
+class NewClosure(Body):
+    venue = venue_code()
+    day = serializers.DateField()
+    reason = serializers.CharField(max_length=200)
+
+
+class ClosureFilters(lists.Filters):
+    venue = lists.Text("venue__code")
+    day_from = lists.Day("day", "gte")
+    day_to = lists.Day("day", "lte")
+
+
+@routes.get("venues/", STAFF, rows=VenueSerializer)
+def list_venues(call: Call) -> QuerySet[Venue]:
+    """List the venues."""
+    return Venue.objects.all()
+
+
+@routes.post("venues/", [Role.ADMINISTRATOR], body=NewVenue, reply=VenueSerializer, status=201)
+def create_venue(call: Call) -> Venue:
+    """Add a venue.
+
+    `calendar` is a market's code such as XTSE. Without one, it trades from Monday to Friday.
+    """
+    return reference.save_venue(**call.by, venue=Venue(**call.body))
+
+
+@routes.get("venues/<id:pk>/", STAFF, reply=VenueSerializer)
+def get_venue(call: Call, pk: int) -> Venue:
+    """Get a venue."""
+    return get_object_or_404(Venue, pk=pk)
+
+
+@routes.patch("venues/<id:pk>/", [Role.ADMINISTRATOR], body=VenueChange, reply=VenueSerializer)
+def update_venue(call: Call, pk: int) -> Venue:
+    """Change a venue."""
+    with amended(Venue.objects.all(), pk, call.body) as venue:
+        return reference.save_venue(**call.by, venue=venue)
+
+
+@routes.get("closures/", STAFF, rows=Closure, filters=ClosureFilters)
+def list_closures(call: Call) -> QuerySet[MarketClosure]:
+    """List the closures that the venues' calendars do not have."""
+    return MarketClosure.objects.select_related("venue").order_by("day", "pk")
+
+
+@routes.post("closures/", [Role.ADMINISTRATOR], body=NewClosure, reply=Closure, status=201)
+def create_closure(call: Call) -> MarketClosure:
+    """Add a closure.
+
+    An open action that takes effect on that day will need a new date.
+    """
+    if call.body["day"] in call.body["venue"].closed_days:
+        raise Refused(_("This day is already listed as a closure."), field="day")
+    return reference.add_closure(**call.by, closure=MarketClosure(**call.body))
+
+
+@routes.delete("closures/<id:pk>/", [Role.ADMINISTRATOR])
+def delete_closure(call: Call, pk: int) -> None:
+    """Remove a closure."""
+    reference.remove_closure(**call.by, closure=get_object_or_404(MarketClosure, pk=pk))

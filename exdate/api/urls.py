@@ -1,0 +1,54 @@
+"""Every operation, in the order of the reference."""
+
+from django.http import HttpRequest, JsonResponse
+from django.urls import path, re_path
+from django.utils.translation import gettext as _
+from django.views.decorators.csrf import csrf_exempt
+
+from exdate.api import reference
+from exdate.api.core.endpoints import patterns
+from exdate.api.resources import (
+    actions,
+    adjustments,
+    annotations,
+    announcements,
+    approvers,
+    audit,
+    calculator,
+    classes,
+    desk,
+    drafts,
+    imports,
+    members,
+    notices,
+    outbox,
+    securities,
+    series,
+    sign_offs,
+    statements,
+    users,
+    venues,
+)
+from members.access import public
+
+_RESOURCES = (
+    *(calculator, actions, drafts, sign_offs, annotations, adjustments, notices, statements),
+    *(desk, securities, classes, series, imports, announcements, venues),
+    *(members, users, approvers, outbox, audit, reference),
+)
+OPERATIONS = [operation for resource in _RESOURCES for operation in resource.routes.operations]
+
+
+@public
+@csrf_exempt
+def nowhere(request: HttpRequest) -> JsonResponse:
+    cause = _("No operation has this address. Each ends with a slash, and ids are whole numbers.")
+    return JsonResponse({"code": "not_found", "detail": cause, "field": ""}, status=404)
+
+
+app_name = "api"
+urlpatterns = [
+    path("docs/", reference.docs, name="docs"),
+    *patterns(OPERATIONS),
+    re_path("", nowhere, name="nowhere"),
+]

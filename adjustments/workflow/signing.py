@@ -1,6 +1,7 @@
 """The approver's verbs: sign a revision off, or return it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import datetime
 from typing import Any
 
@@ -71,8 +72,21 @@ def approve(
 
     ``acknowledged`` holds each warning's name, and ``rekeyed`` each of :func:`terms_to_rekey`.
     """
-    try:
+    with _mismatch_audited(actor, action, now):
         return _approve(actor, action, digest, now, acknowledged, rekeyed or {})
+
+
+def check_keying(*, actor: User, action: Action, rekeyed: Mapping[str, Any], now: datetime) -> None:
+    """Refuse as :func:`approve` would, so that a page can stop before it shows the terms."""
+    with _mismatch_audited(actor, action, now), transaction.atomic():
+        _check_rekeyed(terms_to_rekey(action, _pending_for(actor, action)), rekeyed)
+
+
+@contextmanager
+def _mismatch_audited(actor: User, action: Action, now: datetime) -> Iterator[None]:
+    """Goes outside the transaction, which the refusal rolls back."""
+    try:
+        yield
     except RekeyMismatch as mismatch:
         audit.record(
             actor=actor, verb="action.rekey_mismatch", subject=action, now=now, terms=mismatch.paths

@@ -1,0 +1,89 @@
+"""What the book already says about a new action, so that the operator need not type it."""
+
+from typing import Any
+
+from django.db.models import Q
+from django.utils import timezone
+
+from adjustments.book import calendars
+from adjustments.book.classes import classes_holding
+from adjustments.book.models import ContractClass
+from adjustments.engine.events import FOLLOW_UPS
+from adjustments.engine.refusal import Refusal
+from adjustments.rulebooks import shelf
+from adjustments.workflow.models import Action, Kind
+from adjustments.workflow.todo import FollowUpDue, follow_ups_due
+
+# The kinds for which the method decides what the form must ask.
+_METHOD_MATTERS = (Kind.CASH_DISTRIBUTION, Kind.RIGHTS, Kind.SPIN_OFF, Kind.MERGER)
+
+
+def classes_for(action: Action) -> list[ContractClass]:
+    """The classes that an override, an example or a correction is likely to name."""
+    related = Action.objects.filter(pk__in=[action.pk, action.parent_id]).values("classes")
+    holding = classes_holding([action.security.symbol]).values("pk")
+    likely = Q(pk__in=holding) | Q(pk__in=related) | Q(underlying=action.security)
+    return list(ContractClass.objects.filter(likely, active=True).select_related("venue"))
+
+
+def methods_for(kind: str, classes: list[ContractClass]) -> set[str]:
+    if kind not in _METHOD_MATTERS:
+        return set()
+    try:
+        return {getattr(shelf().get(one.venue.rulebook), kind) for one in classes}
+    except Refusal:  # the preview names the rulebook that is missing
+        return set()
+
+
+def owed_by(parent: Action) -> list[FollowUpDue]:
+    return [due for due in follow_ups_due() if due.parent == parent]
+
+
+def owed_on(action: Action) -> list[FollowUpDue]:
+    """The follow-ups on the to-do list that a new action could be."""
+    return [
+        due
+        for due in follow_ups_due()
+        if (due.kind, due.security) == (action.kind, action.security)
+        and action.parent in (None, due.parent)
+    ]
+
+
+def terms_for(action: Action) -> dict[str, Any]:
+    if action.kind in FOLLOW_UPS:
+        return _follow_up(action)
+    if action.kind == Kind.CORRECTION:
+        return _correction(action)
+    keeps_its_symbol = action.kind in (Kind.SPLIT, Kind.STOCK_DIVIDEND)
+    return {"securities": {action.security.symbol: {}}} if keeps_its_symbol else {}
+
+
+def _follow_up(action: Action) -> dict[str, Any]:
+    if not (owed := owed_on(action)):
+        return {}
+    due, venue = owed[0], owed[0].classes[0].venue
+    day = calendars.trading_day_after(venue, calendars.last_closed_day(venue, timezone.now()))
+    if action.kind == Kind.RIGHTS_EXPIRY:
+        event: dict[str, Any] = {"security": due.concerns[0].symbol}
+        day = max(day, calendars.trading_day_after(venue, due.day)) if due.day else day
+    else:
+        event = {"prices": dict.fromkeys(security.symbol for security in due.concerns)}
+        day = max(day, due.day or day)
+    earlier = action.parent.current_revision.terms if action.parent else {}
+    wording = {
+        language: {"cash_in_lieu_basis": words.get("cash_in_lieu_basis")}
+        for language, words in earlier.get("wording", {}).items()
+    }
+    return {"event": event, "effective_date": day.isoformat(), "wording": wording}
+
+
+def _correction(action: Action) -> dict[str, Any]:
+    """Today's terms of the classes that went wrong, to be edited into the right ones."""
+    classes = action.parent.classes.filter(active=True) if action.parent else []
+    stated = {}
+    for one in classes:
+        held = one.terms.deliverable.to_json()
+        if not one.terms.deliverable.cash:
+            del held["cash"]
+        stated[one.label] = {"multiplier": f"{one.multiplier:f}", "deliverable": held}
+    return {"event": {"classes": stated}}

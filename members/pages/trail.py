@@ -8,6 +8,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from members.access import allow
+from members.audit_labels import label_of
 from members.models import AuditEntry
 from members.roles import STAFF
 from members.ui.lists import Column, Filter, Listing
@@ -15,7 +16,8 @@ from members.ui.lists import Column, Filter, Listing
 
 @allow(*STAFF)
 def trail(request: HttpRequest) -> HttpResponse:
-    verbs = AuditEntry.objects.order_by("verb").values_list("verb", "verb").distinct()
+    used = AuditEntry.objects.order_by("verb").values_list("verb", flat=True).distinct()
+    verbs = [(verb, label_of(verb)) for verb in used]
     return Listing(
         request,
         AuditEntry.objects.all(),
@@ -24,7 +26,7 @@ def trail(request: HttpRequest) -> HttpResponse:
             Column("sequence", _("Entry"), kind="num", sort=True),
             Column("at", _("Time")),
             Column("actor_name", _("Who"), show=lambda e: e.actor_name or _("System"), sort=True),
-            Column("verb", _("Step"), kind="code", sort=True),
+            Column("verb", _("Step"), show=lambda entry: label_of(entry.verb), sort=True),
             Column(
                 "subject",
                 _("Concerning"),

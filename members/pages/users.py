@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 
 from members import approvers, audit, users
 from members.access import actor_of, allow
+from members.audit_labels import label_of
 from members.logins import passwords, second_factor
 from members.models import ApproverRequest, Member, User
 from members.pages.forms import posted
@@ -134,7 +135,7 @@ def edit_user(request: HttpRequest, pk: int) -> HttpResponse:
         "is_approver": Role.APPROVER in roles,
         "enrolled": second_factor.is_enrolled(user),
         "locked": failures >= settings.AXES_FAILURE_LIMIT,
-        "history": [(entry, described(entry)) for entry in history],
+        "history": [(entry, label_of(entry.verb), described(entry)) for entry in history],
         "subject": audit.subject_of(user),
     }
     return render(request, "members/user.html", context)

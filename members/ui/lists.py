@@ -17,6 +17,7 @@ from members import spreadsheets
 from members.refusals import Refused
 from members.ui import formats
 from members.ui.columns import Column, Filter, follow
+from members.ui.paging import OpenEnded, count_up_to
 
 __all__ = ["Column", "Filter", "Listing"]
 
@@ -27,7 +28,8 @@ class Listing:
     """A queryset or a plain list, narrowed and ordered as the request asks.
 
     ``search`` names the fields in which each word is looked for, and ``order`` is the key of the
-    column to sort by at first, after ``-`` for descending.
+    column to sort by at first, after ``-`` for descending. An ``open_ended`` list may be too long to
+    count, and says “of more than” instead.
     """
 
     def __init__(
@@ -42,9 +44,10 @@ class Listing:
         order: str = "",
         empty: Any = "",
         per_page: int = 50,
+        open_ended: bool = False,
     ) -> None:
         self.request, self.title, self.columns = request, title, columns
-        self.empty, self.per_page = empty, per_page
+        self.empty, self.per_page, self.open_ended = empty, per_page, open_ended
         self.form = forms.Form(request.GET, auto_id="filter_%s")
         if search:
             self.form.fields["q"] = forms.CharField(
@@ -84,7 +87,9 @@ class Listing:
             return redirect(self.request.path + self.query())
 
     def _file(self, kind: str) -> HttpResponse:
-        if self.page.paginator.count > MAX_EXPORT_ROWS:
+        most = MAX_EXPORT_ROWS + 1
+        count = count_up_to(self.rows, most) if self.open_ended else self.page.paginator.count
+        if count > MAX_EXPORT_ROWS:
             text = gettext("An export holds at most %(limit)s rows. Narrow the list first.")
             raise Refused(text % {"limit": formats.number(MAX_EXPORT_ROWS)})
         header = [column.label for column in self.columns]
@@ -100,7 +105,8 @@ class Listing:
 
     @cached_property
     def page(self) -> Page:
-        return Paginator(self.rows, self.per_page).get_page(self.request.GET.get("page"))
+        paginator = OpenEnded if self.open_ended else Paginator
+        return paginator(self.rows, self.per_page).get_page(self.request.GET.get("page"))
 
     def headings(self) -> list[dict[str, Any]]:
         return [

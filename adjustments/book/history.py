@@ -39,6 +39,7 @@ class Step:
     factor: int
     cash_to_long: Decimal
     undone: bool
+    class_before_id: int
 
 
 def find_series(
@@ -55,7 +56,7 @@ def find_series(
         scale(strike or 0)
     except ValueError:  # the book cannot hold such a strike
         return Series.objects.none()
-    classes = ContractClass.objects.filter(symbol__iexact=symbol)
+    classes = ContractClass.objects.filter(symbol__in=spellings(symbol))
     now = [c for c, v in classes.values_list("pk", "version") if version in (None, v)]
     ids = Series.objects.filter(contract_class__in=now, state=Series.State.OPEN, **wanted)
     earlier = [
@@ -85,9 +86,13 @@ def split_label(label: str) -> tuple[str, int | None]:
 
 
 def changes_from(symbol: str) -> QuerySet[ClassChange]:
-    """The changes to classes that had this symbol at the time, in whatever case it is typed."""
-    spellings = {symbol, symbol.upper(), symbol.lower()}
-    return ClassChange.objects.filter(symbol_before__in=spellings).order_by("pk")
+    """The changes to classes that had this symbol at the time."""
+    return ClassChange.objects.filter(symbol_before__in=spellings(symbol)).order_by("pk")
+
+
+def spellings(symbol: str) -> set[str]:
+    """What to look for in an index, which a comparison that ignores case could not use."""
+    return {symbol, symbol.upper(), symbol.lower()}
 
 
 def chain(series: Series) -> list[Step]:
@@ -117,6 +122,19 @@ def terms_on(series: Series, day: date, steps: list[Step] | None = None) -> tupl
         return first.before, 1
     terms = series.contract_class.terms
     return SeriesTerms(series, terms, series.expiry, series.strike, series.state), 1
+
+
+def is_listed_later(series: Series, day: date, steps: list[Step]) -> bool:
+    """Whether the book took it in after that day, as it missed a later change to its class."""
+    first = steps[0] if steps else None
+    home = first.class_before_id if first else series.contract_class_id
+    missed = ClassChange.objects.filter(
+        contract_class=home,
+        posting__effective_date__gt=day,
+        posting__reverses=None,
+        posting__reversal=None,
+    )
+    return (missed.filter(posting__lt=first.posting.pk) if first else missed).exists()
 
 
 def in_force(steps: list[Step], day: date) -> list[Step]:
@@ -152,7 +170,7 @@ def _step(series: Series, change: SeriesChange) -> Step:
     elif change.state_before not in _CARRIED:
         before = replace(after, state=change.state_before)
     undone = posting.reverses_id is not None or hasattr(posting, "reversal")
-    return Step(posting, before, after, change.factor, change.cash, undone)
+    return Step(posting, before, after, change.factor, change.cash, undone, change.class_before_id)
 
 
 def terms_in(contract_class: ContractClass, state: dict[str, Any]) -> ClassTerms:

@@ -28,6 +28,7 @@ def look_up(
     So is all that a closed-out or dropped series no longer has. ``exercise_cash`` replaces that
     setting of the venue's rulebook.
     """
+    steps = history.chain(series) if steps is None else steps
     found, became = history.terms_on(series, day, steps)
     terms, currency, strike = found.terms, series.contract_class.currency, Fraction(found.strike)
     held, is_option = terms.deliverable, terms.product == OPTION
@@ -42,6 +43,7 @@ def look_up(
         "right": series.right,
         "state": str(found.state),
         "expired": found.expiry < day,
+        "listed_later": history.is_listed_later(series, day, steps),
         "currency": currency,
         "multiplier": exact.write(terms.multiplier),
         "contracts_per_original": became,

@@ -9,7 +9,9 @@ from django.db.models.functions import Coalesce
 from adjustments.book import history
 from adjustments.book.models import ContractClass, Holding, Position, Posting, Security, Series
 from adjustments.engine.contracts import ClassTerms
-from adjustments.workflow.models import Action
+from adjustments.workflow.models import Action, Status
+
+_BY_TERMS = ("expiry", "strike", "right")
 
 
 @dataclass(frozen=True)
@@ -61,11 +63,32 @@ def positions() -> QuerySet[Position]:
     return Position.objects.select_related("series", "account__member")
 
 
+def series_in(contract_class: ContractClass, *, ended: bool = False) -> QuerySet[Series]:
+    """Open series come in the order of their index, so that a page reads only its own."""
+    series = contract_class.series
+    if ended:
+        return series.exclude(state=Series.State.OPEN).order_by(*_BY_TERMS, "pk")
+    current = series.filter(state=Series.State.OPEN, generation=contract_class.generation)
+    return current.order_by(*_BY_TERMS)
+
+
 def positions_in(contract_class: ContractClass) -> QuerySet[Position]:
-    """Series that expired before an adjustment are not on the class's terms, and are left out."""
-    return positions().filter(
-        series__contract_class=contract_class, series__state=Series.State.OPEN
+    """Series that expired before an adjustment are not on the class's terms, and are left out.
+
+    They too come in the order of the series' index.
+    """
+    held = positions().filter(
+        series__contract_class=contract_class,
+        series__generation=contract_class.generation,
+        series__state=Series.State.OPEN,
     )
+    return held.order_by(*(f"series__{name}" for name in _BY_TERMS), "account_id")
+
+
+def actions_to_come(contract_class: ContractClass) -> QuerySet[Action]:
+    """Those submitted for the class that the book does not reflect yet."""
+    coming = (Status.AWAITING, Status.PRELIMINARY, Status.APPROVED, Status.FAILED)
+    return contract_class.actions.filter(status__in=coming).defer("sources").order_by("pk")
 
 
 def class_history(contract_class: ContractClass) -> list[ClassStep]:

@@ -73,19 +73,25 @@ def read_osi(text: str) -> tuple[str, date, Decimal, str] | None:
 
 
 def _securities(query: str, code: str, found: Found) -> QuerySet[Security]:
-    exact = Q(symbol__iexact=query) | Q(isin=code) | Q(cusip=code)
+    exact = Q(symbol__in=history.spellings(query)) | Q(isin=code) | Q(cusip=code)
     exact |= Q(pk__in=list(found.former_identifiers))
-    named = Q(*(Q(name__icontains=w) | Q(name_fr__icontains=w) for w in query.split()))
-    matches = Security.objects.filter(exact | Q(symbol__istartswith=query) | named)
+    near = Q(symbol__startswith=query.upper())
+    # No index helps with names, and beside a known symbol such as PRE they are only noise.
+    if not (found.former_symbols or Security.objects.filter(exact).exists()):
+        named = Q(*(Q(name__icontains=w) | Q(name_fr__icontains=w) for w in query.split()))
+        near = Q(symbol__istartswith=query) | named
+    matches = Security.objects.filter(exact | near)
     return matches.order_by(Case(When(exact, then=0), default=1), "symbol")
 
 
 def _classes(symbol: str, version: int | None, found: Found) -> QuerySet[ContractClass]:
-    exact = Q(symbol__iexact=symbol) & (Q() if version is None else Q(version=version))
+    exact = Q(symbol__in=history.spellings(symbol))
+    if version is not None:
+        exact &= Q(version=version)
     exact |= Q(pk__in=list(found.former_symbols))
     near = Q(underlying__in=found.securities)
     if version is None:
-        near |= Q(symbol__istartswith=symbol)
+        near |= Q(symbol__startswith=symbol.upper())
     matches = ContractClass.objects.filter(exact | near).select_related("venue", "underlying")
     return matches.order_by(Case(When(exact, then=0), default=1), "-active", "symbol", "version")
 

@@ -41,6 +41,8 @@ class SecurityField(forms.CharField):
 
 
 class ClassForm(RowForm):
+    row: ContractClass
+
     venue = forms.ModelChoiceField(
         Venue.objects.all(), label=_("Venue"), to_field_name="code", empty_label=_("Choose…")
     )
@@ -117,6 +119,10 @@ class ClassForm(RowForm):
                 self._read_part(held, *(cell.name for cell in cells))
             if self.cleaned_data.get("round_up") and held:
                 held["round_up"] = True
+            stored = self.row.deliverable if self.row.pk else {}
+            # The rows show priced fractions only as cash, but cash on exercise needs their prices.
+            if "priced" in stored and held.get(_CASH) == Decimal(stored[_CASH]):
+                held["priced"] = stored["priced"]
             self.cleaned_data["deliverable"] = held
         return self.cleaned_data
 

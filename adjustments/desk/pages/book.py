@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
-from adjustments.book.models import ContractClass, Security, Series
+from adjustments.book.models import ContractClass, Security
 from adjustments.book.sql import consistent_read
 from adjustments.desk import browsing
 from adjustments.desk.pages import columns, wording
@@ -79,23 +79,23 @@ def security(request: HttpRequest, pk: int) -> HttpResponse:
 def class_series(request: HttpRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(browsing.classes(), pk=pk)
     options = shown.product == ContractClass.Product.OPTIONS
-    rows = browsing.with_open_interest(shown.series.order_by("expiry", "strike", "right", "pk"))
+    ended = "ended" in request.GET or not shown.active
     return Listing(
         request,
-        rows,
+        browsing.with_open_interest(browsing.series_in(shown, ended=ended)),
         title=_("Series of %(symbol)s") % {"symbol": shown.label},
         columns=[
             *columns.series_terms(options=options),
             columns.PRICE,
             *columns.QUANTITIES,
-            columns.STATE,
+            *([columns.STATE] if ended else []),
         ],
-        filters=[
-            *columns.series_filters(options=options),
-            Filter("state", _("Status"), Series.State.choices),
-        ],
-        empty=_("This class has no series yet. They come with its first position file."),
-    ).respond("desk/class.html", tab="series", **_about(shown))
+        filters=columns.series_filters(options=options),
+        empty=_("No adjustment has ended a series of this class.")
+        if ended
+        else _("This class has no series yet. They come with its first position file."),
+        open_ended=True,
+    ).respond("desk/class.html", tab="ended" if ended else "series", **_about(shown))
 
 
 @allow(*STAFF)
@@ -106,8 +106,7 @@ def class_positions(request: HttpRequest, pk: int) -> HttpResponse:
     options = shown.product == ContractClass.Product.OPTIONS
     return Listing(
         request,
-        # The key's own order: any other would sort a million rows to show fifty.
-        browsing.positions_in(shown).order_by("series_id", "account_id"),
+        browsing.positions_in(shown),
         title=_("Positions in %(symbol)s") % {"symbol": shown.label},
         columns=[
             *columns.HOLDERS,
@@ -117,6 +116,7 @@ def class_positions(request: HttpRequest, pk: int) -> HttpResponse:
         search=["account__code"],
         filters=[columns.member_filter(), *columns.series_filters("series__", options=options)],
         empty=_("Nobody holds this class."),
+        open_ended=True,
     ).respond("desk/class.html", tab="positions", **_about(shown))
 
 
@@ -129,4 +129,5 @@ def _about(shown: ContractClass) -> dict[str, Any]:
         "class": shown,
         "formula": say(exercise.pricing_formula(shown.terms, shown.currency)),
         "history": steps,
+        "coming": browsing.actions_to_come(shown),
     }

@@ -81,6 +81,7 @@ def _matches(request: HttpRequest, form: FindForm, asked: dict[str, Any]) -> Htt
             columns.STATE,
         ],
         empty=_("No series has, or ever had, this symbol with these terms."),
+        open_ended=True,
     )
     if listing.page.paginator.count == 1 and "export" not in request.GET:
         return redirect("desk:series", listing.page[0].pk)
@@ -110,7 +111,7 @@ def series(request: HttpRequest, pk: int) -> HttpResponse:
             answer = inquiry.answer(day=day, prices=form.prices(), contracts=contracts)
             context["answer"] = spoken(answer)
     context["chain"] = [
-        (step, action, wording.changes_between(*_sides(step, currency)))
+        (step, action, wording.changes_between(*_sides(step, currency)), abs(step.cash_to_long))
         for step, action in inquiry.chain()
     ]
     return render(request, "desk/series.html", context)
@@ -143,7 +144,13 @@ def _inquiry(pk: int) -> Inquiry:
 def _about(inquiry: Inquiry, latest: date) -> dict[str, Any]:
     now = inquiry.terms_on(latest)
     name = wording.series_name(now.terms.label, now.expiry, now.strike, inquiry.series.right)
-    return {"series": inquiry.series, "current": now, "name": name}
+    coming = browsing.actions_to_come(now.series.contract_class)
+    return {
+        "series": inquiry.series,
+        "current": now,
+        "name": name,
+        "coming": coming if now.state == Series.State.OPEN else [],
+    }
 
 
 def _sides(step: history.Step, currency: str) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Fixtures that every area shares. tests/desk_support.py has the class behind ``desk``."""
 
 import pytest
-from django.db.backends.sqlite3 import operations as sqlite
+from django.db.backends.sqlite3 import base as sqlite
 
 from tests.desk_support import Desk
 

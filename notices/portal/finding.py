@@ -56,6 +56,11 @@ def to_acknowledge(notices: Any) -> NoticeQuerySet:
     return notices.filter(touches_firm=True, superseded=False, acknowledged_at=None)
 
 
+def outstanding(notices: Any) -> NoticeQuerySet:
+    """Of staff's ``notices_for``, those that still stand and await an affected firm."""
+    return notices.filter(firms_outstanding__gt=0, superseded=False)
+
+
 def related_notices(notice: Notice) -> list[Notice]:
     """The venue's notices on this event, with its follow-ups and corrections, oldest first."""
     line = [notice.action_id]

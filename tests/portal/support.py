@@ -6,6 +6,7 @@ import io
 from django.test import Client
 
 from adjustments.book.models import Position
+from notices import issuing
 from tests.desk_support import make_user
 
 
@@ -21,6 +22,15 @@ def client_of(user):
     client = Client()
     client.force_login(user)
     return client
+
+
+def publish(desk, action):
+    """Sign off any open revision, publish what is due, and give the action's last notice."""
+    action.refresh_from_db()
+    if action.draft or action.pending:
+        desk.approve(action)
+    assert set(issuing.publish_due(now=desk.now)) <= {issuing.PUBLISHED}
+    return action.notices.first()
 
 
 def hold(desk, series, firm, account, long=0, short=0):

@@ -1,5 +1,6 @@
 """The list of notices, and the ZIP of what it shows or of those ticked."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -21,7 +22,11 @@ from notices.models import Notice, Stage
 from notices.portal import bundles, finding, streams
 from notices.portal.pages.readers import readers
 
-TOUCHING, TO_ACKNOWLEDGE = "touching", "to_acknowledge"
+_SHOWN: dict[str, Callable[[Any], Any]] = {
+    "touching": lambda notices: notices.filter(touches_firm=True),
+    "to_acknowledge": finding.to_acknowledge,
+    "outstanding": finding.outstanding,
+}
 
 
 class ZipForm(forms.Form):
@@ -95,10 +100,15 @@ def _listing(request: HttpRequest) -> Listing:
     ]
     if finding.firm_of(request.user):
         columns.append(Column("firm", _("Your firm"), value=_standing, badge=_standing_tone))
-        choices = [(TOUCHING, _("Touches our positions")), (TO_ACKNOWLEDGE, _("To acknowledge"))]
-        filters.insert(0, Filter("show", _("Your firm"), choices, apply=_for_firm))
+        choices = [
+            ("touching", _("Touches our positions")),
+            ("to_acknowledge", _("To acknowledge")),
+        ]
+        filters.insert(0, Filter("show", _("Your firm"), choices, apply=_show))
     elif finding.is_staff(request.user):
         columns.append(Column("firms", _("Acknowledged"), value=_progress, link=_progress_link))
+        choices = [("outstanding", pgettext("acknowledgement", "Outstanding"))]
+        filters.insert(0, Filter("show", _("Acknowledgements"), choices, apply=_show))
     if request.GET.get("export") in ("csv", "xlsx"):
         columns.append(Column("venue__name", _("Venue")))
     else:
@@ -145,10 +155,8 @@ def _tick_box(notice: Notice) -> str:
     )
 
 
-def _for_firm(notices: Any, show: str) -> Any:
-    return (
-        notices.filter(touches_firm=True) if show == TOUCHING else finding.to_acknowledge(notices)
-    )
+def _show(notices: Any, which: str) -> Any:
+    return _SHOWN[which](notices)
 
 
 def _standing(notice: Any) -> str:

@@ -25,7 +25,7 @@ def get_schema(call: Call) -> dict[str, Any]:
 @cache
 @translation.override("en")
 def openapi() -> dict[str, Any]:
-    return SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
+    return SchemaGenerator().get_schema(public=True)
 
 
 @allow(*EVERYONE)

@@ -19,9 +19,11 @@ from exdate.api.resources import (
     desk,
     drafts,
     imports,
+    letterheads,
     members,
     notices,
     outbox,
+    papers,
     securities,
     series,
     sign_offs,
@@ -32,8 +34,18 @@ from exdate.api.resources import (
 from members.access import public
 
 _RESOURCES = (
-    *(calculator, actions, drafts, sign_offs, annotations, adjustments, notices, statements),
-    *(desk, securities, classes, series, imports, announcements, venues),
+    *(
+        calculator,
+        actions,
+        drafts,
+        sign_offs,
+        papers,
+        annotations,
+        adjustments,
+        notices,
+        statements,
+    ),
+    *(desk, securities, classes, series, imports, announcements, venues, letterheads),
     *(members, users, approvers, outbox, audit, reference),
 )
 OPERATIONS = [operation for resource in _RESOURCES for operation in resource.routes.operations]

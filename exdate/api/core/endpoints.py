@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import nullcontext
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -69,7 +70,7 @@ class Endpoint(APIView):
         work = partial(self._work, self._query(), now, arguments)
         if not operation.writes:
             request.data  # noqa: B018  A slow sender must not hold a snapshot open.
-            with consistent_read():
+            with consistent_read() if operation.snapshot else nullcontext():
                 return work()
         if repeats.HEADER not in request.headers:
             return work()

@@ -47,14 +47,14 @@ class Filters(filters.FilterSet):
         ]
 
 
-class Text(filters.CharFilter):
+class Exact(filters.CharFilter):
     schema = {"type": "string", "maxLength": 200}
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, max_length=200, **options)
 
 
-class Search(Text):
+class Search(Exact):
     """Each word must be found in one of the columns."""
 
     def __init__(self, *columns: str) -> None:

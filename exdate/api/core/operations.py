@@ -41,6 +41,8 @@ class Operation:
     status: int = 200
     # "none" is a POST that only reads. "stepwise" cannot be held in one transaction.
     effect: Literal["none", "atomic", "stepwise"] = "atomic"
+    # A read sees one state of the book, and cannot write, unless it takes its own snapshot.
+    snapshot: bool = True
     # Whether EXDATE_PUBLIC_NOTICES opens it to all.
     public: bool = False
     # Arguments for ``extend_schema``. With a ``request``, the handler reads its own body.

@@ -19,7 +19,7 @@ _KEY = OpenApiParameter(
 )
 
 
-class Token(TokenScheme):  # type: ignore[no-untyped-call]
+class Token(TokenScheme):
     target_class, name, priority = "members.logins.tokens.TokenAuthentication", "token", 1
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
@@ -27,7 +27,7 @@ class Token(TokenScheme):  # type: ignore[no-untyped-call]
         return {"type": "apiKey", "in": "header", "name": "Authorization", "description": how}
 
 
-class Session(SessionScheme):  # type: ignore[no-untyped-call]
+class Session(SessionScheme):
     target_class, name = "exdate.api.core.access.SessionAuthentication", "session"
 
 
@@ -37,7 +37,7 @@ def described(operation: Operation) -> Any:
     if operation.public:
         roles += " Open to all where notices are public."
     media_type = "multipart/form-data" if operation.upload_mb else "application/json"
-    entry = {
+    entry: dict[str, Any] = {
         "operation_id": operation.handler.__name__,
         "summary": summary.removesuffix("."),
         "description": f"{more}\n\n{roles}".strip(),

@@ -124,11 +124,11 @@ class ActionFilters(lists.Filters):
     q = lists.Search(
         *(f"security__{key}" for key in ("symbol", "name", "name_fr", "isin", "cusip"))
     )
-    security = lists.Text("security__symbol")
+    security = lists.Exact("security__symbol")
     kind = lists.Choice(choices=Kind.choices)
     status = lists.Choice(choices=Status.choices)
     open = lists.Flag(method="only_open", help_text="Not applied, cancelled or reversed.")
-    venue = lists.Text(method="at_venue")
+    venue = lists.Exact(method="at_venue")
     parent = lists.Whole()
     class_ = lists.Whole("classes")
     effective_from = lists.Day("effective_date", "gte")

@@ -122,7 +122,7 @@ class PositionChangeSerializer(Row):
 
 class PositionChangeFilters(lists.Filters):
     series = lists.Whole()
-    member = lists.Text("account__member__code")
+    member = lists.Exact("account__member__code")
 
 
 @routes.get("adjustments/", STAFF, query=Since, reply=AdjustmentFeed)

@@ -52,7 +52,7 @@ class OwnFigure(Shape):
 class OutsideFigureSerializer(Row):
     class Meta:
         model = OutsideFigure
-        fields = ("id", "key", "source", "value")
+        fields: tuple[str, ...] = ("id", "key", "source", "value")
 
 
 class Comparison(OutsideFigureSerializer):
@@ -62,7 +62,7 @@ class Comparison(OutsideFigureSerializer):
     )
 
     class Meta(OutsideFigureSerializer.Meta):
-        fields = (*OutsideFigureSerializer.Meta.fields, "ours", "verdict")  # type: ignore[assignment]
+        fields = (*OutsideFigureSerializer.Meta.fields, "ours", "verdict")
 
 
 class NewOutsideFigure(Body):

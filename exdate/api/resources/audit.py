@@ -22,9 +22,9 @@ class AuditEntrySerializer(Row):
 
 class AuditFilters(lists.Filters):
     q = lists.Search("actor_name", "verb", "subject", "details_json")
-    by = lists.Text("actor_name")
-    verb = lists.Text()
-    subject = lists.Text(help_text="Such as `action:12`.")
+    by = lists.Exact("actor_name")
+    verb = lists.Exact()
+    subject = lists.Exact(help_text="Such as `action:12`.")
     after = lists.Whole("sequence", "gt")
     date_from = lists.Day("at", "date__gte")
     date_to = lists.Day("at", "date__lte")

@@ -77,10 +77,10 @@ class ClassStep(Step):
 
 class ClassFilters(lists.Filters):
     q = lists.Search("symbol", "underlying__symbol", "underlying__name", "underlying__name_fr")
-    symbol = lists.Text()
-    venue = lists.Text("venue__code")
-    underlying = lists.Text("underlying__symbol")
-    delivers = lists.Text("holdings__security__symbol", help_text="A security's symbol.")
+    symbol = lists.Exact()
+    venue = lists.Exact("venue__code")
+    underlying = lists.Exact("underlying__symbol")
+    delivers = lists.Exact("holdings__security__symbol", help_text="A security's symbol.")
     product = lists.Choice(choices=ContractClass.Product.choices)
     active = lists.Flag()
     closing_only = lists.Flag()

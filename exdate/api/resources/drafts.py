@@ -70,7 +70,7 @@ def preview_new_action(call: Call) -> dict[str, Any]:
     action = Action(security=call.body["security"], kind=kind)
     if "parent" in call.body or kind == Kind.REVERSAL:
         applied = action.security.actions.filter(status=Status.APPLIED)
-        action.parent = applied.filter(pk=call.body.get("parent")).first()
+        action.parent = applied.filter(pk=call.body.get("parent", 0)).first()
         if action.parent is None:
             raise Refused(_("Name an applied action on this security."), field="parent")
     return _preview(call, action)

@@ -106,13 +106,13 @@ class ImportFilters(lists.Filters):
     kind = lists.Choice(choices=Kind.choices)
     status = lists.Choice(choices=Status.choices)
     as_of = lists.Day()
-    sha256 = lists.Text()
+    sha256 = lists.Exact()
 
 
 class LineFilters(lists.Filters):
-    symbol = lists.Text()
-    member = lists.Text()
-    account = lists.Text()
+    symbol = lists.Exact()
+    member = lists.Exact()
+    account = lists.Exact()
 
 
 @routes.get("imports/", STAFF, rows=ImportSummary, filters=ImportFilters)

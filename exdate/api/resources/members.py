@@ -38,7 +38,7 @@ class MemberChange(MemberDetails):
 
 class MemberFilters(lists.Filters):
     q = lists.Search("code", "name", "email")
-    code = lists.Text()
+    code = lists.Exact()
     active = lists.Flag()
 
 

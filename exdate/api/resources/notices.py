@@ -30,11 +30,7 @@ class NoticeSummary(Row):
     venue = text_at("venue.code")
     title = serializers.CharField()
     languages = serializers.ListField(child=serializers.CharField())
-    symbols = serializers.ListField(
-        child=serializers.CharField(),
-        source="symbols.split",
-        help_text="Old and new symbols, ISINs and CUSIPs.",
-    )
+    symbols = serializers.SerializerMethodField(help_text="Old and new symbols, ISINs and CUSIPs.")
     superseded = serializers.BooleanField()
     touches_firm = serializers.BooleanField(allow_null=True, help_text="For a member.")
     acknowledged_at = serializers.DateTimeField(allow_null=True, help_text="For a member.")
@@ -48,6 +44,9 @@ class NoticeSummary(Row):
             *("effective_date", "published_at", "action", "previous", "parent", "superseded"),
             *("touches_firm", "acknowledged_at", "firms_affected", "firms_outstanding"),
         )
+
+    def get_symbols(self, notice: Notice) -> list[str]:
+        return notice.symbols.split()
 
 
 class NoticeFileSerializer(Row):
@@ -97,8 +96,8 @@ class Bundle(Shape):
 
 class NoticeFilters(lists.Filters):
     q = lists.Search(*finding.SEARCHED)
-    number = lists.Text()
-    venue = lists.Text("venue__code")
+    number = lists.Exact()
+    venue = lists.Exact("venue__code")
     stage = lists.Choice(choices=Stage.choices)
     action = lists.Whole()
     superseded = lists.Flag()

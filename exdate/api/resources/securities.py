@@ -1,5 +1,7 @@
 """Securities."""
 
+from typing import Any
+
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -19,7 +21,7 @@ routes = Routes("Book")
 KEEPERS = (Role.OPERATOR, Role.ADMINISTRATOR)
 
 
-def security_symbol(**options: bool) -> Named:
+def security_symbol(**options: Any) -> Named:
     rows = Security.objects.all()
     return Named("symbol", queryset=rows, help_text="A security's symbol.", **options)
 
@@ -46,10 +48,10 @@ class SecurityDetails(Body):
 
 class SecurityFilters(lists.Filters):
     q = lists.Search("symbol", "name", "name_fr", "isin", "cusip")
-    symbol = lists.Text()
-    isin = lists.Text()
-    cusip = lists.Text()
-    currency = lists.Text()
+    symbol = lists.Exact()
+    isin = lists.Exact()
+    cusip = lists.Exact()
+    currency = lists.Exact()
     ordering = lists.Ordering("id", "symbol", "name")
 
 

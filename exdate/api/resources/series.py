@@ -79,7 +79,7 @@ class PositionSerializer(Shape):
 
 class SeriesFilters(lists.Filters):
     class_ = lists.Whole("contract_class")
-    symbol = lists.Text("contract_class__symbol")
+    symbol = lists.Exact("contract_class__symbol")
     expiry = lists.Day()
     strike = lists.Price()
     right = lists.Choice(choices=Series.Right.choices)
@@ -88,13 +88,13 @@ class SeriesFilters(lists.Filters):
 
 class PositionFilters(lists.Filters):
     class_ = lists.Whole("series__contract_class")
-    symbol = lists.Text("series__contract_class__symbol")
+    symbol = lists.Exact("series__contract_class__symbol")
     series = lists.Whole()
     expiry = lists.Day("series__expiry")
     strike = lists.Price("series__strike")
     right = lists.Choice("series__right", choices=Series.Right.choices)
-    member = lists.Text("account__member__code")
-    account = lists.Text("account__code")
+    member = lists.Exact("account__member__code")
+    account = lists.Exact("account__code")
 
 
 class Sought(Shape):

@@ -84,7 +84,7 @@ class Payment(Shape):
 
 
 class StatementFilters(lists.Filters):
-    security = lists.Text("action__security__symbol")
+    security = lists.Exact("action__security__symbol")
     effective_from = lists.Day("posting__effective_date", "gte")
     effective_to = lists.Day("posting__effective_date", "lte")
 
@@ -127,10 +127,8 @@ def download_statement(call: Call, action_id: int, format: str) -> HttpResponseB
     if format not in statement_files.MEDIA_TYPES:
         raise Http404
     statement = get_statement(call, action_id)
-    parts, name = (
-        statement_files.chunks(statement, format),
-        statement_files.filename(statement, format),
-    )
+    parts = statement_files.chunks(statement, format)
+    name = statement_files.filename(statement, format)
     return streams.streamed(parts, name, statement_files.MEDIA_TYPES[format])
 
 

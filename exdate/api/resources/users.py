@@ -92,7 +92,7 @@ class UserChange(Person):
 class UserFilters(lists.Filters):
     q = lists.Search("username", "first_name", "last_name", "email", "member__code", "member__name")
     role = lists.Choice("grants__role", choices=Role.choices)
-    member = lists.Text("member__code")
+    member = lists.Exact("member__code")
     is_active = lists.Flag()
 
 
@@ -117,7 +117,8 @@ def create_user(call: Call) -> dict[str, Any]:
     After the first approver, that role waits for an existing approver to confirm it.
     """
     roles = [*call.body.get("roles", []), *([Role.MEMBER.value] if call.body.get("member") else [])]
-    return send_password_link(call, users.create_user(**call.by, **call.body | {"roles": roles}).pk)
+    given: dict[str, Any] = call.body | {"roles": roles}
+    return send_password_link(call, users.create_user(**call.by, **given).pk)
 
 
 @routes.get("users/<id:pk>/", ADMINISTRATOR, reply=UserSerializer)

@@ -1,5 +1,7 @@
 """Venues, and the extra days on which they are shut."""
 
+from typing import Any
+
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -17,7 +19,7 @@ from members.roles import STAFF, Role
 routes = Routes("Venues")
 
 
-def venue_code(**options: bool) -> Named:
+def venue_code(**options: Any) -> Named:
     return Named("code", queryset=Venue.objects.all(), help_text="A venue's code.", **options)
 
 
@@ -58,7 +60,7 @@ class NewClosure(Body):
 
 
 class ClosureFilters(lists.Filters):
-    venue = lists.Text("venue__code")
+    venue = lists.Exact("venue__code")
     day_from = lists.Day("day", "gte")
     day_to = lists.Day("day", "lte")
 

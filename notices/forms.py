@@ -7,7 +7,7 @@ from django.conf import settings
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from notices import letterheads
+from notices import letterheads, logos
 from notices.models import Letterhead
 from notices.paragraphs import GROUPS, LINE, PARAGRAPHS
 
@@ -21,7 +21,7 @@ class LetterheadForm(forms.Form):
     logo = forms.FileField(
         label=_("Logo"),
         required=False,
-        help_text=format_lazy(_("PNG or JPEG, at most {n} KB."), n=letterheads.MAX_LOGO_KB),
+        help_text=format_lazy(_("PNG or JPEG, at most {n} KB."), n=logos.MAX_KB),
         widget=forms.FileInput({"accept": "image/png,image/jpeg"}),
     )
     remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False)
@@ -60,6 +60,6 @@ class LetterheadForm(forms.Form):
                 for language in _LANGUAGE_NAMES
             },
             "edit": given["edit"],
-            "logo": given["logo"] and given["logo"].read(letterheads.MAX_LOGO_KB * 1024 + 1),
+            "logo": given["logo"] and given["logo"].read(logos.MAX_KB * 1024 + 1),
             "remove_logo": given["remove_logo"],
         }

@@ -1,6 +1,5 @@
 """Each venue's name, logo and standard wording."""
 
-import hashlib
 import unicodedata
 from collections.abc import Mapping
 from datetime import datetime
@@ -16,12 +15,9 @@ from members import audit
 from members.models import User
 from members.refusals import Conflict, Refused
 from members.roles import Role, require_role
+from notices.logos import read_logo
 from notices.models import Letterhead, Logo
 from notices.paragraphs import PARAGRAPHS
-from notices.renderers import typesetting
-
-MAX_LOGO_KB = 256
-_SIGNATURES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpeg"}
 
 Texts = dict[str, dict[str, str]]
 
@@ -70,7 +66,7 @@ def save_letterhead(
     if actor is not None:
         require_role(actor, Role.ADMINISTRATOR)
     cleaned = _cleaned(texts)
-    picture = None if logo is None else _picture(logo)
+    picture = None if logo is None else read_logo(logo)
     with transaction.atomic():
         row = Letterhead.objects.select_for_update().get_or_create(venue=venue)[0]
         if edit not in (None, row.edit):
@@ -121,13 +117,3 @@ def _cleaned(texts: Mapping[str, Mapping[str, str]]) -> Texts:
 def _check_known(name: str, known: Any, path: str) -> None:
     if name not in known:
         raise Refused(_("Choose one of: %(names)s.") % {"names": ", ".join(known)}, field=path)
-
-
-def _picture(content: bytes) -> Logo:
-    """Tried in a PDF now, since a logo that cannot be drawn would stop every notice."""
-    if len(content) > MAX_LOGO_KB * 1024:
-        raise Refused(_("A logo can be at most %(n)s KB.") % {"n": MAX_LOGO_KB}, field="logo")
-    kind = next((name for start, name in _SIGNATURES.items() if content.startswith(start)), None)
-    if kind is None or not typesetting.can_draw(content):
-        raise Refused(_("This file cannot be read as a PNG or JPEG picture."), field="logo")
-    return Logo(sha256=hashlib.sha256(content).hexdigest(), format=kind, content=content)

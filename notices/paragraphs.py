@@ -17,12 +17,12 @@ class Paragraph:
     default: Any = ""
     help: Any = ""
     most: int = PARAGRAPH
-    # Names and citations read well enough in either language, so one fills in for the other.
+    # Contacts and citations read well enough in either language, so one fills in for the other.
     shared: bool = False
 
 
 IDENTITY = (
-    Paragraph("name", _("Name of the organisation"), most=LINE, shared=True),
+    Paragraph("name", _("Name of the organisation"), most=LINE),
     Paragraph(
         "audiences",
         _("Audiences"),

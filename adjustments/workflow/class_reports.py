@@ -168,7 +168,9 @@ def _value(request: Request, check: ValueCheck) -> Json:
         return {name: known[name] for name in terms.deliverable.securities}
 
     def tidy(known: Quantities) -> dict[str, str]:
-        return written({name: exact.to_places(p, _PRICE_PLACES) for name, p in known.items()}, 2)
+        """A price is cut short only if it never ends, so that it matches the working."""
+        short = {name: exact.to_places(p, _PRICE_PLACES) for name, p in known.items()}
+        return written(short | {n: p for n, p in known.items() if exact.places_of(p)}, 2)
 
     def put(
         terms: ClassTerms, strike: Fraction, known: Quantities, value: Fraction, contracts: int

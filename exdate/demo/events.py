@@ -76,7 +76,7 @@ def tullow(effective: date, cum_price: str | None = None) -> Terms:
                 " last day before the effective date."
             },
             "fr": {
-                "background": "Le cours avec droit est la clôture de l’action à"
+                "background": "Le cours avant détachement est la clôture de l’action à"
                 " Londres la veille de l’entrée en vigueur."
             },
         },

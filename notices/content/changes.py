@@ -32,7 +32,8 @@ def what_changed(edition: Edition, previous: Edition) -> Block:
         old, new = was.get(key, ""), now.get(key, "")
         if old == new or (symbol in undecided and key in unmoved):
             continue
-        blank = _("To be determined") if symbol in undecided else NONE
+        awaited = symbol in undecided or (undecided and label in (_("Ratio"), _("Market prices")))
+        blank = _("To be determined") if awaited else NONE
         rows.append((labelled(symbol, label) if symbol else label, old or blank, new or NONE, True))
     body = [blocks.comparison([_("Term"), previous.number, _("Now")], rows)] if rows else []
     body += map(blocks.paragraph, _table_changes(edition, previous))

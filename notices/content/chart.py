@@ -14,7 +14,7 @@ from notices.content.blocks import Block
 
 # The plot's edges, inside the 640 × 236 of templates/notices/chart.html.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 84, 612, 30, 190
-_TICKS = 5
+_X_TICKS, _Y_TICKS = 7, 5
 
 
 def payoff(one: dict[str, Any], currency: str) -> Block | None:
@@ -22,12 +22,13 @@ def payoff(one: dict[str, Any], currency: str) -> Block | None:
     prices = [row[0] for row in rows]
     if len(set(prices)) < 2:
         return None
+    first, last = min(prices), max(prices)
     values = [value for row in rows for value in row[1:]]
     low, high = min(*values, Fraction(0)), max(*values, Fraction(0))
     high = high if high > low else low + 1
-    step = _step(high - low)
+    step = _step(high - low, _Y_TICKS)
     low, high = floor(low / step) * step, ceil(high / step) * step
-    x, y = _scale(min(prices), max(prices), _LEFT, _RIGHT), _scale(low, high, _BOTTOM, _TOP)
+    x, y = _scale(first, last, _LEFT, _RIGHT), _scale(low, high, _BOTTOM, _TOP)
 
     def line(column: int) -> str:
         return " ".join(f"{x(row[0])},{y(row[column])}" for row in rows)
@@ -48,19 +49,19 @@ def payoff(one: dict[str, Any], currency: str) -> Block | None:
         "legend": [_("Before"), _("After")],
         "before": line(1),
         "after": line(2),
-        "x_ticks": ticks(_multiples(min(prices), max(prices), _step(max(prices) - min(prices))), x),
+        "x_ticks": ticks(_multiples(first, last, _step(last - first, _X_TICKS)), x),
         "y_ticks": ticks(_multiples(low, high, step), y),
     }
 
 
-def _step(span: Fraction) -> Fraction:
+def _step(span: Fraction, most: int) -> Fraction:
     """The smallest of 1, 2 or 5 times a power of ten that gives few enough ticks."""
     power = Fraction(1)
-    while power * _TICKS > span:
+    while power * most > span:
         power /= 10
-    while power * 10 * _TICKS < span:
+    while power * 10 * most < span:
         power *= 10
-    return next(power * n for n in (1, 2, 5, 10) if power * n * _TICKS >= span)
+    return next(power * n for n in (1, 2, 5, 10) if power * n * most >= span)
 
 
 def _multiples(low: Fraction, high: Fraction, step: Fraction) -> list[Fraction]:

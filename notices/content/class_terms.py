@@ -24,8 +24,9 @@ def delivers_its_multiplier(side: Json) -> bool:
     return only_shares and list(held["shares"].values()) == [side["multiplier"]]
 
 
-def deliverable(side: Json, joint: str = "\n+ ") -> str:
-    return joint.join(say(part) for part in side["deliverable_parts"])
+def priced_as_the_share(side: Json) -> bool:
+    """Whether the pricing formula would only repeat the share's symbol."""
+    return say(side["pricing_formula"]) in side["deliverable"]["shares"]
 
 
 def side_terms(one: Json, side: Json) -> dict[str, str]:
@@ -35,7 +36,7 @@ def side_terms(one: Json, side: Json) -> dict[str, str]:
     return {
         _("Symbol"): side["label"],
         _("Lot size") if future else _("Multiplier"): number(side["multiplier"]),
-        _("Deliverable per contract"): deliverable(side),
+        _("Deliverable per contract"): "\n+ ".join(map(say, side["deliverable_parts"])),
         _("Pricing formula"): say(side["pricing_formula"]),
         limit_label: contracts(limit) if limit else "",
         "CUSIP": side["cusip"],
@@ -45,8 +46,8 @@ def side_terms(one: Json, side: Json) -> dict[str, str]:
 
 def rows(one: Json) -> list[Row]:
     before, after = side_terms(one, one["before"]), side_terms(one, one["after"])
-    if delivers_its_multiplier(one["before"]) and delivers_its_multiplier(one["after"]):
-        del before[_("Pricing formula")]  # it would only repeat the share's symbol
+    if priced_as_the_share(one["before"]) and priced_as_the_share(one["after"]):
+        del before[_("Pricing formula")]
     terms = [
         (label, old or NONE, after[label] or NONE, old != after[label])
         for label, old in before.items()
@@ -68,7 +69,10 @@ def rows(one: Json) -> list[Row]:
 
 def conditions(edition: Edition, one: Json) -> Iterator[Block]:
     future, after = one["product"] == FUTURE, one["after"]
-    yield from orders(edition, one["orders"])
+    if one["method"] != "reversal":
+        yield from orders(edition, one["orders"])
+    elif one["orders"]:
+        yield blocks.fact(_("Open orders"), _("Enter them again on the restored terms."))
     if after["closing_only"]:
         yield blocks.fact(_("Trading"), standard(edition, "closing_only"))
         if not future:

@@ -52,7 +52,7 @@ def _adjusted(edition: Edition, part: Json, one: Json) -> Iterator[Block]:
         yield blocks.formulas(steps)
     yield from tables.tables(edition, one, part["currency"])
     if one["method"] != "reversal":
-        yield from examples.examples(part, one)
+        yield from examples.examples(edition, part, one)
 
 
 def _method(edition: Edition, one: Json) -> str:

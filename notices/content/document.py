@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.wording import say
 from adjustments.workflow import reports
+from adjustments.workflow.models import Kind
 from members.ui.formats import day, number
 from notices.content import blocks, changes, classes, event, examples, phrases
 from notices.content.blocks import Block
@@ -109,7 +110,9 @@ def _identifiers(edition: Edition) -> Iterator[Block]:
 def _standing(edition: Edition) -> Iterator[Block]:
     """What a reader must know before the detail: that it waits, or undoes something."""
     report = edition.report
-    if edition.cancels:
+    if edition.cancels and report["kind"] == Kind.REVERSAL:
+        yield blocks.callout(_("The reversal is cancelled. The adjustment stands."))
+    elif edition.cancels:
         yield blocks.callout(
             _("The change announced earlier will not be made. The contracts keep their terms.")
         )

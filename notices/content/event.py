@@ -56,8 +56,14 @@ def _event_of(edition: Edition) -> _Event:
 
 
 def subject(edition: Edition) -> str:
-    """``Consolidation, 1 for 4``."""
-    e = _event_of(edition)
+    """``Consolidation, 1 for 4``. It heads e-mails too, so it says if the event is undone."""
+    text = _headline(_event_of(edition))
+    if edition.report["kind"] == Kind.REVERSAL:
+        text = _("%(event)s (reversal)") % {"event": text}
+    return _("%(event)s (cancellation)") % {"event": text} if edition.cancels else text
+
+
+def _headline(e: _Event) -> str:
     if e["kind"] == Kind.SPLIT:
         text = _("Split, %(new)s for %(old)s")
         if e.figure("new") < e.figure("old"):
@@ -170,8 +176,10 @@ def _merger(e: _Event) -> Iterator[str]:
 
 
 def _rename(e: _Event) -> Iterator[str]:
-    text = _("%(issuer)s becomes %(name)s, share for share.")
-    yield text % {**e.issuer, "name": named(e.edition, e["into"])}
+    yield _("%(issuer)s is changing its symbol to %(symbol)s.") % {**e.issuer, "symbol": e["into"]}
+    name = named(e.edition, e["into"])
+    if name not in (e["into"], name_of({**e.share, "symbol": e["into"]})):
+        yield _("It will be known as %(name)s.") % {"name": name}
 
 
 def _cash_in_lieu(e: _Event) -> Iterator[str]:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.engine import exact
 from adjustments.engine.contracts import FUTURE
+from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.exercise import CALL, PUT, receives_deliverable
 from adjustments.wording import say
 from members.ui.formats import money, number
@@ -18,15 +19,19 @@ from notices.editions import Edition
 Json = dict[str, Any]
 
 
-def examples(part: Json, one: Json) -> Iterator[Block]:
-    value, currency = one["value"], part["currency"]
-    if value and value["listed_strike"]:
+def examples(edition: Edition, part: Json, one: Json) -> Iterator[Block]:
+    value, currency, terms = one["value"], part["currency"], edition.report["terms"]
+    # A follow-up only puts a price on a fraction, so it has this example only if staff ask.
+    wanted = edition.report["kind"] not in FOLLOW_UPS or "reference_price" in terms
+    if wanted and value and value["listed_strike"]:
         yield from (_future if one["product"] == FUTURE else _put)(value, currency)
+        if exact.read(terms["event"].get("ordinary", 0)):
+            yield blocks.note(_("The share's price before is net of the ordinary dividend."))
         if picture := chart.payoff(one, currency):
             yield picture
     if one["exercise"]:
         yield from _delivery(part, one)
-    if one["product"] != FUTURE and not class_terms.delivers_its_multiplier(one["after"]):
+    if one["product"] != FUTURE and not class_terms.priced_as_the_share(one["after"]):
         yield blocks.heading(_("In or out of the money"))
         yield blocks.paragraph(
             _(
@@ -65,9 +70,9 @@ def who_pays(edition: Edition) -> Iterator[Block]:
 def _assumption(value: Json, currency: str) -> str:
     before, after = (priced(value[key], currency) for key in ("prices_before", "prices_after"))
     if before and after and before != after:
-        text = _("Suppose %(before)s before the event, and %(after)s after it.")
+        text = _("Prices assumed: %(before)s before the event, and %(after)s after it.")
         return text % {"before": before, "after": after}
-    return _("Suppose %(prices)s.") % {"prices": before or after} if before or after else ""
+    return _("Prices assumed: %(prices)s.") % {"prices": before or after} if before or after else ""
 
 
 def _put(value: Json, currency: str) -> Iterator[Block]:
@@ -87,7 +92,7 @@ def _put(value: Json, currency: str) -> Iterator[Block]:
         ]
     )
     if value["put_before"] != value["put_after"] and value["within_tolerance"]:
-        yield blocks.note(_("The difference comes from rounding and from the prices supposed."))
+        yield blocks.note(_("The difference comes from rounding and from the prices assumed."))
 
 
 def _future(value: Json, currency: str) -> Iterator[Block]:
@@ -127,7 +132,9 @@ def _delivery(part: Json, one: Json) -> Iterator[Block]:
             row.append(money(case["cash"], currency))
     yield blocks.heading(_("Example: what a position delivers"))
     if assumed := cases[0]["assumed_prices"]:
-        yield blocks.paragraph(_("Suppose %(prices)s.") % {"prices": priced(assumed, currency)})
+        yield blocks.paragraph(
+            _("Prices assumed: %(prices)s.") % {"prices": priced(assumed, currency)}
+        )
     yield blocks.table(columns, rows, words=1)
     held = one["after"]["deliverable"]
     if not (held.get("priced") or held.get("cash_settled")):

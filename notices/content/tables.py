@@ -25,7 +25,9 @@ def tables(edition: Edition, one: Json, currency: str) -> Iterator[Block]:
     def price(value: str | None) -> str:
         return NONE if value is None else money(value, currency)
 
-    if one["strikes"]:
+    renamed = one["after"]["label"] != one["before"]["label"]
+    moved = any(row["old"] != row["new"] for row in one["strikes"])
+    if one["strikes"] and (renamed or moved or edition.applied):
         yield from _strikes(one, price)
     if one["futures"]:
         yield from _futures(one, price)
@@ -49,9 +51,9 @@ def _strikes(one: Json, price: Price) -> Iterator[Block]:
         return f"{marks} {price(row['new'])}".strip()
 
     old, new = one["before"]["label"], one["after"]["label"]
-    columns = [_("Old strike"), _("New strike")]
+    columns = [_("Before"), _("After")]
     if old != new:
-        columns = [_("%(symbol)s strike") % {"symbol": symbol} for symbol in (old, new)]
+        columns = [f"{columns[0]} ({old})", f"{columns[1]} ({new})"]
     yield blocks.heading(_("Strikes"))
     yield blocks.table(columns, ([price(r["old"]), marked(r)] for r in one["strikes"]), series=True)
     if any(row["overridden"] for row in one["strikes"]):

@@ -22,7 +22,7 @@
 
 #set page(
   paper: doc.paper,
-  margin: (x: 22mm, top: 22mm, bottom: 22mm),
+  margin: (x: 22mm, top: 20mm, bottom: 20mm),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
     block(height: 1em, clip: true, inset: (top: 2pt), doc.title)
@@ -65,7 +65,8 @@
 )
 
 #let comparison(it) = together(it.rows.map(r => r.after.len() + 60).sum() < 1200, table(
-  columns: (label-width, 29%, 1fr), fill: head-fill,
+  columns: (label-width, if it.rows.any(row => row.before.len() > 40) { 1fr } else { 24% }, 1fr),
+  fill: head-fill,
   table.header(..it.columns.map(column-head)),
   ..it.rows.map(row => (
     text(fill: muted, row.label),
@@ -83,7 +84,7 @@
 
 // A two-column table is set three abreast, in bands that each fit on a page.
 #let abreast(it) = for band in it.rows.chunks(60) {
-  let height = calc.max(calc.ceil(band.len() / 3), calc.min(band.len(), 3))
+  let height = calc.ceil(band.len() / calc.min(3, calc.ceil(band.len() / 7)))
   together(true, grid(
     columns: (1fr,) * 3, column-gutter: 14pt,
     ..band.chunks(height).map(rows => plain-table(it, rows, inset: 3.2pt)),
@@ -110,12 +111,12 @@
     for step in it.lines { par(hanging-indent: 1.5em, spacing: 0.7em, text(size: 10pt, step)) },
   )
 } else if it.type == "facts" {
-  facts(it.rows)
+  together(it.rows.map(row => row.text.len() + 60).sum() < 1200, facts(it.rows))
 } else if it.type == "comparison" {
   comparison(it)
 } else if it.type == "chart" {
   together(true, {
-    align(center, image(bytes(it.svg), format: "svg", width: 80%, alt: it.caption))
+    align(center, image(bytes(it.svg), format: "svg", width: 74%, alt: it.caption))
     v(-4pt)
     align(center, text(size: 9pt, fill: muted, it.caption))
   })
@@ -160,10 +161,9 @@
   pieces(section.blocks)
 }
 
-#v(8pt)
+#v(4pt)
 #together(doc.advice.len() + doc.contacts.len() + doc.disclaimer.len() < 2000, {
   block(width: 100%, fill: shade, inset: (x: 9pt, y: 8pt), text(weight: "semibold", doc.advice))
-  v(4pt)
   grid(
     columns: (3fr, 2fr), column-gutter: 18pt, align: (left, right + bottom),
     [#text(weight: "bold", doc.contacts_heading) \ #text(size: 10pt, doc.contacts)],

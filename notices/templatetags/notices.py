@@ -52,7 +52,8 @@ def notice_body(notice: Notice, language: str) -> str:
 @register.simple_tag
 def payoff_chart(one: dict[str, Any], currency: str) -> str:
     """``one`` is a class of a report. Nothing is shown if it has no payoff."""
-    return render_to_string("notices/payoff.html", {"chart": chart.payoff(one, currency)}).strip()
+    picture = chart.payoff(one, currency)
+    return render_to_string("notices/payoff.html", {"chart": picture}) if picture else ""
 
 
 @register.simple_tag

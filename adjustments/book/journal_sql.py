@@ -1,5 +1,7 @@
 """The statements that journal and move positions. Python never loops over a position."""
 
+from django.db import connection
+
 from adjustments.book import sql
 
 _PAIRS = ("class_%s_id", "generation_%s", "expiry_%s", "strike_%s", "price_%s", "state_%s")
@@ -83,8 +85,12 @@ def journal_reversal(posting_id: int, original_id: int) -> None:
 
 
 def write_positions(posting_id: int) -> None:
+    # Naming the key as changed stops PostgreSQL from searching each full index page for dead
+    # versions before it splits it. They are this transaction's own, so it could remove none.
+    same_key = ", series_id = p.series_id, account_id = p.account_id"
     sql.execute(
-        """UPDATE book_position AS p SET long = p.long * c.factor, short = p.short * c.factor
+        f"""UPDATE book_position AS p SET long = p.long * c.factor, short = p.short * c.factor
+        {same_key if connection.vendor == "postgresql" else ""}
         FROM book_serieschange c
         WHERE c.posting_id = %s AND c.series_id = p.series_id
           AND NOT c.regrouped AND c.factor <> 1""",

@@ -5,7 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from adjustments.book.models import ContractClass, Position, Security, Series, SeriesChange
+from adjustments.book import sql
+from adjustments.book.models import ContractClass, Position, Posting, Security, Series, SeriesChange
 from adjustments.workflow import drafting, todo
 from members.refusals import Refused
 from tests.desk_support import EFFECTIVE, LAST_CUM, book_state
@@ -177,3 +178,13 @@ def test_after_an_import_a_correction_mends_what_cannot_be_reversed(desk):
     )
     assert ContractClass.objects.get(symbol="ABC1").deliverable["shares"] == {"NEW": "1"}
     assert {strike for strike, *_ in held("ABC1")} == {"9.50", "19.50"}
+
+
+@pytest.mark.django_db
+def test_rows_can_be_streamed_from_a_source_that_queries_the_database():
+    def rows():
+        for _ in range(2):
+            yield "2027-01-15", "2027-01-14 23:00:00", *sql.fetch("SELECT NULL")[0]
+
+    sql.insert_rows("book_posting", ["effective_date", "posted_at", "reverses_id"], rows())
+    assert [p.effective_date for p in Posting.objects.all()] == [date(2027, 1, 15)] * 2

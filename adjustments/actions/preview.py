@@ -28,7 +28,8 @@ def preview_of(action: Action, report: Report, now: datetime) -> Json:
         "report": report,
         "blockers": spoken(report["blockers"]),
         "waiting": spoken(report["waiting"]),
-        "warnings": warnings_of(report),
+        # Nothing can be attached to terms that are not yet saved.
+        "warnings": [w for w in warnings_of(report) if action.pk or w["code"] != "no_document"],
         "new_securities": [] if action.is_closed else _unnamed(report),
         "parts": [_part(part) for part in report["parts"]],
         "has_tables": any(one.get(key) for one in classes_in(report) for key in _TABLES),

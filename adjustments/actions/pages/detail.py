@@ -14,6 +14,7 @@ from adjustments.actions.forms.steps import CommentForm, DocumentForm, FigureFor
 from adjustments.actions.pages.common import find, report_or_problem, showing
 from adjustments.actions.progress import fingerprint, progress_of
 from adjustments.actions.timeline import timeline_of
+from adjustments.workflow import previews
 from adjustments.workflow.models import APPLIABLE, Action, Revision, Status
 from members import spreadsheets
 from members.access import actor_of, allow
@@ -48,6 +49,7 @@ def action_page(request: HttpRequest, pk: int, **context: Any) -> HttpResponse:
         "edit": action.latest_revision.edit,
         "is_author": actor_of(request).pk in revision.author_ids,
         "owed": starting.owed_by(action) if action.status == Status.APPLIED else [],
+        "published": previews.last_sign_off(action) is not None,
         "children": list(action.children.order_by("pk")),
         "attachments": list(action.attachments.defer("content").order_by("pk")),
         "timeline": list(timeline_of(action)),

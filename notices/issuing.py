@@ -103,5 +103,6 @@ def _store(
         number=notice.number,
         action=notice.action.reference,
         files={file.filename: file.sha256 for file in files},
+        seal=notice.seal,
     )
     return PUBLISHED

@@ -8,6 +8,7 @@ from django.utils.translation import get_language, pgettext_lazy
 
 from adjustments.book.columns import DocumentField
 from adjustments.book.models import ContractClass, Venue
+from adjustments.workflow import seals
 from adjustments.workflow.models import Action, Application, Decision
 
 
@@ -124,6 +125,11 @@ class Notice(models.Model):
     def report(self) -> dict[str, Any]:
         """The whole action's report, which has a part for each venue."""
         return (self.application or self.sign_off).report
+
+    @property
+    def seal(self) -> str:
+        """The hash of what its page shows, which its audit entry carries for ``verify``."""
+        return seals.hash_of(self.action_id, self.number, self.stage, self.titles, self.content)
 
 
 class NoticeFile(models.Model):

@@ -12,18 +12,18 @@ from adjustments.workflow.models import Application, Decision, Revision
 
 def of_revision(revision: Revision) -> str:
     r = revision
-    return _hash(r.action_id, r.number, r.cancels, r.terms, r.author_ids, r.report)
+    return hash_of(r.action_id, r.number, r.cancels, r.terms, r.author_ids, r.report)
 
 
 def of_sign_off(sign_off: Decision) -> str:
     s = sign_off
-    return _hash(s.revision_id, s.actor_id, s.digest, s.acknowledged, s.report)
+    return hash_of(s.revision_id, s.actor_id, s.digest, s.acknowledged, s.report)
 
 
 def of_application(application: Application) -> str:
     a = application
-    return _hash(a.action_id, a.sign_off_id, a.posting_id, a.report)
+    return hash_of(a.action_id, a.sign_off_id, a.posting_id, a.report)
 
 
-def _hash(*values: Any) -> str:
+def hash_of(*values: Any) -> str:
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()

@@ -9,18 +9,34 @@ from django.utils.translation import gettext as _
 
 from adjustments.book.models import Venue
 from adjustments.workflow.models import Action
+from members import audit
 from notices.models import Logo, Notice, NumberRun
 
 
 def notice_faults(actions: QuerySet[Action]) -> Iterator[str]:
-    published = Notice.objects.published().filter(action__in=actions).select_related("venue")
-    for notice in published.order_by("pk").iterator(chunk_size=5):
-        name = f"{notice.venue.code} {notice.number}"
-        for file in notice.files.iterator(chunk_size=1):
-            digest = hashlib.sha256(file.content).hexdigest()
-            if (digest, len(file.content)) != (file.sha256, file.size):
-                text = _("Notice %(notice)s: %(file)s does not match its hash.")
-                yield text % {"notice": name, "file": file.filename}
+    notices = Notice.objects.filter(action__in=actions).defer("letterhead")
+    for notice in notices.order_by("pk").iterator(chunk_size=5):
+        for fault in _faults_of(notice):
+            yield _("Notice %(number)s: %(fault)s") % {"number": notice.number, "fault": fault}
+
+
+def _faults_of(notice: Notice) -> Iterator[str]:
+    entries = list(audit.entries_about(notice).filter(verb="notice.published"))
+    if len(entries) != notice.is_published:
+        yield _("the audit trail disagrees on whether it was published.")
+    if not entries:
+        return
+    recorded = entries[0].details
+    if recorded["seal"] != notice.seal:
+        yield _("its text is not what the audit trail recorded.")
+    hashes = dict(recorded["files"])
+    for file in notice.files.iterator(chunk_size=1):
+        digest = hashlib.sha256(file.content).hexdigest()
+        stored = (hashes.pop(file.filename, ""), file.sha256, file.size)
+        if stored != (digest, digest, len(file.content)):
+            yield _("%(file)s does not match its hash.") % {"file": file.filename}
+    for name in hashes:
+        yield _("%(file)s is missing.") % {"file": name}
 
 
 def logo_faults() -> Iterator[str]:

@@ -1,0 +1,112 @@
+"""Applying and importing, and the plain SQL that each is held against."""
+
+from pathlib import Path
+from typing import Any
+
+from django.db import connection, transaction
+
+from adjustments.book import sql
+from adjustments.book.models import ContractClass, Position, PositionChange, Posting
+from adjustments.imports import verbs
+from adjustments.workflow import applying
+from adjustments.workflow.models import Action
+from adjustments.workflow.tasks import apply_action
+from benchmarks import book
+from benchmarks.databases import Reading, measured
+
+_OF_CLASS = "s.id = p.series_id AND s.contract_class_id = %s"
+_CHUNK = 2**20
+
+
+def _class(symbol: str) -> int:
+    return ContractClass.objects.get(symbol=symbol).pk
+
+
+def _expect(found: object, wanted: object) -> None:
+    if found != wanted:
+        raise RuntimeError(f"The measured work gave {found!r}, not {wanted!r}.")
+
+
+def plain_sql(symbol: str) -> Reading:
+    posting, listed = (
+        Posting.objects.create(effective_date=book.EFFECTIVE, posted_at=book.NOW),
+        _class(symbol),
+    )
+    with measured() as reading, transaction.atomic():
+        sql.execute(
+            f"""INSERT INTO book_positionchange
+            (posting_id, series_id, account_id, long_before, short_before, long_after, short_after)
+            SELECT %s, p.series_id, p.account_id, p.long, p.short, p.long * 2, p.short * 2
+            FROM book_position p, book_series s WHERE {_OF_CLASS}""",
+            [posting.pk, listed],
+        )
+        sql.execute(
+            "UPDATE book_position p SET long = long * 2, short = short * 2"
+            f" FROM book_series s WHERE {_OF_CLASS}",
+            [listed],
+        )
+    return reading
+
+
+def approve(symbol: str, event: dict[str, Any]) -> None:
+    book.approved(symbol, event)
+
+
+def apply(positions: int) -> Reading:
+    action_id = Action.objects.get().pk
+    with measured() as reading:
+        outcome = apply_action(action_id)
+    _expect((outcome, PositionChange.objects.count()), (applying.APPLIED, positions))
+    return reading
+
+
+def take_out(symbol: str, folder: Path) -> None:
+    """Move a class's positions out of the book, into a desk's file and a file for COPY."""
+    where = f"JOIN book_series s ON s.id = p.series_id AND s.contract_class_id = {_class(symbol)}"
+    queries = {
+        "rows.csv": f"""(SELECT m.code AS member, a.code AS account, '{symbol}' AS class, s.expiry,
+            round(s.strike / 1e8, 2) AS strike, s."right", p.long, p.short
+            FROM book_position p {where}
+            JOIN book_account a ON a.id = p.account_id JOIN members_member m ON m.id = a.member_id
+            ORDER BY p.series_id, p.account_id) TO STDOUT (FORMAT csv, HEADER)""",
+        "copy.txt": f"""(SELECT p.* FROM book_position p {where}
+            ORDER BY p.series_id, p.account_id) TO STDOUT""",
+    }
+    for name, query in queries.items():
+        with (
+            connection.cursor() as cursor,
+            cursor.copy(f"COPY {query}") as copy,
+            (folder / name).open("wb") as file,
+        ):
+            file.writelines(copy)
+    sql.execute(
+        f"DELETE FROM book_position p USING book_series s WHERE {_OF_CLASS}", [_class(symbol)]
+    )
+    sql.execute("VACUUM ANALYZE book_position")
+
+
+def copy_in(folder: Path) -> Reading:
+    with (
+        measured() as reading,
+        connection.cursor() as cursor,
+        cursor.copy("COPY book_position FROM STDIN") as copy,
+        (folder / "copy.txt").open("rb") as file,
+    ):
+        while chunk := file.read(_CHUNK):
+            copy.write(chunk)
+    return reading
+
+
+def import_rows(folder: Path, positions: int) -> Reading:
+    before = Position.objects.count()
+    with measured() as reading, (folder / "rows.csv").open("rb") as file:
+        job = verbs.import_now(
+            actor=None,
+            kind="positions",
+            name="rows.csv",
+            file=file,
+            as_of=book.LAST_CUM,
+            now=book.NOW,
+        )
+    _expect((job.status, Position.objects.count() - before), ("loaded", positions))
+    return reading

@@ -41,8 +41,8 @@ IDENTITY = (
         "disclaimer",
         _("Disclaimer"),
         _(
-            "This notice summarises the event for members' convenience, from information that"
-            " others supplied. The issuer's own documents govern the event, and the rules govern"
+            "This notice summarises the event for members’ convenience, from information that"
+            " others supplied. The issuer’s own documents govern the event, and the rules govern"
             " the contracts. Nothing here is investment advice."
         ),
     ),

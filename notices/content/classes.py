@@ -63,10 +63,10 @@ def _method(edition: Edition, one: Json) -> str:
         return _("The close-out is undone, and the positions are open again.")
     return {
         "contracts": _("Each position is multiplied, and prices are divided in proportion."),
-        "rescale": _("The contract's size follows the number of shares, and prices offset it."),
+        "rescale": _("The contract’s size follows the number of shares, and prices offset it."),
         "package": _("The deliverable changes. Prices and the size of positions do not."),
         "strike_cut": _("Prices are reduced by the amount distributed."),
-        "ratio": _("Prices are multiplied by the ratio R, and the contract's size divided by it."),
+        "ratio": _("Prices are multiplied by the ratio R, and the contract’s size divided by it."),
         "restate": _("The class takes the corrected terms below."),
         "reversal": _("The class returns to the terms that it had before the adjustment."),
     }[method]
@@ -90,7 +90,7 @@ def _about_cash(edition: Edition, held: Json) -> Iterator[str]:
         if basis := own_words(edition, "cash_in_lieu_basis"):
             yield _("Basis of its price: %(basis)s.") % {"basis": basis.rstrip(".")}
     if held.get("cash_settled"):
-        yield _("The fraction of a share is paid in cash, at the share's price on exercise.")
+        yield _("The fraction of a share is paid in cash, at the share’s price on exercise.")
 
 
 def _closed(edition: Edition, part: Json, one: Json) -> Iterator[Block]:
@@ -116,7 +116,7 @@ def _waiting(edition: Edition, part: Json, one: Json) -> Iterator[Block]:
     awaited = [term["field"] for term in edition.report["waiting"]]
     by_ratio = any(field.startswith(("event.cum_price", "event.prices")) for field in awaited)
     if not (by_ratio and part["working"] and class_terms.delivers_its_multiplier(before)):
-        yield blocks.paragraph(_("A later notice will give the new terms. Today's are these."))
+        yield blocks.paragraph(_("A later notice will give the new terms. Today’s are these."))
         yield blocks.facts(rows)
         return
     size = {"n": number(before["multiplier"])}

@@ -81,7 +81,7 @@ def _summary(edition: Edition) -> Iterator[Block]:
     yield from _identifiers(edition)
     yield blocks.fact(_("Rule"), phrases.rule_cited(edition))
     if reference := report["terms"].get("reference"):
-        yield blocks.fact(_("Issuer's document"), reference)
+        yield blocks.fact(_("Issuer’s document"), reference)
     links = [(_("Cancels") if edition.cancels else _("Replaces"), edition.previous)]
     relations = {"reversal": _("Reverses"), "correction": _("Corrects")}
     links.append((relations.get(report["kind"], _("Follows")), edition.parent))

@@ -26,7 +26,7 @@ def examples(edition: Edition, part: Json, one: Json) -> Iterator[Block]:
     if wanted and value and value["listed_strike"]:
         yield from (_future if one["product"] == FUTURE else _put)(value, currency)
         if exact.read(terms["event"].get("ordinary", 0)):
-            yield blocks.note(_("The share's price before is net of the ordinary dividend."))
+            yield blocks.note(_("The share’s price before is net of the ordinary dividend."))
         if picture := chart.payoff(one, currency):
             yield picture
     if one["exercise"]:
@@ -36,7 +36,7 @@ def examples(edition: Edition, part: Json, one: Json) -> Iterator[Block]:
         yield blocks.paragraph(
             _(
                 "Compare the strike with the price below, in which a symbol stands for that"
-                " share's price. Above the strike, calls are in the money and puts are out of it."
+                " share’s price. Above the strike, calls are in the money and puts are out of it."
                 " Below the strike, puts are in the money and calls are out of it."
             )
         )

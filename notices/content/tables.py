@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -83,23 +83,47 @@ def _payments(one: Json, price: Price) -> Iterator[Block]:
     yield blocks.paragraph(
         _("For each contract, shorts pay longs a positive amount, and longs pay a negative one.")
     )
-    rights, dated, to_come = _rights(), cache(day), _("To come")
-    option = one["product"] != FUTURE
-    columns: list[tuple[str, Callable[[Json], str]]] = [(_("Expiry"), lambda r: dated(r["expiry"]))]
-    if option:
-        columns.append((_("Type"), lambda r: rights[r["right"]]))
-        columns.append((_("Strike") if closes else _("Old strike"), lambda r: price(r["strike"])))
-    if not (closes and option):
-        columns.append((_("Settlement price"), lambda r: price(r["settlement_price"])))
-    if closes:
-        columns.append((_("Fair value"), lambda r: price(r["fair_value"])))
-    columns.append((_("To the long"), lambda r: price(r["to_long"]) if r["to_long"] else to_come))
-    yield blocks.table(
-        [label for label, _cell in columns],
-        ([cell(row) for _label, cell in columns] for row in one["payments"]),
-        words=1 + option,
-        series=True,
-    )
+    basis = "fair_value" if closes else "settlement_price"
+    basis_label, to_come = _("Fair value") if closes else _("Settlement price"), _("To come")
+
+    def figures(row: Json | None) -> list[str]:
+        if row is None:
+            return ["", ""]
+        return [price(row[basis]), price(row["to_long"]) if row["to_long"] else to_come]
+
+    if one["product"] == FUTURE:
+        yield blocks.table(
+            [_("Expiry"), _("Settlement price"), basis_label, _("To the long")],
+            (
+                [day(r["expiry"]), price(r["settlement_price"]), *figures(r)]
+                for r in one["payments"]
+            ),
+            words=1,
+            series=True,
+        )
+        return
+    sides = (pgettext("option", "Call"), pgettext("option", "Put"))
+    columns = [f"{side}\n{label}" for side in sides for label in (basis_label, _("To the long"))]
+    for expiry, chain in _chains(one["payments"]).items():
+        strike = _("Strike") if closes else _("Old strike")
+        yield blocks.table(
+            [f"{day(expiry)}\n{strike}", *columns],
+            (
+                [price(level), *figures(call), *figures(put)]
+                for level, pair in chain.items()
+                for call, put in zip_longest(pair["C"], pair["P"])
+            ),
+            series=True,
+        )
+
+
+def _chains(rows: list[Json]) -> dict[str, dict[str, dict[str, list[Json]]]]:
+    """By expiry, strike and right, so that a call and its put share a line."""
+    chains: dict[str, dict[str, dict[str, list[Json]]]] = {}
+    for row in rows:
+        chain = chains.setdefault(row["expiry"], {})
+        chain.setdefault(row["strike"], {"C": [], "P": []})[row["right"]].append(row)
+    return chains
 
 
 def _left_out(one: Json, price: Price) -> Iterator[Block]:
@@ -127,7 +151,3 @@ def _left_out(one: Json, price: Price) -> Iterator[Block]:
     if one["left_out_count"] > len(ordered):
         counts = {"shown": number(len(ordered)), "all": number(one["left_out_count"])}
         yield blocks.note(_("These are the first %(shown)s of %(all)s series.") % counts)
-
-
-def _rights() -> dict[str, str]:
-    return {"C": pgettext("option", "Call"), "P": pgettext("option", "Put")}

@@ -16,7 +16,7 @@
 )
 #set par(leading: 0.55em, spacing: 0.85em)
 #set block(spacing: 0.95em)
-#set table(stroke: (_, _) => (bottom: hair), inset: (x: 6pt, y: 4.2pt))
+#set table(stroke: (bottom: hair, rest: none), inset: (x: 6pt, y: 4.2pt))
 #show table: set text(size: 10pt)
 #show link: underline.with(offset: 2pt, stroke: 0.4pt + accent)
 
@@ -75,19 +75,25 @@
   )).flatten(),
 ))
 
-#let plain-table(it, rows, inset: 4.2pt) = table(
-  columns: (1fr,) * it.columns.len(), fill: head-fill, inset: (x: 6pt, y: inset),
-  align: (x, _) => if x < it.words { left } else { right },
-  table.header(..it.columns.map(column-head)),
-  ..rows.flatten(),
-)
+#let plain-table(it, rows) = {
+  let cells = rows.flatten()
+  // Rows of a known height need no measuring, which is much of the work on thousands of series.
+  let one-line = it.series and cells.all(cell => cell.len() <= 18)
+  table(
+    columns: (1fr,) * it.columns.len(), rows: if one-line { (auto, 13pt) } else { auto },
+    fill: head-fill, inset: (x: 6pt, y: if it.series { 3.2pt } else { 4.2pt }),
+    align: range(it.columns.len()).map(x => if x < it.words { left } else { right }),
+    table.header(..it.columns.map(column-head)),
+    ..cells,
+  )
+}
 
 // A two-column table is set three abreast, in bands that each fit on a page.
 #let abreast(it) = for band in it.rows.chunks(60) {
   let height = calc.ceil(band.len() / calc.min(3, calc.ceil(band.len() / 7)))
   together(true, grid(
     columns: (1fr,) * 3, column-gutter: 14pt,
-    ..band.chunks(height).map(rows => plain-table(it, rows, inset: 3.2pt)),
+    ..band.chunks(height).map(rows => plain-table(it, rows)),
   ))
 }
 
@@ -123,7 +129,7 @@
 } else if it.series and it.columns.len() == 2 {
   abreast(it)
 } else {
-  together(it.rows.len() < 10, plain-table(it, it.rows, inset: if it.series { 3.2pt } else { 4.2pt }))
+  together(it.rows.len() < 10, plain-table(it, it.rows))
 }
 
 #let pieces(blocks) = for (index, it) in blocks.enumerate() {

@@ -38,7 +38,10 @@ _RECORDS = {
     "left_out": ("left_out", {"strike": "old_strike"}),
 }
 # Columns that a workbook gives once for the class, and not on each of its series.
-_OF_CLASS = ("notice", "effective_date", "contract_factor", "ratio", "old_multiplier")
+_OF_CLASS = (
+    *("notice", "effective_date", "currency", "contract_factor", "ratio"),
+    *("old_multiplier", "new_multiplier"),
+)
 
 
 def csv_bytes(edition: Edition) -> bytes:

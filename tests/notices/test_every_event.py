@@ -114,19 +114,21 @@ def test_every_kind_of_event_on_options_and_futures_comes_out_in_every_format(de
 def test_a_close_out_waits_for_its_fair_values_and_then_lists_the_payments(desk):
     list_both(desk, "ABC", "euronext")
     action = desk.approve(desk.enter("ABC", {"kind": "merger", "cash": "52"}))
-    values = {s.pk: "52.30" if not s.right else "7.25" for s in Series.objects.all()}
+    values = {s.pk: {"": "52.30", "C": "7.25", "P": "0.10"}[s.right] for s in Series.objects.all()}
     desk.finish(desk.revise(action, fair_values=values))
     first, final = published(desk, action)
-    assert_says(first, en=["Still to be determined: the fair values.", "Call $45.00 — To come"])
+    assert_says(
+        first, en=["Still to be determined: the fair values.", "$45.00 — To come — To come"]
+    )
     assert_says(
         final,
         en=[
             "All positions are closed",
             "ABC: The payments have changed.",
-            "Call $45.00 $7.25 $725.00",
+            "$45.00 $7.25 $725.00 $0.10 $10.00",
             "$50.12 $52.30 $218.00",
         ],
-        fr=["Paiements de liquidation", "Achat 45,00 $ 7,25 $ 725,00 $"],
+        fr=["Paiements de liquidation", "45,00 $ 7,25 $ 725,00 $"],
     )
     check_files(final)
     (reversal,) = published(desk, desk.reverse(action))
@@ -139,7 +141,7 @@ def test_a_rounded_option_lot_is_equalised_and_a_future_keeps_its_decimals(desk)
     # R = 0.94, so the lot of 106 is 0.36 old shares short: 0.72 at a premium of 2.00.
     assert_says(
         published(desk, action)[0],
-        en=["ABC → ABC v1", "Call $45.00 $2.00 $0.72", "Lot size 100 106.383", "$50.1200 $47.1128"],
+        en=["ABC → ABC v1", "$45.00 $2.00 $0.72", "Lot size 100 106.383", "$50.1200 $47.1128"],
     )
 
 

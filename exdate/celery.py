@@ -9,6 +9,7 @@ from exdate import logs
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "exdate.settings")
 TRANSPORT_ALIASES["filesystem"] = "exdate.broker:Transport"
+TRANSPORT_ALIASES["redis"] = TRANSPORT_ALIASES["rediss"] = "exdate.redis_broker:Transport"
 
 app = Celery("exdate")
 app.config_from_object("django.conf:settings", namespace="CELERY")

@@ -11,6 +11,7 @@ LABELS = {
     "action.commented": _("Comment made on an action"),
     "action.draft_discarded": _("Draft revision discarded"),
     "action.entered": _("Action entered"),
+    "action.exported": _("Evidence of an action downloaded"),
     "action.failed": _("Action failed to apply"),
     "action.figure_entered": _("Another party's figure entered"),
     "action.figure_removed": _("Another party's figure removed"),

@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.book import calendars
+from adjustments.book.models import Venue
 from adjustments.imports import models as imports
 from adjustments.wording import say
 from adjustments.workflow import readiness
@@ -105,6 +106,7 @@ def _open_items(now: datetime) -> list[Item]:
         Action.objects.filter(status__in=OPEN)
         .select_related("security", "venue", "pending__submitted_by", "draft")
         .defer("sources", "pending__report", "pending__terms", "draft__report", "draft__terms")
+        .prefetch_related("venue__closures")
     )
     superseded = _signed_reports([action for action in actions if action.pending_id])
     setbacks = _setbacks()
@@ -118,9 +120,17 @@ def _open_items(now: datetime) -> list[Item]:
             item.holds_back = True
             if item.deadline_at is None or told < item.deadline_at:
                 item.due_at, item.deadline_at = datetime.fromisoformat(report["due_at"]), told
+        item.due_at = _despite_closures(item.due_at, action.venue)
         item.overdue = item.deadline_at is not None and item.deadline_at < now
         items.append(item)
     return sorted(items, key=lambda i: (i.deadline_at is None, i.deadline_at or now, i.action.pk))
+
+
+def _despite_closures(due_at: datetime | None, venue: Venue | None) -> datetime | None:
+    """A closure added on its last cum day brings an action forward, as it does for the worker."""
+    if due_at and venue and (day := calendars.today(venue, due_at)) in venue.closed_days:
+        return calendars.closing(venue, calendars.trading_day_before(venue, day))
+    return due_at
 
 
 def _signed_reports(actions: list[Action]) -> dict[int | None, Any]:

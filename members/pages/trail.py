@@ -1,6 +1,7 @@
 """The audit trail, for staff to read."""
 
 import json
+import re
 
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import urlencode
@@ -12,6 +13,8 @@ from members.audit_labels import label_of
 from members.models import AuditEntry
 from members.roles import STAFF
 from members.ui.lists import Column, Filter, Listing
+
+_HASH = re.compile(r"\b([0-9a-f]{8})[0-9a-f]{56}\b")
 
 
 @allow(*STAFF)
@@ -54,7 +57,8 @@ def described(entry: AuditEntry) -> str:
         for key, value in entry.details.items()
         if value not in ("", [], None)
     )
-    return Truncator("; ".join(parts)).chars(240).encode(errors="replace").decode()
+    line = _HASH.sub(r"\1…", "; ".join(parts))
+    return Truncator(line).chars(240).encode(errors="replace").decode()
 
 
 def _plain(value: object) -> str:

@@ -28,8 +28,8 @@ class Listing:
     """A queryset or a plain list, narrowed and ordered as the request asks.
 
     ``search`` names the fields in which each word is looked for, and ``order`` is the key of the
-    column to sort by at first, after ``-`` for descending. An ``open_ended`` list may be too long to
-    count, and says “of more than” instead.
+    column to sort by at first, after ``-`` for descending. An ``open_ended`` list may be too long
+    to count, and says “of more than” instead.
     """
 
     def __init__(

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from adjustments.book.models import ContractClass
+from adjustments.book.models import ContractClass, MarketClosure
 from adjustments.desk.agenda import agenda
 from adjustments.workflow import drafting, signing
 from adjustments.workflow.models import Action
@@ -55,6 +55,13 @@ def test_an_approved_action_applies_tonight_by_the_venues_day_and_is_overdue_at_
     assert shown(desk, hours=15, minutes=31) == {
         "trouble": [["It is approved, and no worker has applied it yet."]]
     }
+
+
+def test_a_closure_on_the_last_cum_day_brings_an_action_forward_to_tonight(desk, action):
+    desk.approve(desk.revise(action, effective_date="2026-01-19"))
+    assert shown(desk) == {}
+    MarketClosure.objects.create(venue=action.venue, day=EFFECTIVE, reason="Storm")
+    assert list(shown(desk)) == ["tonight"]
 
 
 def test_an_applied_or_cancelled_action_needs_nobody(desk, action):

@@ -124,7 +124,7 @@ def test_the_series_page_says_who_pays_and_who_receives(desk, staff):
 def test_the_series_page_links_each_adjustment_to_its_notice(desk, staff):
     call = series_of(desk.list_class("ABC", ["20"], rulebook="eurex"), 20)
     action = desk.run("ABC", cash("4.74", ordinary="0.76", cum_price="37.90"))
-    (step,) = texts(staff.get(f"/book/series/{call.pk}/"), "//ol[@class='timeline']/li")
+    (step,) = texts(staff.get(f"/book/series/{call.pk}/"), "//section/ol/li")
     assert "The long pays the short $0.65 for each contract." in step
     assert action.notices.first().number in step
 

@@ -9,6 +9,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from adjustments.book import sql
+from adjustments.book.columns import scale
 from adjustments.book.models import Position, Series
 from members.ui import paging
 from tests.desk.support import series_of, split
@@ -48,9 +49,8 @@ def grow(desk, listed, strikes):
     sql.execute(
         'INSERT INTO book_position (series_id, account_id, "long", short)'
         " SELECT s.id, a.id, 1, 1 FROM book_series s, book_account a"
-        " WHERE s.contract_class_id = %s AND s.price IS NULL"
-        " AND NOT EXISTS (SELECT 1 FROM book_position p WHERE p.series_id = s.id)",
-        [listed.pk],
+        " WHERE s.contract_class_id = %s AND s.strike >= %s",
+        [listed.pk, scale(strikes[0])],
     )
     if connection.vendor == "postgresql":
         sql.execute("ANALYZE book_series, book_position, book_account, members_member")
@@ -84,8 +84,8 @@ def test_no_page_reads_more_of_a_book_ten_times_the_size(desk, staff, monkeypatc
         measured = {page: work_of(lambda page=page: staff.get(page)) for page in pages}
         return measured, work_of(lambda: list(Position.objects.filter(long=7)))
 
-    small, small_scan = costs(range(100, 1100))
-    large, large_scan = costs(range(1100, 10_100))
+    small, small_scan = costs(range(100, 600))
+    large, large_scan = costs(range(600, 5100))
     assert large_scan > 8 * small_scan
     assert {p: (small[p], large[p]) for p in pages if large[p] > small[p] * 3 // 2 + 20} == {}
 
@@ -94,17 +94,17 @@ def test_each_page_makes_the_same_few_queries_however_much_it_lists(desk, staff)
     listed = desk.list_class("ABC")
     series = series_of(listed, 10)
     most = {
-        "/": 30,
-        "/calendar/?month=2026-01": 30,
-        "/search/?q=AB": 30,
-        "/lookup/?symbol=ABC": 30,
-        "/book/": 30,
-        "/book/classes/": 30,
-        f"/book/securities/{listed.underlying_id}/": 30,
-        f"/book/classes/{listed.pk}/": 30,
-        f"/book/classes/{listed.pk}/positions/": 30,
-        f"/book/series/{series.pk}/": 30,
-        f"/book/series/{series.pk}/positions/": 30,
+        "/": 16,
+        "/calendar/?month=2026-01": 10,
+        "/search/?q=AB": 11,
+        "/lookup/?symbol=ABC": 7,
+        "/book/": 6,
+        "/book/classes/": 6,
+        f"/book/securities/{listed.underlying_id}/": 9,
+        f"/book/classes/{listed.pk}/": 8,
+        f"/book/classes/{listed.pk}/positions/": 9,
+        f"/book/series/{series.pk}/": 7,
+        f"/book/series/{series.pk}/positions/": 9,
     }
 
     def counts(number):
@@ -126,5 +126,4 @@ def test_each_page_makes_the_same_few_queries_however_much_it_lists(desk, staff)
 
     few, many = counts(1), counts(2)
     assert many == few
-    print(many)
     assert {page: n for page, n in many.items() if n > most[page]} == {}

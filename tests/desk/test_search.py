@@ -3,6 +3,7 @@ import pytest
 from adjustments.book.models import Security
 from adjustments.desk.finding import search
 from exdate.demo import events
+from notices import issuing
 from tests.desk.support import series_of, text, texts
 from tests.desk_support import EFFECTIVE
 
@@ -51,8 +52,9 @@ def test_an_action_is_found_by_its_reference(hou):
     assert search(action.reference).actions == search(f"ca{action.pk}").actions == [action]
 
 
-def test_a_notice_is_found_by_its_number(hou, staff):
-    notice = hou[1].notices.first()
+def test_a_notice_is_found_by_its_number(desk, hou, staff):
+    notice = hou[1].notices.get()
+    issuing.publish(notice_id=notice.pk, now=desk.now)
     links = texts(staff.get("/search/", {"q": notice.number}), "//main//a")
     assert any(notice.number in link for link in links)
 

@@ -1,6 +1,7 @@
 """Checks that the database still has the triggers that keep history append-only."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from django.apps import apps
 from django.db import connection
@@ -16,6 +17,7 @@ _IN_FORCE = {
 }
 
 
+@cache
 def guarded_tables() -> set[str]:
     return {
         apps.get_model(app, operation.model)._meta.db_table

@@ -89,9 +89,11 @@ def _run(title: str, checked: int, *checks: Iterator[str]) -> Result:
 def _guarded(check: Iterator[str]) -> list[str]:
     """A row too damaged to read is a fault like another, and stops no other check."""
     found: list[str] = []
-    try:
-        with transaction.atomic():
+    # Caught inside the savepoint, so that the check's cursors close before a rollback takes them.
+    with transaction.atomic():
+        try:
             found.extend(islice(check, FAULTS_LISTED))
-    except (ValueError, LookupError, TypeError, ArithmeticError, DatabaseError) as error:
-        found.append(_("A stored row cannot be read: %(cause)s") % {"cause": repr(error)[:200]})
+        except (ValueError, LookupError, TypeError, ArithmeticError, DatabaseError) as error:
+            found.append(_("A stored row cannot be read: %(cause)s") % {"cause": repr(error)[:200]})
+            transaction.set_rollback(True)
     return found

@@ -47,6 +47,7 @@ CASES = {
     "a journalled quantity": ("UPDATE book_positionchange SET long_before = 9 WHERE posting_id = {first} AND long_before > 0", "{name}: the journal's positions did not move"),
     "both sides of an old journal row": ("UPDATE book_positionchange SET long_before = 9, long_after = 18 WHERE posting_id = {first}", "did not begin where {name} ended"),
     "old journal rows removed": ("DELETE FROM book_positionchange WHERE posting_id = {first} AND long_before > 0", "did not begin where {name} ended"),
+    "a quantity too large to multiply": ("UPDATE book_positionchange SET long_before = 9223372036854775807 WHERE posting_id = {second}", "did not begin where"),
     "a merged journal row": ("UPDATE book_positionchange SET short_before = 11 WHERE posting_id = {merger} AND short_after = 0", "did not move by the contract factor"),
     "a reversal's quantity": ("UPDATE book_positionchange SET long_before = 1 WHERE posting_id = {reversal}", "not the mirror"),
     "a reversal's strike": ("UPDATE book_serieschange SET strike_before = 1 WHERE posting_id = {reversal}", "not the mirror"),

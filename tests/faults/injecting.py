@@ -1,4 +1,4 @@
-"""The faults. Each is aimed at work under way, and returns whether it is proven to have hit some."""
+"""The faults. Each is aimed at work under way, and returns whether it hit some."""
 
 import json
 import os

@@ -14,7 +14,7 @@ WORKERS = ("worker_a", "worker_b")
 
 
 class Rig:
-    """Each worker has one pool process and its own database role, which tells whose work is whose."""
+    """Each worker has one pool process and a database role that shows which work is its own."""
 
     def __init__(self, folder, postgres, redis, stack):
         self.postgres, self.redis, self.url = postgres, redis, postgres.create_database()

@@ -3,6 +3,7 @@
 import argparse
 import random
 import shutil
+import signal
 import sys
 import tempfile
 import time
@@ -104,6 +105,8 @@ def main():
     options = parser.parse_args()
     if options.faults < 1:
         parser.error("--faults must be at least 1")
+    # As on Ctrl-C, the servers and workers are stopped on the way out.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     folder, started = Path(tempfile.mkdtemp(prefix="exdate-soak-")), time.monotonic()
 
     def progress(line):

@@ -27,7 +27,8 @@ for address in ("/", reverse("actions:detail", args=[action.pk])):
     print("The disk is full" in client.get(address).text)
 """
 FAIL_ONE_CLASS = """
-CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'The disk is full'; END $$;
+CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql
+AS $$ BEGIN RAISE 'The disk is full'; END $$;
 CREATE TRIGGER fail BEFORE INSERT ON book_classchange
 FOR EACH ROW WHEN (NEW.symbol_before = 'BAD') EXECUTE FUNCTION fail()
 """

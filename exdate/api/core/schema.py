@@ -57,5 +57,9 @@ def described(operation: Operation) -> Any:
 
 def _success(operation: Operation) -> dict[Any, Any]:
     if operation.files:
-        return {(200, kind.partition(";")[0]): OpenApiTypes.BINARY for kind in operation.files}
+        kinds = (kind.partition(";")[0] for kind in operation.files)
+        return {
+            (200, kind): OpenApiTypes.OBJECT if kind == "application/json" else OpenApiTypes.BINARY
+            for kind in kinds
+        }
     return {operation.status: operation.rows(many=True) if operation.rows else operation.reply}

@@ -5,7 +5,6 @@ from typing import Any
 from django.http import Http404
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import OpenApiExample
 from rest_framework import serializers
 
 from adjustments import engine, rulebooks
@@ -19,7 +18,9 @@ from members.roles import STAFF
 routes = Routes("Calculator")
 
 MAX_DOCUMENTS = 1000
-_ONE_OR_MANY = {"oneOf": [{"type": "object"}, {"type": "array", "items": {"type": "object"}}]}
+_ONE_OR_MANY: dict[str, Any] = {
+    "oneOf": [{"type": "object"}, {"type": "array", "items": {"type": "object"}}]
+}
 _EXAMPLE = {
     "rulebook": "cdcc",
     "underlying": "HOU",
@@ -40,9 +41,8 @@ class Rulebook(Shape):
     EVERYONE,
     effect="none",
     schema={
-        "request": {"application/json": _ONE_OR_MANY},
+        "request": {"application/json": _ONE_OR_MANY | {"example": _EXAMPLE}},
         "responses": {200: _ONE_OR_MANY},
-        "examples": [OpenApiExample("A consolidation", _EXAMPLE, request_only=True)],
     },
 )
 def calculate(call: Call) -> Any:

@@ -61,7 +61,7 @@ CLASSES = [
         badge=lambda c: _TRADING[_trading(c)][1],
     ),
 ]
-_TRADING = {
+_TRADING: dict[str, tuple[Any, str, dict[str, bool]]] = {
     "normal": (pgettext_lazy("trading", "Normal"), "ok", {"active": True, "closing_only": False}),
     "closing": (_("Closing only"), "warn", {"active": True, "closing_only": True}),
     "ended": (_("No longer listed"), "", {"active": False}),

@@ -91,6 +91,8 @@ def _csv_cell(value: Any) -> str:
 
 def _write_cell(sheet: Any, line: int, column: int, value: Any, style: Any) -> int:
     """Write one cell, and return XlsxWriter's status, which is 0 if it fitted."""
+    if value is None:
+        return 0
     text = _text(value)
     is_figure = type(value) in (int, Decimal, Fraction) and not text.endswith("…")
     if is_figure and len(text.replace(".", "").lstrip("-0")) <= _SHEET_DIGITS:

@@ -6,12 +6,12 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from members.ui import formats
 from notices.delivery import recipients
 from notices.delivery.composing import compose, link
 from notices.delivery.models import Kind, Mail, Mailing
 from notices.delivery.recipients import Recipient
 from notices.models import Format, Notice, NoticeFile
+from notices.portal.summaries import stage_and_day
 
 # Mail servers refuse big messages, so a larger PDF is only linked.
 MAX_ATTACHMENT_BYTES = 5 * 2**20
@@ -37,13 +37,10 @@ def queue_notices(now: datetime) -> None:
 def _mail(notice: Notice, to: Recipient, touched: set[int], pdf: NoticeFile, now: datetime) -> Mail:
     assert to.firm is not None
     attached, affected = pdf.size <= MAX_ATTACHMENT_BYTES, to.firm.pk in touched
-    day = formats.day(notice.effective_date) if notice.effective_date else _("to be determined")
     names = {
         "number": notice.number,
         "title": notice.title,
         "venue": notice.venue.name,
-        "stage": notice.get_stage_display(),
-        "day": day,
         "firm": to.firm.name,
     }
     if affected:
@@ -61,7 +58,7 @@ def _mail(notice: Notice, to: Recipient, touched: set[int], pdf: NoticeFile, now
         subject=subject % names,
         paragraphs=[
             _("%(venue)s has published notice %(number)s.") % names,
-            notice.title + "\n" + _("%(stage)s. Effective date: %(day)s.") % names,
+            f"{notice.title}\n{stage_and_day(notice)}",
             standing % names,
             f"{link('portal:notice', notice.pk)}?language={pdf.language}",
             _("The PDF is attached.") if attached else _("Download the PDF:") + f"\n{download}",

@@ -27,7 +27,7 @@ def outbox(request: HttpRequest) -> HttpResponse:
         title=_("Outbox"),
         columns=[
             Column("queued_at", pgettext("mail", "Queued"), sort="pk"),
-            Column("address", pgettext("mail", "To"), sort=True),
+            Column("address", pgettext("mail", "To"), kind="code", sort=True),
             Column("subject", _("Subject"), link=lambda m: reverse("delivery:mail", args=[m.pk])),
             Column("status", _("Status"), value=Mail.get_status_display, badge=_tone),
             Column("attempts", _("Tries"), kind="num"),

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from django.db.models import BigIntegerField, F, Q, QuerySet, Sum
-from django.db.models.functions import Cast
+from django.db.models import F, Q, QuerySet, Sum
 
 from adjustments.book.columns import SCALE, unscale
 from adjustments.engine import exact
@@ -45,14 +44,16 @@ class Payments:
 
     def _summed(self, *by: str) -> QuerySet[Any]:
         # Whole units and the rest are summed apart: a scaled price times a position can overflow.
-        scaled = Cast("cash", BigIntegerField())
-        whole, rest = scaled / SCALE, scaled - scaled / SCALE * SCALE
+        whole = F("cash") / SCALE
+        rest = F("cash") - whole * SCALE
         sums = {"whole": Sum(self._net * whole), "rest": Sum(self._net * rest)}
         return self._paid.values_list(*by).annotate(**sums).order_by(*by)
 
 
-def as_amount(value: Fraction) -> Decimal:
-    return Decimal(exact.write(value, 2))
+@lru_cache(4096)
+def unscaled(stored: int) -> Decimal:
+    """Exact at any size. Remembered, since a statement repeats few figures many times."""
+    return Decimal(exact.write(unscale(stored), 2))
 
 
 def _payment(row: tuple[Any, ...]) -> Payment:
@@ -61,4 +62,4 @@ def _payment(row: tuple[Any, ...]) -> Payment:
 
 
 def _joined(whole: Any, rest: Any) -> Decimal:
-    return as_amount(int(whole) + unscale(int(rest)))
+    return unscaled(int(whole) * SCALE + int(rest))

@@ -17,7 +17,7 @@ from notices.portal.streams import ROWS_AT_ONCE, csv_chunks
 
 MEDIA_TYPES = {"csv": spreadsheets.CSV, "xlsx": spreadsheets.XLSX, "json": "application/json"}
 # A workbook is finished before its first byte is sent. The other two are streamed, with no limit.
-MAX_XLSX_LINES = 200_000
+MAX_XLSX_LINES = 100_000
 
 
 def filename(statement: Statement, kind: str) -> str:

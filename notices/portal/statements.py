@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet
+from django.db.models.functions import Cast
 
 from adjustments.book.models import ClassChange, PositionChange, Series
 from adjustments.engine.contracts import Deliverable, label_of
@@ -16,16 +16,17 @@ from adjustments.workflow.models import Application
 from members.models import Member, User
 from members.roles import STAFF, Role, require_role
 from notices.portal.models import StatementIndex
-from notices.portal.payments import Payments, as_amount
+from notices.portal.payments import Payments, unscaled
 from notices.portal.streams import ROWS_AT_ONCE
 
 ADJUSTED, RESTORED = "adjusted", "restored"
 MERGED, MERGED_INTO, CLOSED_OUT = "merged", "merged_into", "closed_out"
 EQUALISATION, CLOSE_OUT = "equalisation", "close_out"
 _QUANTITIES = ("long_before", "short_before", "long_after", "short_after")
+_PRICES = ("strike_before", "strike_after", "price_before", "price_after", "cash")
 _OF_SERIES = (
-    *(f"{name}_{side}" for name in ("class", "expiry", "strike") for side in ("before", "after")),
-    *("price_before", "price_after", "state_before", "state_after", "regrouped", "cash"),
+    *(f"{name}_{side}" for name in ("class", "expiry", "state") for side in ("before", "after")),
+    "regrouped",
 )
 
 
@@ -105,7 +106,7 @@ class Statement:
         """In order, to count and slice; ``line`` reads each."""
         rows = self._journal().filter(account__code=account) if account else self._journal()
         order = ("code", "class_before", "expiry_before", "strike_before", "right", "series_id")
-        return rows.order_by(*order).values("code", "right", *_QUANTITIES, *_OF_SERIES)
+        return rows.order_by(*order).values("code", "right", *_QUANTITIES, *_PRICES, *_OF_SERIES)
 
     def lines(self) -> Iterator[Line]:
         return map(self.line, self.rows().iterator(ROWS_AT_ONCE))
@@ -122,15 +123,15 @@ class Statement:
             class_after=_label(after.after),
             expiry_before=row["expiry_before"],
             expiry_after=row["expiry_after"],
-            strike_before=row["strike_before"] if option else None,
-            strike_after=row["strike_after"] if option else None,
+            strike_before=unscaled(row["strike_before"]) if option else None,
+            strike_after=unscaled(row["strike_after"]) if option else None,
             **{name: row[name] for name in _QUANTITIES},
             outcome=self._outcome(row),
-            price_before=None if option else row["price_before"],
-            price_after=None if option else row["price_after"],
+            price_before=None if option else _price(row["price_before"]),
+            price_after=None if option else _price(row["price_after"]),
             payment_kind=(CLOSE_OUT if closed else EQUALISATION) if cash else "",
-            payment_per_long=cash,
-            payment=cash and as_amount(Fraction(cash) * net),
+            payment_per_long=_price(cash),
+            payment=_price(cash and cash * net),
             currency=before.contract_class.currency,
         )
 
@@ -159,7 +160,11 @@ class Statement:
         )
         # These reuse the join above, so each is this posting's change to the series.
         of_series = {name: F(f"series__changes__{name}") for name in _OF_SERIES}
-        return rows.annotate(code=F("account__code"), right=F("series__right"), **of_series)
+        # Prices stay the scaled integers that are stored, which the database can multiply.
+        prices = {name: Cast(f"series__changes__{name}", BigIntegerField()) for name in _PRICES}
+        return rows.annotate(
+            code=F("account__code"), right=F("series__right"), **of_series, **prices
+        )
 
     @cached_property
     def _changes(self) -> dict[int, ClassChange]:
@@ -172,6 +177,10 @@ class Statement:
         if row["state_after"] == Series.State.OPEN:
             return MERGED_INTO if row["regrouped"] else ADJUSTED
         return MERGED if row["state_after"] == Series.State.MERGED else CLOSED_OUT
+
+
+def _price(stored: int | None) -> Decimal | None:
+    return None if stored is None else unscaled(stored)
 
 
 def _label(state: dict[str, Any]) -> str:

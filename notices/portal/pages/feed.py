@@ -14,10 +14,10 @@ from django.views.decorators.http import conditional_page, require_safe
 
 from members.access import actor_of, allow, public
 from members.roles import Role
-from members.ui import formats
 from notices.models import Notice
 from notices.portal import feed_keys
 from notices.portal.pages.readers import readers
+from notices.portal.summaries import stage_and_day
 
 ENTRIES = 200
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -78,17 +78,10 @@ def _respond(request: HttpRequest, usual: str) -> HttpResponse:
                 title=_NOT_XML.sub(" ", f"{notice.number} {notice.title}"),
                 link=f"{address}?language={notice.language_for()}",
                 unique_id=address,
-                description=_summary(notice),
+                description=stage_and_day(notice),
                 author_name=_NOT_XML.sub(" ", notice.venue.name),
                 pubdate=notice.published_at,
                 updateddate=notice.published_at,
                 categories=[notice.stage, notice.venue.code],
             )
     return HttpResponse(atom.writeString("utf-8"), atom.content_type)
-
-
-def _summary(notice: Notice) -> str:
-    """Readers take this as HTML, so it holds no word that a user wrote."""
-    day = formats.day(notice.effective_date) if notice.effective_date else _("to be determined")
-    values = {"stage": notice.get_stage_display(), "day": day}
-    return _("%(stage)s. Effective date: %(day)s.") % values

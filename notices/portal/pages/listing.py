@@ -21,6 +21,7 @@ from members.ui.lists import Column, Filter, Listing
 from notices.models import Notice, Stage
 from notices.portal import bundles, finding, streams
 from notices.portal.pages.readers import readers
+from notices.portal.summaries import effective_day
 
 _SHOWN: dict[str, Callable[[Any], Any]] = {
     "touching": lambda notices: notices.filter(touches_firm=True),
@@ -86,7 +87,7 @@ def _listing(request: HttpRequest) -> Listing:
         Column("title", _("Subject"), show=_subject),
         Column("stage", _("Stage"), value=_stage, badge=tone_of),
         Column("date", _("Issued"), sort=True),
-        Column("effective_date", _("Effective date"), sort=True),
+        Column("effective_date", _("Effective date"), sort=True, show=_effective),
     ]
     filters = [
         Filter(
@@ -140,6 +141,10 @@ def _subject(notice: Notice) -> str:
         notice.title,
         notice.venue.name,
     )
+
+
+def _effective(notice: Notice) -> str:
+    return format_html('<span class="nowrap">{}</span>', effective_day(notice))
 
 
 def _stage(notice: Any) -> str:

@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from adjustments.workflow.models import Application, Status
 from members.access import actor_of, allow
@@ -26,6 +26,10 @@ _OUTCOMES = {
     statements.MERGED: pgettext_lazy("series", "Merged away"),
     statements.MERGED_INTO: pgettext_lazy("series", "Takes in merged series"),
     statements.CLOSED_OUT: pgettext_lazy("series", "Closed out"),
+}
+_PAYMENTS = {
+    statements.EQUALISATION: gettext_lazy("Equalisation payment"),
+    statements.CLOSE_OUT: gettext_lazy("Close-out payment"),
 }
 
 
@@ -79,7 +83,8 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         "account": account,
         "by_account": by_account,
         "page": shown,
-        "lines": [(line, _OUTCOMES.get(line.outcome)) for line in lines],
+        "lines": [(x, _OUTCOMES.get(x.outcome), _PAYMENTS.get(x.payment_kind)) for x in lines],
+        "payment_kinds": [_PAYMENTS[kind] for kind in {x.payment_kind for x in lines} if kind],
         "has_futures": any(not line.right for line in lines),
         "has_options": any(line.right for line in lines),
         "has_payments": bool(statement.totals),

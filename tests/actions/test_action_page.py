@@ -89,7 +89,7 @@ def test_an_open_page_hears_nothing_until_something_changes(desk, split, operato
     desk.apply(split)
     page = poll()
     assert page.texts("//*[@id='announcer']") == ["Applied. The book is adjusted."]
-    assert "Series in the journal4" in page.text
+    assert "Series in the journal 4" in page.text
     (replaced,) = page.tree.xpath("//*[@id='poll']/@hx-select-oob")
     for selector in replaced.split(","):
         assert page.tree.xpath("//*[@id=$id]", id=selector[1:].partition(":")[0]), selector
@@ -173,9 +173,7 @@ def test_a_draft_beside_signed_off_terms_shows_its_changes_and_can_be_discarded(
     desk, split, operator
 ):
     page = operator.open("edit", desk.approve(split)).press("save", {"event.new": "4"})
-    assert "Changes from the signed-off terms New shares was 2 now 4" in page.text.replace(
-        "sNew", "s New"
-    )
+    assert "Changes from the signed-off terms New shares was 2 now 4" in page.text
     assert page.press("Discard the draft").action.current_revision.terms["event"]["new"] == "2"
 
 

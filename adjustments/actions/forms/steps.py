@@ -33,7 +33,6 @@ class DocumentForm(forms.Form):
 
 
 class FigureForm(forms.Form):
-    key = forms.ChoiceField(label=_("Figure"))
     value = NumberField(label=_("As they printed it"))
     source = forms.CharField(label=_("Published by"), max_length=200)
 
@@ -43,6 +42,7 @@ class FigureForm(forms.Form):
         self.offers = bool(ours)
         choices = [("", "—"), *((key, say(figure.label)) for key, figure in ours.items())]
         self.fields["key"] = forms.ChoiceField(label=_("Figure"), choices=choices)
+        self.order_fields(["key"])
 
 
 class KeyingForm(forms.Form):

@@ -70,7 +70,8 @@ def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
     if due is None and kind != Kind.CORRECTION:
         messages.info(request, _("This action has left no follow-up to enter."))
         return redirect("actions:detail", pk)
-    query = {"security": parent.security.symbol, "kind": due.kind if due else kind, "parent": pk}
+    wanted = due.kind if due else Kind.CORRECTION.value
+    query = {"security": parent.security.symbol, "kind": wanted, "parent": str(pk)}
     return redirect(f"{reverse('actions:new')}?{urlencode(query)}")
 
 

@@ -1,4 +1,7 @@
-"""What staff add beside the terms: documents, comments and figures published elsewhere."""
+"""What staff add beside the terms: documents, comments and figures published elsewhere.
+
+A refused form is drawn at these addresses, so a GET, as after a change of language, shows the page.
+"""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -9,7 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from adjustments.actions.forms.steps import CommentForm, DocumentForm, FigureForm
-from adjustments.actions.pages.common import find, report_or_problem
+from adjustments.actions.pages.common import find, posted, report_or_problem
 from adjustments.actions.pages.detail import action_page
 from adjustments.workflow import annotating
 from members.access import actor_of, allow
@@ -22,9 +25,8 @@ def _back(pk: int, anchor: str) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, Role.APPROVER)
-@require_POST
 def attach(request: HttpRequest, pk: int) -> HttpResponse:
-    action, form = find(pk), DocumentForm(request.POST, request.FILES)
+    action, form = find(pk), DocumentForm(posted(request), request.FILES or None)
     if form.is_valid():
         file = form.cleaned_data["file"]
         with refusals_on(form):
@@ -42,9 +44,8 @@ def attach(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, Role.APPROVER)
-@require_POST
 def comment(request: HttpRequest, pk: int) -> HttpResponse:
-    action, form = find(pk), CommentForm(request.POST)
+    action, form = find(pk), CommentForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
             annotating.comment(
@@ -55,11 +56,10 @@ def comment(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @allow(Role.OPERATOR, Role.APPROVER)
-@require_POST
 def add_figure(request: HttpRequest, pk: int) -> HttpResponse:
     action, now = find(pk), timezone.now()
     report = report_or_problem(action, action.current_revision, now)
-    form = FigureForm(report if isinstance(report, dict) else None, request.POST)
+    form = FigureForm(report if isinstance(report, dict) else None, posted(request))
     if form.is_valid():
         with refusals_on(form):
             annotating.enter_outside_figure(

@@ -79,9 +79,9 @@ def _entries(actor: User, action: Action, now: datetime) -> Entries:
         yield f"announcements/{delivery.pk}-{_safe(delivery.filename)}", [bytes(delivery.content)]
     for application in Application.objects.filter(action=action):
         yield from _application(application)
-    for notice in action.notices.select_related("venue").order_by("pk"):
+    for notice in action.notices.order_by("pk"):
         for file in notice.files.iterator(chunk_size=1):
-            yield f"notices/{notice.venue.code}/{_safe(file.filename)}", [bytes(file.content)]
+            yield f"notices/{_safe(file.filename)}", [bytes(file.content)]
     yield "audit.json", _json(list(_audit_entries(action)))
 
 

@@ -8,6 +8,7 @@ from adjustments.workflow import reports
 from adjustments.workflow.models import Action, Application, Revision
 from adjustments.workflow.terms import flattened
 from exdate.assurance import verifying
+from members.audit_labels import label_of
 from members.models import User
 
 
@@ -37,8 +38,10 @@ def context(actor: User, action: Action, now: datetime) -> dict[str, Any]:
             "positions": posting.position_changes.count(),
         },
         "attachments": action.attachments.defer("content").order_by("pk"),
-        "notices": action.notices.select_related("venue").order_by("pk"),
-        "entries": [entry for entry, _previous in verifying.entries_with_previous(action)],
+        "notices": action.notices.order_by("pk"),
+        "entries": [
+            (entry, label_of(entry.verb)) for entry, _ in verifying.entries_with_previous(action)
+        ],
     }
 
 

@@ -41,7 +41,7 @@ class Operation:
     status: int = 200
     # "none" is a POST that only reads. "stepwise" cannot be held in one transaction.
     effect: Literal["none", "atomic", "stepwise"] = "atomic"
-    # A read sees one state of the book, and cannot write, unless it takes its own snapshot.
+    # Whether a read sees one state of the book, in which it cannot write.
     snapshot: bool = True
     # Whether EXDATE_PUBLIC_NOTICES opens it to all.
     public: bool = False

@@ -40,6 +40,7 @@ class Rulebook(Shape):
     "calculator/",
     EVERYONE,
     effect="none",
+    snapshot=False,
     schema={
         "request": {"application/json": _ONE_OR_MANY | {"example": _EXAMPLE}},
         "responses": {200: _ONE_OR_MANY},

@@ -1,5 +1,6 @@
 """The desk's own views: what needs me, what is owed, the calendar and the search box."""
 
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -122,7 +123,7 @@ def get_calendar(call: Call) -> dict[str, Any]:
         years = {"first": calendars.FIRST_YEAR + 1, "last": calendars.LAST_YEAR - 1}
         raise Refused(_("Enter a date from %(first)s to %(last)s.") % years, field="month")
     venue = call.query.get("venue")
-    month = months.month_of(call.now.date().replace(year, number, 1), venue=venue)
+    month = months.month_of(date(year, number, 1), venue=venue)
     days = [day for week in month.weeks for day in week if day.day.month == number]
     return {"days": days, "undated": months.undated(venue=venue), "gaps": month.gaps}
 

@@ -1,6 +1,7 @@
 """Schemathesis, in this process, against our own application.
 
-For a longer run, as each role: ``API_FUZZ_EXAMPLES=100 pytest tests/api/test_fuzzing.py -s``.
+For a longer run, as each role that an operation admits:
+``API_FUZZ_EXAMPLES=100 pytest tests/api/test_fuzzing.py -s``.
 """
 
 import os
@@ -8,6 +9,7 @@ import random
 import re
 from collections import Counter
 from copy import deepcopy
+from itertools import cycle
 
 import pytest
 import schemathesis
@@ -22,7 +24,6 @@ from schemathesis.specs.openapi import checks
 
 from adjustments.workflow.models import Action
 from exdate.api.reference import openapi
-from members.roles import Role
 from tests.api import world
 from tests.api.client import token_for
 from tests.api.test_access import ROLES_OF
@@ -86,8 +87,7 @@ ODD = [
 class Realism:
     """Random ids, names and terms would be refused at once, so most give way to real ones."""
 
-    def __init__(self, role):
-        self.role = role
+    def __init__(self):
         self.ids = {
             name: list(apps.get_model(label).objects.order_by("pk").values_list("pk", flat=True))
             for name, label in MODELS.items()
@@ -133,12 +133,13 @@ def application(settings, monkeypatch):
     return WSGIHandler()
 
 
-def fuzz(operation, headers, realism, statuses, failures):
+def fuzz(operation, tokens, realism, statuses, failures):
     modes = [operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode]
+    in_turn = cycle(tokens)
 
-    @seed(f"{realism.role} {connection.vendor}")
+    @seed(f"{operation.label} {connection.vendor}")
     @settings(
-        max_examples=(LONG_RUN or 2) * (3 if operation.body else 1),
+        max_examples=max((LONG_RUN or 2) * (3 if operation.body else 1), len(tokens)),
         database=None,
         deadline=None,
         phases=[Phase.generate],
@@ -146,9 +147,9 @@ def fuzz(operation, headers, realism, statuses, failures):
     )
     @given(st.one_of(modes), st.integers(0, 2**32))
     def probe(case, roll):
-        realism.lend(case, random.Random(f"{realism.role} {operation.label} {roll}"))
+        realism.lend(case, random.Random(f"{operation.label} {roll}"))
         with transaction.atomic():
-            response = case.call(headers=headers)
+            response = case.call(headers={"Authorization": f"Token {next(in_turn)}"})
             transaction.set_rollback(True)
         statuses[response.status_code] += 1
         try:
@@ -159,8 +160,7 @@ def fuzz(operation, headers, realism, statuses, failures):
     probe()
 
 
-@pytest.mark.parametrize("role", Role.values if LONG_RUN else ["whoever may"])
-def test_no_request_gets_a_server_error_or_a_reply_outside_the_schema(demo_desk, application, role):
+def test_no_request_gets_a_server_error_or_a_reply_outside_the_schema(demo_desk, application):
     tokens = {name: token_for(user) for name, user in world.populate(demo_desk).items()}
     document = deepcopy(openapi())
     # Our own token is sent, so there is no need to invent any.
@@ -168,13 +168,11 @@ def test_no_request_gets_a_server_error_or_a_reply_outside_the_schema(demo_desk,
     for entry in (entry for path in document["paths"].values() for entry in path.values()):
         del entry["security"]
     schema = schemathesis.openapi.from_dict(document)
-    schema.app, realism, statuses, failures = application, Realism(role), Counter(), {}
+    schema.app, realism, statuses, failures = application, Realism(), Counter(), {}
     for operation in (found.ok() for found in schema.get_all_operations()):
         allowed = ROLES_OF[operation.definition.raw["operationId"]]
-        if LONG_RUN and role not in allowed:
-            continue
-        token = tokens[role if LONG_RUN else allowed[0]]
-        fuzz(operation, {"Authorization": f"Token {token}"}, realism, statuses, failures)
-    print(role, statuses.total(), sorted(statuses.items()))
+        callers = [tokens[role] for role in (allowed if LONG_RUN else allowed[:1])]
+        fuzz(operation, callers, realism, statuses, failures)
+    print(statuses.total(), "requests:", sorted(statuses.items()))
     assert not failures, "\n".join(failures.values())
     assert sum(n for status, n in statuses.items() if status < 300) > statuses.total() / 5

@@ -108,6 +108,8 @@ def test_staff_get_a_marked_draft_that_takes_no_number_and_members_do_not(desk, 
     assert "PROJET" in text
     assert "10,00 $ 6,67 $" in text
     assert "Options OTHER" in text_of(client.get(address, {"venue": "OCC"}).content)
+    drafts = tag("draft_notice action report", action=action, report=desk.report(action))
+    assert f'href="{address}?venue=CDCC"' in drafts
     assert not Notice.objects.exists()
 
     desk.approve(action)

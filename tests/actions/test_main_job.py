@@ -99,7 +99,7 @@ def enter_hou(page, effective):
     page.get_by_role("button", name="Attach the document").click()
     page.get_by_role("link", name="circular.txt").wait_for()
     page.get_by_role("button", name="Submit for sign-off").click()
-    page.get_by_text("It is submitted.").wait_for()
+    page.get_by_text("It is submitted for sign-off.").wait_for()
 
 
 def sign_off(page, effective):

@@ -35,7 +35,7 @@ def _step(
 @allow(Role.OPERATOR)
 @require_POST
 def submit(request: HttpRequest, pk: int) -> HttpResponse:
-    done = _("It is submitted. Somebody else must now sign it off.")
+    done = _("It is submitted for sign-off.")
     return _step(request, pk, drafting.submit, done, edit=edit_seen(request))
 
 

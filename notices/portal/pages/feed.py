@@ -26,7 +26,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 @readers
 @conditional_page
 def feed(request: HttpRequest) -> HttpResponse:
-    return _respond(request, translation.get_language())
+    return _respond(request, translation.get_language() or settings.LANGUAGE_CODE)
 
 
 @public

@@ -16,7 +16,7 @@ from adjustments.book.classes import State, state_of
 from adjustments.book.models import ClassChange, ContractClass
 from adjustments.imports.models import Import, Kind
 from adjustments.workflow.models import Action, Application
-from exdate.assurance.journal import differing, fault, series_named
+from exdate.assurance.journal import among, differing, fault, series_named
 from members.models import AuditEntry
 
 # An administrator may amend the rest of a class's state, such as its limit.
@@ -28,9 +28,9 @@ _LEFT_BY = f"""
     JOIN book_positionchange j ON j.posting_id = c.posting_id AND j.series_id = c.series_id
     WHERE c.posting_id = %s AND c.class_after_id = %s AND {_LIVE}
 """
-_IN_BOOK = f"""
-    SELECT p.series_id, p.account_id, p.long, p.short FROM book_serieschange c
-    JOIN book_position p ON p.series_id = c.series_id
+_IN_BOOK = "SELECT series_id, account_id, long, short FROM book_position WHERE series_id"
+_ADJUSTED = f"""
+    SELECT c.series_id FROM book_serieschange c
     WHERE c.posting_id = %s AND c.class_after_id = %s AND {_LIVE}
 """
 _IN_BOTH = f"""
@@ -54,9 +54,9 @@ _SERIES_BREAKS = """
        OR c.state_after <> COALESCE(n.state_before, s.state)
 """
 _REPRICED = """
-    SELECT s.id FROM book_serieschange c JOIN book_series s ON s.id = c.series_id
-    WHERE c.posting_id = %s AND c.class_after_id = %s
-      AND COALESCE(s.price, -1) <> COALESCE(c.price_after, -1)
+    SELECT c.series_id FROM book_serieschange c WHERE c.posting_id = %s AND c.class_after_id = %s
+    AND COALESCE(c.price_after, -1)
+        <> (SELECT COALESCE(s.price, -1) FROM book_series s WHERE s.id = c.series_id)
 """
 _HELD_THOUGH_GONE = """
     SELECT s.id FROM book_series s WHERE s.state IN ('dropped', 'merged', 'closed')
@@ -117,7 +117,7 @@ def _end_faults(
     yield from fault(c, text, _changed_terms(change.after, state_of(c)))
     if not reloaded:
         text = _("its positions are not those that %(action)s left.") % names
-        yield from fault(c, text, differing(_LEFT_BY, _IN_BOOK, keys * 2))
+        yield from fault(c, text, differing(_LEFT_BY, f"{_IN_BOOK} {among(_ADJUSTED)}", keys * 2))
     if c.last_import == change.after["last_import"]:
         text = _("its prices are not those that %(action)s left.") % names
         yield from fault(c, text, series_named(_REPRICED, keys))

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+from django.db import connection
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -25,12 +26,27 @@ _JOURNAL = """
 """
 
 
+def _fetch(query: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
+    """Statistics know nothing of tonight's posting, and a loop planned for one row takes hours."""
+    if connection.vendor != "postgresql":
+        return sql.fetch(query, parameters)
+    sql.execute("SET LOCAL enable_nestloop = off; SET LOCAL jit = off; SET LOCAL work_mem = '64MB'")
+    rows = sql.fetch(query, parameters)
+    sql.execute("SET LOCAL enable_nestloop TO DEFAULT")
+    return rows
+
+
+def among(query: str) -> str:
+    """``IN (query)``, in the form that looks each id up in an index and reads no whole table."""
+    return f"= ANY(ARRAY({query}))" if connection.vendor == "postgresql" else f"IN ({query})"
+
+
 def differing(one: str, other: str, parameters: Sequence[Any]) -> list[str]:
     """Name the positions on which two queries of (series, account, long, short) disagree.
 
     A row that one side lacks counts as flat. One grouping does it, and spills to disk if it must.
     """
-    rows = sql.fetch(
+    rows = _fetch(
         f"""
         WITH one (series, account, l, s) AS ({one}), other (series, account, l, s) AS ({other})
         SELECT series, account, COUNT(*) OVER () FROM (
@@ -46,7 +62,7 @@ def differing(one: str, other: str, parameters: Sequence[Any]) -> list[str]:
 
 def series_named(query: str, parameters: Sequence[Any]) -> list[str]:
     """Name the first few of the series whose ids a query gives."""
-    rows = sql.fetch(
+    rows = _fetch(
         f"WITH found (id) AS ({query}) SELECT id, COUNT(*) OVER () FROM found"
         f" ORDER BY 1 LIMIT {NAMED}",
         parameters,
@@ -98,7 +114,7 @@ def posting_faults(actions: QuerySet[Action]) -> Iterator[str]:
 
 
 def _arithmetic_faults(name: str, posting: int) -> Iterator[str]:
-    in_place = sql.fetch(
+    in_place = _fetch(
         f"""SELECT j.series_id, j.account_id, COUNT(*) OVER () FROM book_positionchange j
         LEFT JOIN book_serieschange c ON c.posting_id = j.posting_id AND c.series_id = j.series_id
         WHERE j.posting_id = %s AND (c.series_id IS NULL OR NOT c.regrouped AND (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, transaction
 from django.utils.translation import gettext as _
 
 from adjustments.book import sql
@@ -28,8 +28,6 @@ class Result:
 
 def verify() -> list[Result]:
     with sql.consistent_read():
-        if connection.vendor == "postgresql":
-            sql.execute("SET LOCAL work_mem = '64MB'; SET LOCAL jit = off")
         actions = Action.objects.all()
         return [
             _run(_("Audit entries"), AuditEntry.objects.count(), audit.chain_breaks()),

@@ -1,0 +1,33 @@
+"""``verify`` often runs just after an adjustment, before PostgreSQL has counted the new rows."""
+
+import pytest
+
+from adjustments.book import sql
+from adjustments.book.models import Position, Series
+from tests.assurance.history import faults
+from tests.desk_support import EXPIRY
+from tests.engine.documents import split
+
+ROWS_READ = """
+    SELECT SUM(seq_tup_read + COALESCE(idx_tup_fetch, 0)) FROM pg_stat_xact_user_tables
+    WHERE relname IN ('book_position', 'book_positionchange', 'book_series', 'book_serieschange')
+"""
+
+
+@pytest.mark.on_postgres
+def test_verify_reads_each_row_a_few_times_although_statistics_are_stale(desk):
+    listed, accounts = desk.list_class("ABC", []), [desk.account("ALDER", n) for n in "12345"]
+    series = Series.objects.bulk_create(
+        Series(contract_class=listed, generation=0, expiry=EXPIRY, strike=12 * n, right="C")
+        for n in range(1, 401)
+    )
+    positions = Position.objects.bulk_create(
+        Position(series=one, account=a, long=1, short=1) for one in series for a in accounts
+    )
+    first = desk.run("ABC", split(2, 1))
+    sql.execute("ANALYZE book_position, book_positionchange, book_series, book_serieschange")
+    desk.reverse(first)
+    [(before,)] = sql.fetch(ROWS_READ)
+    assert faults() == []
+    [(after,)] = sql.fetch(ROWS_READ)
+    assert len(positions) < after - before < 40 * len(positions)

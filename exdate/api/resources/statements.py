@@ -41,10 +41,10 @@ class StatementSummary(Shape):
 
 class StatementClass(Shape):
     class_before = serializers.CharField()
-    multiplier_before = Figure()
+    multiplier_before = Figure(allow_null=True)
     deliverable_before = serializers.CharField()
     class_after = serializers.CharField()
-    multiplier_after = Figure()
+    multiplier_after = Figure(allow_null=True)
     deliverable_after = serializers.CharField()
     currency = serializers.CharField()
 

@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from adjustments.book import reference
@@ -23,7 +24,16 @@ def venue_code(**options: Any) -> Named:
     return Named("code", queryset=Venue.objects.all(), help_text="A venue's code.", **options)
 
 
+# The schema's own "time" format would promise an offset from UTC.
+@extend_schema_field({"type": "string", "pattern": "^[0-2][0-9]:[0-5][0-9]", "example": "16:00:00"})
+class LocalTime(serializers.TimeField):
+    pass
+
+
 class VenueSerializer(Row):
+    opens_at = LocalTime(help_text="In the venue's time zone.")
+    closes_at = LocalTime(help_text="In the venue's time zone.")
+
     class Meta:
         model = Venue
         fields = (
@@ -37,8 +47,8 @@ class VenueChange(Body):
     rulebook = serializers.CharField(max_length=64)
     calendar = optional_text(32)
     time_zone = serializers.CharField(max_length=64)
-    opens_at = serializers.TimeField(required=False)
-    closes_at = serializers.TimeField(required=False)
+    opens_at = LocalTime(required=False)
+    closes_at = LocalTime(required=False)
 
 
 class NewVenue(VenueChange):

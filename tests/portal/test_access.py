@@ -17,7 +17,7 @@ def test_the_setting_opens_notices_to_the_public_and_nothing_else(desk, notice, 
     roleless = client_of(make_user("roleless"))
 
     def answers(who, addresses):
-        return {who.get(address, {"firm": "ALDER"}).status_code for address in addresses}
+        return {who.get(address, {"member": "ALDER"}).status_code for address in addresses}
 
     assert (answers(client, notices + private), answers(roleless, notices + private)) == (
         {302},

@@ -221,11 +221,11 @@ def test_a_member_never_reaches_another_firms_statement(desk):
         address = f"/statements/{action.pk}/{tail}"
         own = alder.get(address).getvalue()
         assert (b"0001" in own, b"BIRCH" in own) == (True, False)
-        assert alder.get(address, {"firm": "BIRCH"}).status_code == 404
+        assert alder.get(address, {"member": "BIRCH"}).status_code == 404
         assert cedar.get(address).status_code == 404
-        assert b"BIRCH-ONLY" in auditor.get(address, {"firm": "BIRCH"}).getvalue()
+        assert b"BIRCH-ONLY" in auditor.get(address, {"member": "BIRCH"}).getvalue()
     assert "Nothing matches" in alder.get(f"/statements/{action.pk}/?account=BIRCH-ONLY").text
-    assert alder.get("/statements/?firm=BIRCH").status_code == 404
+    assert alder.get("/statements/?member=BIRCH").status_code == 404
     assert action.reference in alder.get("/statements/").text
     assert action.reference not in cedar.get("/statements/").text
 

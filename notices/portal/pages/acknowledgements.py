@@ -63,4 +63,4 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _statements(row: acknowledging.Standing) -> str:
-    return f"{reverse('portal:statements')}?{urlencode({'firm': row.firm.code})}"
+    return f"{reverse('portal:statements')}?{urlencode({'member': row.firm.code})}"

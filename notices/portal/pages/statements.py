@@ -1,4 +1,4 @@
-"""A firm's statements. Staff name the firm with ``?firm=CODE``."""
+"""A firm's statements. Staff name the firm with ``?member=CODE``."""
 
 from typing import Any
 
@@ -35,7 +35,7 @@ _PAYMENTS = {
 
 @allow(Role.MEMBER, *STAFF)
 def statement_list(request: HttpRequest) -> HttpResponse:
-    if actor_of(request).has_role(*STAFF) and not request.GET.get("firm"):
+    if actor_of(request).has_role(*STAFF) and not request.GET.get("member"):
         return _choose_firm(request)
     firm, day = _firm(request), "posting__effective_date"
     return Listing(
@@ -111,7 +111,7 @@ def download(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
 
 def _choose_firm(request: HttpRequest) -> HttpResponse:
     def link(firm: Member) -> str:
-        return f"?{urlencode({'firm': firm.code})}"
+        return f"?{urlencode({'member': firm.code})}"
 
     return Listing(
         request,
@@ -127,7 +127,7 @@ def _choose_firm(request: HttpRequest) -> HttpResponse:
 
 
 def _firm(request: HttpRequest) -> Member:
-    firm = statements.firm_for(actor=actor_of(request), code=request.GET.get("firm", ""))
+    firm = statements.firm_for(actor=actor_of(request), code=request.GET.get("member", ""))
     if firm is None:
         raise Http404
     return firm
@@ -140,8 +140,8 @@ def _statement(request: HttpRequest, pk: int) -> statements.Statement:
 
 
 def _firm_query(request: HttpRequest) -> str:
-    code = request.GET.get("firm")
-    return f"?{urlencode({'firm': code})}" if code else ""
+    code = request.GET.get("member")
+    return f"?{urlencode({'member': code})}" if code else ""
 
 
 def _address(request: HttpRequest, name: str, pk: int) -> str:

@@ -1,23 +1,17 @@
 """A file of messages, in either standard and any usual encoding."""
 
-import codecs
 import re
 from itertools import islice
 
 from adjustments.announcements import mt564, seev
 from adjustments.announcements.message import Piece, Unreadable
 from adjustments.engine.text import Text
+from adjustments.tabular.encoding import STRAY_BYTES, marked_encoding
 
 MAX_MEGABYTES = 10
 MAX_BYTES = MAX_MEGABYTES * 1024 * 1024
 MAX_MESSAGES = 2000
 
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Marks of files joined end to end, and the frames and padding of the DOS-PCC batch format.
 _FRAMING = dict.fromkeys(map(ord, "\ufeff\u200b\x01\x03\x1a")) | {0xA0: " ", 0x0C: " "}
 
@@ -46,9 +40,8 @@ def read(data: bytes) -> list[Piece]:
 
 
 def _decode(data: bytes) -> str:
-    for bom, encoding in _BOMS:
-        if data.startswith(bom):
-            return data.decode(encoding, "replace")
+    if encoding := marked_encoding(data):
+        return data.decode(encoding, "replace")
     if re.match(rb"(?:[^\0]\0){4}", data):
         return data.decode("utf-16-le", "replace")
     if re.match(rb"(?:\0[^\0]){4}", data):
@@ -62,4 +55,6 @@ def _decode(data: bytes) -> str:
             data,
             re.IGNORECASE,
         )
-        return data.decode(declared[1].decode() if declared else "cp1252", "replace")
+        if declared:
+            return data.decode(declared[1].decode(), "replace")
+        return data.decode("utf-8", STRAY_BYTES)

@@ -30,14 +30,21 @@ def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error("exdate-stray-bytes", _stray_bytes)
+# An error handler for UTF-8, which reads what is not UTF-8 as Windows-1252.
+STRAY_BYTES = "exdate-stray-bytes"
+codecs.register_error(STRAY_BYTES, _stray_bytes)
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte-order mark says so."""
+    return next((name for mark, name in _MARKS if start.startswith(mark)), None)
 
 
 def detect(path: Path, chosen: str) -> tuple[str, str]:
     """The ``encoding`` and ``errors`` to open the file with."""
     with path.open("rb") as file:
         start = file.read(1024)
-    wide = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    wide = marked_encoding(start)
     if not wide and start.count(0) > len(start) // 4:
         wide = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     decoder, is_utf8 = codecs.getincrementaldecoder("utf-8")(), not wide
@@ -79,7 +86,7 @@ def _western(path: Path) -> tuple[str, str]:
             option="encoding",
             choices=[(name, str(label)) for name, label in ENCODINGS.items()],
         )
-    return ("utf-8-sig", "exdate-stray-bytes") if mixed else ("cp1252", "replace")
+    return ("utf-8-sig", STRAY_BYTES) if mixed else ("cp1252", "replace")
 
 
 def _blocks(path: Path, *, whole_lines: bool = False) -> Iterator[bytes]:

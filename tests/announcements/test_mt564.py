@@ -40,6 +40,11 @@ def test_files_as_networks_and_people_save_them_give_the_same_terms(content):
     assert [result["event"]["new"] for result in read_all(content)] == ["2", "3"]
 
 
+def test_one_byte_of_another_code_page_spoils_no_other_letter():
+    content = split(security="SOCIÉTÉ NO?L").encode().replace(b"?", "Ë".encode("cp1252"))
+    assert read(content)["security"]["name"] == "SOCIÉTÉ NOËL"
+
+
 def test_a_security_may_span_lines_and_have_no_isin():
     result = read(split(security="/US/000000001\nEXAMPLE MINING\nCLASS A"))
     assert result["isin"] is None

@@ -22,11 +22,7 @@ _POSITIONS = """
     FROM book_serieschange c JOIN book_position p ON p.series_id = c.series_id
     WHERE c.posting_id = %s
 """
-_REGROUPED_JOURNAL = """
-    FROM book_serieschange c
-    JOIN book_positionchange j ON j.posting_id = c.posting_id AND j.series_id = c.series_id
-    WHERE c.posting_id = %s AND c.regrouped
-"""
+_REGROUPED = "SELECT series_id FROM book_serieschange WHERE posting_id = %s AND regrouped"
 
 
 def open_interest_promised(posting_id: int) -> tuple[int, int]:
@@ -96,16 +92,14 @@ def write_positions(posting_id: int) -> None:
           AND NOT c.regrouped AND c.factor <> 1""",
         [posting_id],
     )
-    sql.execute(
-        """DELETE FROM book_position WHERE series_id IN
-        (SELECT series_id FROM book_serieschange WHERE posting_id = %s AND regrouped)""",
-        [posting_id],
-    )
+    sql.execute(f"DELETE FROM book_position WHERE series_id IN ({_REGROUPED})", [posting_id])
+    # Not a join: PostgreSQL expects one row of a new posting, and would reread it for each series.
     sql.execute(
         f"""INSERT INTO book_position (series_id, account_id, long, short)
-        SELECT j.series_id, j.account_id, j.long_after, j.short_after
-        {_REGROUPED_JOURNAL} AND j.long_after + j.short_after > 0""",
-        [posting_id],
+        SELECT series_id, account_id, long_after, short_after FROM book_positionchange
+        WHERE posting_id = %s AND series_id {sql.among(_REGROUPED)}
+          AND long_after + short_after > 0""",
+        [posting_id] * 2,
     )
 
 

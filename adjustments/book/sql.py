@@ -23,6 +23,11 @@ def fetch(statement: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...
         return cursor.fetchall()
 
 
+def among(query: str) -> str:
+    """``IN (query)``, in the form that looks each id up in an index and reads no whole table."""
+    return f"= ANY(ARRAY({query}))" if connection.vendor == "postgresql" else f"IN ({query})"
+
+
 def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Stream rows, as the database stores them, into a table: by COPY on PostgreSQL."""
     names = ", ".join(map(connection.ops.quote_name, columns))

@@ -16,7 +16,7 @@ from adjustments.book.classes import State, state_of
 from adjustments.book.models import ClassChange, ContractClass
 from adjustments.imports.models import Import, Kind
 from adjustments.workflow.models import Action, Application
-from exdate.assurance.journal import among, differing, fault, series_named
+from exdate.assurance.journal import differing, fault, series_named
 from members.models import AuditEntry
 
 # An administrator may amend the rest of a class's state, such as its limit.
@@ -117,7 +117,9 @@ def _end_faults(
     yield from fault(c, text, _changed_terms(change.after, state_of(c)))
     if not reloaded:
         text = _("its positions are not those that %(action)s left.") % names
-        yield from fault(c, text, differing(_LEFT_BY, f"{_IN_BOOK} {among(_ADJUSTED)}", keys * 2))
+        yield from fault(
+            c, text, differing(_LEFT_BY, f"{_IN_BOOK} {sql.among(_ADJUSTED)}", keys * 2)
+        )
     if c.last_import == change.after["last_import"]:
         text = _("its prices are not those that %(action)s left.") % names
         yield from fault(c, text, series_named(_REPRICED, keys))

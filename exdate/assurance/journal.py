@@ -36,11 +36,6 @@ def _fetch(query: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
     return rows
 
 
-def among(query: str) -> str:
-    """``IN (query)``, in the form that looks each id up in an index and reads no whole table."""
-    return f"= ANY(ARRAY({query}))" if connection.vendor == "postgresql" else f"IN ({query})"
-
-
 def differing(one: str, other: str, parameters: Sequence[Any]) -> list[str]:
     """Name the positions on which two queries of (series, account, long, short) disagree.
 

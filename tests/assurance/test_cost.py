@@ -1,4 +1,4 @@
-"""``verify`` often runs just after an adjustment, before PostgreSQL has counted the new rows."""
+"""Work on a new posting, of which PostgreSQL's statistics know nothing, must stay linear."""
 
 import pytest
 
@@ -15,7 +15,7 @@ ROWS_READ = """
 
 
 @pytest.mark.on_postgres
-def test_verify_reads_each_row_a_few_times_although_statistics_are_stale(desk):
+def test_a_reversal_and_verify_read_each_row_only_a_few_times(desk):
     listed, accounts = desk.list_class("ABC", []), [desk.account("ALDER", n) for n in "12345"]
     series = Series.objects.bulk_create(
         Series(contract_class=listed, generation=0, expiry=EXPIRY, strike=12 * n, right="C")
@@ -26,8 +26,10 @@ def test_verify_reads_each_row_a_few_times_although_statistics_are_stale(desk):
     )
     first = desk.run("ABC", split(2, 1))
     sql.execute("ANALYZE book_position, book_positionchange, book_series, book_serieschange")
+    [(start,)] = sql.fetch(ROWS_READ)
     desk.reverse(first)
-    [(before,)] = sql.fetch(ROWS_READ)
+    [(reversed_,)] = sql.fetch(ROWS_READ)
     assert faults() == []
-    [(after,)] = sql.fetch(ROWS_READ)
-    assert len(positions) < after - before < 40 * len(positions)
+    [(verified,)] = sql.fetch(ROWS_READ)
+    assert len(positions) < reversed_ - start < 40 * len(positions)
+    assert len(positions) < verified - reversed_ < 40 * len(positions)

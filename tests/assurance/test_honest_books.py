@@ -1,5 +1,7 @@
 """``verify`` raises no false alarm, whatever the desk has done."""
 
+from inspect import signature
+
 import pytest
 
 from adjustments.book import reference
@@ -11,7 +13,11 @@ from tests.engine.documents import cash, split
 from tests.imports.books import load
 from tests.workflow import test_book, test_properties
 
-STORIES = {name[5:]: test for name, test in vars(test_book).items() if name.startswith("test_")}
+STORIES = {
+    name.removeprefix("test_"): test
+    for name, test in vars(test_book).items()
+    if name.startswith("test_") and list(signature(test).parameters) == ["desk"]
+}
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Fixtures that every area shares. tests/desk_support.py has the class behind ``desk``."""
 
 import pytest
+from django.core.cache import cache
 from django.db.backends.sqlite3 import base as sqlite
 
 from tests.desk_support import Desk
@@ -19,6 +20,13 @@ def demo_desk(desk):
 
     build_book(desk.now)
     return desk
+
+
+@pytest.fixture(autouse=True)
+def fresh_rate_limits(settings):
+    """Rate limits count in the cache, so no test inherits another's count."""
+    settings.CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+    cache.clear()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,7 +1,6 @@
 import pytest
 
 from tests.api.world import populate
-from tests.members.conftest import fresh_rate_limits  # noqa: F401
 
 
 @pytest.fixture

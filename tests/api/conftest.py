@@ -2,7 +2,6 @@ import pytest
 
 from tests.api.client import Api
 from tests.desk_support import make_user
-from tests.members.conftest import fresh_rate_limits  # noqa: F401
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import datetime as dt
 from decimal import Decimal, localcontext
 from fractions import Fraction
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from babel import dates, numbers
@@ -21,11 +22,9 @@ def number(value: Exact, places: int = 0, *, language: str | None = None) -> str
     A fraction whose decimals never end is cut short, and an ellipsis says so.
     """
     figure, ellipsis = as_decimal(value)
-    with localcontext(prec=_PRECISION):
-        places = max(places, -int(figure.as_tuple().exponent))
-        pattern = f"#,##0.{'0' * places}" if places else "#,##0"
-        signed = figure if figure else abs(figure)
-        return numbers.format_decimal(signed, pattern, _locale(language)) + ellipsis
+    places = max(places, -int(figure.as_tuple().exponent))
+    digits = f"{figure or abs(figure):,.{places}f}"
+    return digits.translate(_separators(_locale(language))) + ellipsis
 
 
 def money(value: Exact, currency: str, *, language: str | None = None) -> str:
@@ -33,8 +32,8 @@ def money(value: Exact, currency: str, *, language: str | None = None) -> str:
     locale = _locale(language)
     if currency == "GBX":
         return number(value, language=language) + (f"{NBSP}p" if locale == "fr_CA" else "p")
-    digits = number(value, numbers.get_currency_precision(currency), language=language)
-    symbol = numbers.get_currency_symbol(currency, locale)
+    places, symbol = _currency(currency, locale)
+    digits = number(value, places, language=language)
     if locale == "fr_CA":
         return f"{digits}{NBSP}{symbol}"
     sign = "-" if digits.startswith("-") else ""
@@ -61,6 +60,18 @@ def moment(value: dt.datetime, zone: str = "UTC", *, language: str | None = None
 
 def _locale(language: str | None) -> str:
     return "fr_CA" if (language or get_language() or "en").startswith("fr") else "en_CA"
+
+
+# Babel is asked once, and not for each of a notice's thousands of figures.
+@cache
+def _separators(locale: str) -> dict[int, str]:
+    group, decimal = numbers.get_group_symbol(locale), numbers.get_decimal_symbol(locale)
+    return str.maketrans({",": group, ".": decimal})
+
+
+@cache
+def _currency(currency: str, locale: str) -> tuple[int, str]:
+    return numbers.get_currency_precision(currency), numbers.get_currency_symbol(currency, locale)
 
 
 def as_decimal(value: Exact) -> tuple[Decimal, str]:

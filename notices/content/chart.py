@@ -30,8 +30,10 @@ def payoff(one: dict[str, Any], currency: str) -> Block | None:
     low, high = floor(low / step) * step, ceil(high / step) * step
     x, y = _scale(first, last, _LEFT, _RIGHT), _scale(low, high, _BOTTOM, _TOP)
 
+    across = [x(price) for price in prices]
+
     def line(column: int) -> str:
-        return " ".join(f"{x(row[0])},{y(row[column])}" for row in rows)
+        return " ".join(f"{at},{y(row[column])}" for at, row in zip(across, rows, strict=True))
 
     def ticks(levels: list[Fraction], place: Callable[[Fraction], str]) -> list[dict[str, str]]:
         return [{"at": place(level), "label": money(level, currency)} for level in levels]
@@ -69,6 +71,10 @@ def _multiples(low: Fraction, high: Fraction, step: Fraction) -> list[Fraction]:
 
 
 def _scale(low: Fraction, high: Fraction, start: int, end: int) -> Callable[[Fraction], str]:
-    return lambda v: exact.write(
-        exact.to_places(start + (v - low) / (high - low) * (end - start), 1)
-    )
+    slope = 10 * (end - start) / (high - low)
+
+    def place(value: Fraction) -> str:
+        whole, tenths = divmod(10 * start + round((value - low) * slope), 10)
+        return f"{whole}.{tenths}" if tenths else str(whole)
+
+    return place

@@ -175,8 +175,10 @@ def payoff(request: Request, check: ValueCheck) -> list[PayoffPoint]:
         )
     # Where the put comes into the money.
     kink = price + (check.aggregate_before - check.deliverable_before) / held
-    low = max(min(price, kink) / 2, price - stock if stock else 0, Fraction(0))
-    high = max(price, kink) * Fraction(3, 2)
+    left, right = sorted((price, kink))
+    low, high = max(left / 2, Fraction(0)), right * Fraction(3, 2)
+    if stock and price - stock > low:  # it cannot fall below its cash: keep both sides as short
+        low, high = price - stock, min(high, right + stock)
     levels = {low + (high - low) * step / _PAYOFF_STEPS for step in range(_PAYOFF_STEPS + 1)}
     points = []
     for level in sorted(levels | ({kink} if kink > low else set())):

@@ -80,3 +80,9 @@ def test_the_payoff_is_the_same_on_both_sides_of_a_fair_adjustment():
     points = valuation.payoff(request, check)
     assert all(point.before == point.after for point in points)
     assert (points[0].share_price, points[0].before, points[-1].before) == (5, 700, 0)
+
+
+def test_the_payoff_of_an_offer_that_is_mostly_cash_bends_near_its_middle():
+    event = {"kind": "merger", "cash": "10", "securities": {"NEW": "0.1"}}
+    points = valuation.payoff(*checked("cdcc", event, "11.50", {"NEW": F(15)}))
+    assert (points[0].share_price, points[-1].share_price) == (10, F("13.5"))

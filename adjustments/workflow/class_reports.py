@@ -18,7 +18,6 @@ from adjustments.engine.valuation import Market, ValueCheck
 from adjustments.workflow.planning import Plan
 
 Json = dict[str, Any]
-LEFT_OUT_LISTED = 500
 _USUAL_EXAMPLES = (1, 100)
 _PRICE_PLACES = 6
 
@@ -83,7 +82,7 @@ def class_report(
             for m in series
             if move.pays_cash and m.held and m.state in (OPEN, CLOSED)
         ],
-        "left_out": left_out[:LEFT_OUT_LISTED],
+        "left_out": left_out,
         "left_out_count": len(left_out),
         "value": check and _value(request, check),
         "exercise": _exercise_examples(plan, request, move, market.after if market else {}),

@@ -18,6 +18,7 @@ from notices.models import Stage
 
 Json = dict[str, Any]
 Price = Callable[[str | None], str]
+LEFT_OUT_PRINTED = 500
 
 
 def tables(edition: Edition, one: Json, currency: str) -> Iterator[Block]:
@@ -143,11 +144,14 @@ def _left_out(one: Json, price: Price) -> Iterator[Block]:
         )
 
     yield blocks.heading(_("Series not carried over"))
-    ordered = sorted(one["left_out"], key=lambda row: row["expiry"])
+    ordered = sorted(one["left_out"], key=lambda row: row["expiry"])[:LEFT_OUT_PRINTED]
     yield blocks.facts(
         blocks.fact(day(expiry), strikes(list(rows)))
         for expiry, rows in groupby(ordered, key=lambda row: row["expiry"])
     )
     if one["left_out_count"] > len(ordered):
         counts = {"shown": number(len(ordered)), "all": number(one["left_out_count"])}
-        yield blocks.note(_("These are the first %(shown)s of %(all)s series.") % counts)
+        yield blocks.note(
+            _("These are the first %(shown)s of %(all)s series.") % counts,
+            _("The notice’s CSV, XLSX and JSON files list them all."),
+        )

@@ -7,6 +7,7 @@ import re
 from fractions import Fraction as F
 
 import pytest
+from django.urls import reverse
 from lxml import etree
 from python_calamine import CalamineWorkbook
 
@@ -239,3 +240,18 @@ def test_each_figure_in_a_notice_equals_the_books(desk, seed, monkeypatch):
             check_against_the_book(published(desk, fixing)[-1], strikes())
     assert Notice.objects.exists()
     assert not issuing.due(desk.now).exists()
+
+
+def test_files_list_every_series_left_out_though_the_pdf_stops_and_says_so(desk, client):
+    listed = desk.list_class("ABC")
+    for strike in range(100, 601):
+        desk.add_series(listed, strike, contracts=0)
+    action = desk.run("ABC", {"kind": "split", "new": "1", "old": "4"})
+    (notice,) = published(desk, action)
+    assert_says(notice, en=["the first 500 of 501 series. The notice’s CSV, XLSX and JSON files"])
+    assert "$600.00" not in pdf_text(notice).partition("Series not carried over")[2]
+    assert len(json_of(notice)["classes"][0]["left_out"]) == 501
+    assert sum("left_out" in row.values() for row in csv_of(notice)) == 501
+    client.force_login(desk.operator)
+    download = client.get(reverse("actions:series", args=[action.pk, "csv"]))
+    assert download.text.count("Left out: no open interest") == 501

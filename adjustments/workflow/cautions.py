@@ -1,7 +1,6 @@
 """Warnings that come from an action's circumstances rather than from its arithmetic."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 
 from django.conf import settings
 
@@ -37,10 +36,11 @@ def cautions(action: Action, terms: Terms, report: Report) -> Iterator[Caution]:
     for found in figures.comparisons(action, report):
         if found.ours and found.verdict == figures.DIFFERS:
             text = Text(
-                "%(source)s published %(theirs)s where we have %(ours)s (%(label)s).",
+                "A published figure differs from ours (%(label)s). We have %(ours)s, against"
+                " %(theirs)s from “%(source)s”.",
                 source=found.theirs.source,
-                theirs=Fraction(found.theirs.value),
-                ours=Fraction(found.ours.value),
+                theirs=found.ours.in_kind(found.theirs.value),
+                ours=found.ours.in_kind(found.ours.value),
                 label=found.ours.label,
             )
             yield Caution("published_figure_differs", text, str(found.theirs.pk))

@@ -7,17 +7,25 @@ from typing import Any
 
 from adjustments.engine import exact
 from adjustments.engine.contracts import Deliverable
-from adjustments.engine.text import Text
+from adjustments.engine.text import Money, Text
 from adjustments.workflow.models import Action, OutsideFigure
 from adjustments.workflow.reports import Report
 
 SAME, ROUNDED, DIFFERS, UNKNOWN = "same", "rounded", "differs", "unknown"
+_MONEY = ("cash", "strike:", "price:")
 
 
 @dataclass(frozen=True)
 class Figure:
+    """``currency`` is blank for a figure that is not money."""
+
     label: Text
     value: str
+    currency: str = ""
+
+    def in_kind(self, value: str) -> Money | Fraction:
+        """Any party's value of this figure, for a sentence."""
+        return Money(Fraction(value), self.currency) if self.currency else Fraction(value)
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,8 @@ def figures_of(report: Report) -> dict[str, Figure]:
             symbol = one["before"]["label"]
             for key, what, value in _class_figures(one):
                 label = Text("%(symbol)s: %(what)s", symbol=symbol, what=what)
-                figures[f"{symbol}:{key}"] = Figure(label, value)
+                currency = part["currency"] if key.startswith(_MONEY) else ""
+                figures[f"{symbol}:{key}"] = Figure(label, value, currency)
     return figures
 
 

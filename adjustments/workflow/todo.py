@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db.models import Q
 
@@ -67,7 +68,7 @@ def _causes(holdings: list[Holding]) -> dict[int, Action]:
         posting__application__action__status=Status.APPLIED,
         posting__reverses=None,
     )
-    by_class = defaultdict(list)
+    by_class: dict[int, list[list[Any]]] = defaultdict(list)
     for class_id, *change in changes.order_by("posting").values_list(
         "contract_class", "posting__application__action", "before", "after"
     ):

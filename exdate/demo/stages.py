@@ -12,7 +12,7 @@ from exdate.demo.book import effective_day
 from members.models import User
 from notices import issuing
 
-_OTHER_PARTY = "The notice published at the time"
+_OTHER_PARTY = "The original notice"
 
 
 def stage_events(*, operator: User, approver: User, now: datetime) -> None:

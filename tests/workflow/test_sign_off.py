@@ -3,6 +3,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, transaction
 
 from adjustments.engine.text import Text
+from adjustments.wording import say
 from adjustments.workflow import annotating, drafting, figures, previews, signing
 from adjustments.workflow.models import Decision, Revision
 from members.models import AuditEntry
@@ -225,7 +226,10 @@ def test_the_two_wrong_figures_of_the_real_notices_show_up(demo_desk):
             actor=desk.operator, action=action, key=key, value=value, source="Vendor", now=desk.now
         )
         assert figures.comparisons(action, desk.report(action))[-1].verdict == verdict
-    for action in (wtn, tzq):
-        assert [w["code"] for w in desk.report(action)["warnings"]].count(
-            "published_figure_differs"
-        ) == 1
+    warnings = [w for action in (wtn, tzq) for w in desk.report(action)["warnings"]]
+    assert [say(w["text"]) for w in warnings if w["code"] == "published_figure_differs"] == [
+        "A published figure differs from ours (WTN: shares of WLT, with any fraction)."
+        " We have 1.14501827, against 11.45 from “Vendor”.",
+        "A published figure differs from ours (TZQ: cash in lieu of XTR)."
+        " We have $6.80, against $6.74 from “Vendor”.",
+    ]

@@ -72,6 +72,6 @@ def _steps() -> dict[str, tuple[str, str]]:
         "action.reversed": (_("Reversed by %(by)s"), "bad"),
         "action.attached": (_("Document attached: %(filename)s"), ""),
         "action.commented": (_("Comment"), "info"),
-        "action.figure_entered": (_("Figure noted from %(source)s"), ""),
-        "action.figure_removed": (_("Figure from %(source)s removed"), ""),
+        "action.figure_entered": (_("Figure from “%(source)s” noted"), ""),
+        "action.figure_removed": (_("Figure from “%(source)s” removed"), ""),
     }

@@ -207,3 +207,18 @@ def test_a_refused_reversal_names_what_depends_on_it_and_offers_a_correction(des
 def test_a_follow_up_that_is_not_owed_says_so(desk, split, operator, applied):
     page = operator.open("follow_up", desk.finish(split) if applied else split)
     assert ("has left no follow-up" if applied else "Only an applied action") in page.text
+
+
+def test_the_terms_are_folded_away_only_from_somebody_who_must_key_them(
+    desk, split, operator, approver, settings
+):
+    def folded(person):
+        inside = "//details[@class='covered'][not(@open)]//*[@id='report' or @id='summary']"
+        return len(person.open("detail", split).tree.xpath(inside)) == 2
+
+    assert not folded(approver)
+    desk.submit(split)
+    assert folded(approver)
+    assert not folded(operator)
+    settings.EXDATE_REKEY = False
+    assert not folded(approver)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -14,10 +15,11 @@ from adjustments.actions.forms.steps import CommentForm, DocumentForm, FigureFor
 from adjustments.actions.pages.common import find, report_or_problem, showing
 from adjustments.actions.progress import fingerprint, progress_of
 from adjustments.actions.timeline import timeline_of
-from adjustments.workflow import previews
+from adjustments.workflow import previews, signing
 from adjustments.workflow.models import APPLIABLE, Action, Revision, Status
 from members import spreadsheets
 from members.access import actor_of, allow
+from members.models import User
 from members.refusals import Refused
 from members.roles import STAFF
 
@@ -48,6 +50,7 @@ def action_page(request: HttpRequest, pk: int, **context: Any) -> HttpResponse:
         "overdue": action.deadline_at and action.deadline_at < now,
         "edit": action.latest_revision.edit,
         "is_author": actor_of(request).pk in revision.author_ids,
+        "keys_first": _keys_first(actor_of(request), action),
         "owed": starting.owed_by(action) if action.status == Status.APPLIED else [],
         "published": previews.last_sign_off(action) is not None,
         "children": list(action.children.order_by("pk")),
@@ -62,6 +65,17 @@ def action_page(request: HttpRequest, pk: int, **context: Any) -> HttpResponse:
     if action.sign_off and action.sign_off.revision != revision:
         page["since_sign_off"] = changes_between(action.sign_off.revision.terms, revision.terms)
     return render(request, "actions/detail.html", shown | page | context)
+
+
+def _keys_first(user: User, action: Action) -> bool:
+    """Keying is a check only if the approver has not just read the operator's values."""
+    if action.pending is None or not signing.terms_to_rekey(action, action.pending):
+        return False
+    try:
+        signing.check_signer(user, action.pending)
+    except PermissionDenied:
+        return False
+    return True
 
 
 def _applied(action: Action) -> dict[str, Any]:

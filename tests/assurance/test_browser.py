@@ -33,5 +33,5 @@ def test_an_auditor_follows_an_action_and_takes_its_evidence_away(live_server, p
 
     page.goto((tmp_path / "summary.html").as_uri())
     expect(page.get_by_text("Checked at export")).to_be_visible()
-    expect(page.get_by_role("row", name="Signed off")).to_contain_text("approver")
+    expect(page.get_by_role("row", name="Signed off approver")).to_be_visible()
     assert_accessible(page)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from adjustments.engine import events
-from adjustments.engine.contracts import ClassTerms, label_of
+from adjustments.engine.contracts import OPTION, ClassTerms, label_of
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.results import ClassResult, Request
 from adjustments.engine.text import Text
@@ -51,9 +51,10 @@ class _Lister:
             return False
         if terms.symbol == share:
             return True
-        numbered = terms.symbol != stem_of(terms.symbol) and stem_of(terms.symbol) in (
-            share,
-            root_of(share),
+        # An option's digit marks an adjustment; a future's may be part of its name, as in TU6.
+        stem = stem_of(terms.symbol)
+        numbered = terms.symbol != stem and (
+            terms.product == OPTION or stem in (share, root_of(share))
         )
         return terms.has_standard_terms and not (numbered and self.rules.symbols != "keep")
 
@@ -111,6 +112,8 @@ class _Lister:
         old = self.request.underlying
         if self.is_standard(before):
             # A future or a flex class carries a mark beside the share's symbol, as in ABC1D.
+            if before.symbol == into:
+                return into
             marked = before.symbol != old and old in before.symbol
             symbol = before.symbol.replace(old, into, 1) if marked else into
             if symbol not in self.taken or marked or before.symbol == old:
@@ -122,6 +125,8 @@ class _Lister:
         ):
             return before.symbol  # the basket is named after another of its parts
         wanted = root_of(into) + before.symbol.removeprefix(stem_of(before.symbol))
+        if wanted == before.symbol:
+            return wanted  # the two names have the same first four letters
         free = wanted[-1].isdigit() and wanted not in self.taken
         return self._free(
             root_of(into), before, wanted if free else self.request.override(before).reserved

@@ -140,6 +140,19 @@ def test_symbols_follow_the_rulebook(rulebook, event, classes, symbols):
     assert [one["symbol"] for one in answer(rulebook, event, *classes)["classes"]] == symbols
 
 
+def test_a_rename_within_the_same_root_leaves_an_adjusted_class_its_digit():
+    classes = [listed("ABCD"), listed("ABCD1", "150")]
+    result = answer("occ", {"kind": "rename", "into": "ABCDY"}, *classes, underlying="ABCD")
+    assert [one["symbol"] for one in result["classes"]] == ["ABCDY", "ABCD1"]
+
+
+@pytest.mark.parametrize(("rulebook", "symbol"), [("occ", "OLD1"), ("cdcc", "OLD2")])
+def test_a_class_that_a_merger_left_with_100_shares_is_still_an_adjusted_one(rulebook, symbol):
+    result = only(rulebook, split(3, 2), listed("OLD1"))
+    assert result["symbol"] == symbol
+    assert "standard_symbol" not in result
+
+
 def test_eurex_versions_go_up_by_one():
     result = answer("eurex", split(3, 2), listed(), listed(multiplier="110", version="1"))
     assert [one["version"] for one in result["classes"]] == ["1", "2"]

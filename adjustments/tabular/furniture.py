@@ -7,15 +7,17 @@ are narrow, because a damaged position that passed for a note would leave the bo
 import re
 from enum import Enum, auto
 
-from adjustments.tabular.cells import Broken, Row, folded, is_blank
+from adjustments.tabular.cells import Broken, Row, folded, is_blank, says_nothing
 from adjustments.tabular.delimited import SEPARATORS
-from adjustments.tabular.layout import Layout
+from adjustments.tabular.layout import Column, Layout
 from adjustments.tabular.table import Table
 
 _TOTAL = r"(?:(?:grand|sub|sous)[ -]?)?(?:totals?|totaux|totale|sum|somme)(?: general| global)?"
+_FILLER = re.compile(rf"{_TOTAL}|all|tous|toutes|=.+")
+_SUM = re.compile(r"[0-9][0-9 ,.']*")
 _NOTE = re.compile(
     r"[#*(]|[a-z .]+:|(?:sources?|notes?|nb|generated|genere|printed|imprime|export\w*|produit"
-    r"|prepared|prepare|page|end|fin|eof|confidenti[ae]l|rows|records|lignes|count)\b"
+    r"|prepared|prepare|page|end|fin|eof|confidenti[ae]l|rows|records|lignes|count|nombre)\b"
 )
 
 
@@ -29,7 +31,7 @@ class Furniture(Enum):
 
 
 def classify(row: Row, table: Table, layout: Layout, *, is_first: bool) -> Furniture | None:
-    if any(isinstance(cell, Broken) for cell in row[:1]):
+    if len(row) == 1 and isinstance(row[0], Broken):
         return None
     filled = {i: folded(str(cell)).strip() for i, cell in enumerate(row) if not is_blank(cell)}
     if all(re.fullmatch(r"[-=_*+~`:. ]+|```\w+", text) for text in filled.values()):
@@ -42,18 +44,38 @@ def classify(row: Row, table: Table, layout: Layout, *, is_first: bool) -> Furni
     columns = {table.places[c.name][0]: c for c in layout.columns if c.name in table.places}
     figures = {i for i in filled if i in columns and columns[i].read in {"count", "amount"}}
     words = {i: text for i, text in filled.items() if i not in figures or _is_total(text)}
-    labels = [i for i, text in words.items() if _is_total(text)]
-    others = [i for i in words if i in columns and i not in labels[:1]]
-    if labels and not any(columns[i].marks_data for i in others):
-        # A subtotal may name its member and account, but then the label comes after them.
-        is_plain = re.fullmatch(rf"\W*{_TOTAL}\W*", words[labels[0]])
-        if len(others) < 2 or (is_plain and labels[0] > max(others)):
-            return Furniture.TOTAL
+    if _is_totals_row(words, figures, columns):
+        return Furniture.TOTAL
     if not any(i in columns for i in filled):
         return Furniture.NOTE
     if not words:
-        return Furniture.BARE_FIGURES
+        # A sheet's formulas, filled down past the last position, leave rows of zeros.
+        only_zeros = all(re.fullmatch("0+(?:[.,]0+)?", text) for text in filled.values())
+        return Furniture.BLANK if only_zeros else Furniture.BARE_FIGURES
     return Furniture.NOTE if _is_note(list(filled.values()), figures) else None
+
+
+def _is_totals_row(words: dict[int, str], figures: set[int], columns: dict[int, Column]) -> bool:
+    label = next((i for i, text in words.items() if _is_total(text)), None)
+    if label is None:
+        return False
+    others = [
+        i
+        for i, text in words.items()
+        if i in columns and i != label and not (says_nothing(text) or _FILLER.fullmatch(text))
+    ]
+    is_plain = bool(re.fullmatch(rf"\W*{_TOTAL}\W*", words[label]))
+    if (
+        is_plain
+        and not figures
+        and len(others) < 3
+        and all(_SUM.fullmatch(words[i]) for i in others)
+    ):
+        return True  # the sums follow the label, and not under their headings
+    if any(columns[i].marks_data for i in others):
+        return False
+    # A subtotal may name its member and account, but then the label comes after them.
+    return len(others) < 2 or (is_plain and label > max(others))
 
 
 def _is_total(text: str) -> bool:

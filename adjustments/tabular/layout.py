@@ -9,6 +9,9 @@ from typing import Any, Literal
 from adjustments.tabular.cells import Cell, Row, folded
 
 _FILLERS = {"de", "d", "du", "des", "la", "le", "l", "of", "the", "en", "in"}
+# These add nothing to the heading of a column of contracts, as in "Qté longue".
+_MEASURES = {"position", "pos", "quantity", "qty", "quantite", "qte", "contract", "contrat", "nb"}
+_LOOSE_RANK = 1000
 
 
 @dataclass(frozen=True)
@@ -22,9 +25,22 @@ class Column:
     marks_data: bool = False
 
 
-def _key(heading: str) -> str:
+def _words(heading: str) -> list[str]:
     words = re.findall("[a-z0-9]+", folded(heading.replace("°", "o")))
-    return "".join(word for word in words if word not in _FILLERS)
+    return [word for word in words if word not in _FILLERS]
+
+
+def _key(heading: str) -> str:
+    return "".join(_words(heading))
+
+
+def _loose_key(heading: str, column: Column) -> str:
+    """The same for singular and plural, and for contracts with or without their measure."""
+    idle = _MEASURES if column.read == "count" else ()
+    singular = (
+        word[:-1] if len(word) > 3 and word[-1] == "s" else word for word in _words(heading)
+    )
+    return "".join(word for word in singular if word not in idle)
 
 
 @dataclass(frozen=True)
@@ -42,12 +58,22 @@ class Layout:
             if heading
         }
 
+    @cached_property
+    def _loosely_known(self) -> dict[Column, set[str]]:
+        return {
+            column: {_loose_key(h, column) for h in [column.name, *column.headings.split(",")] if h}
+            for column in self.columns
+        }
+
     def _recognise(self, heading: str) -> tuple[str, int] | None:
         bare = re.sub(r"\(.*?\)|\[.*?\]|\b(?:CAD|USD|EUR|GBP)\b", "", heading)
         if found := self._known.get(_key(heading)):
             return found
         if found := self._known.get(_key(bare)):
             return found[0], found[1] + 1
+        for column, keys in self._loosely_known.items():
+            if _loose_key(bare, column) in keys:
+                return column.name, _LOOSE_RANK
         # A heading in both languages, such as "Member / Membre".
         halves = [self._known.get(_key(half)) for half in re.split(r"[/\n|]| - ", bare)]
         names = {half[0] if half else None for half in halves}

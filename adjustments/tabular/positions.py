@@ -59,7 +59,8 @@ class PositionReader(Reader):
                 words.code,
                 "membre, member code, code de membre, member id, member number, member no, "
                 "numéro de membre, no de membre, clearing member, membre compensateur, adhérent, "
-                "adhérent compensateur, participant, firm, firme, member name, nom du membre",
+                "adhérent compensateur, participant, firm, firme, member name, nom du membre, "
+                "clearing firm, participant agréé",
             ),
             Column(
                 "account",
@@ -71,21 +72,15 @@ class PositionReader(Reader):
             Column(
                 "long",
                 "count",
-                "position acheteur, positions acheteur, position acheteuse, acheteur, longue, "
-                "position longue, positions longues, longs, longues, long position, "
-                "long positions, position long, long quantity, long qty, qty long, "
-                "quantity long, long contracts, contracts long, quantité longue, qté longue, "
-                "quantité acheteur, qté acheteur, acheteurs, acheté, achetés, achat, achats",
+                "position acheteur, position acheteuse, acheteur, longue, position longue, "
+                "long position, long quantity, long qty, acheté, achetée, achat",
             ),
             Column(
                 "short",
                 "count",
-                "position vendeur, positions vendeur, position vendeuse, vendeur, courte, court, "
-                "position courte, positions courtes, shorts, courtes, courts, short position, "
-                "short positions, position short, short quantity, short qty, qty short, "
-                "quantity short, short contracts, contracts short, quantité courte, qté courte, "
-                "quantité vendeur, qté vendeur, vendeurs, à découvert, position à découvert, "
-                "vendu, vendus, vente, ventes",
+                "position vendeur, position vendeuse, vendeur, courte, court, position courte, "
+                "short position, short quantity, short qty, à découvert, découvert, vendu, "
+                "vendue, vente",
             ),
         ),
         _missing,

@@ -4,9 +4,10 @@ A batch is read a column at a time through caches, since a book repeats few dist
 batch that holds something odd is gone through row by row, with the same functions.
 """
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -23,6 +24,7 @@ from members.refusals import Refused
 
 CACHED_CELLS = 65_536
 NOTES_KEPT = 20
+_THOUSANDS = re.compile("[1-9][0-9]{0,2},[0-9]{3}")
 
 Columns = dict[str, list[Any]]
 
@@ -126,7 +128,8 @@ class Reader:
 
     def _fitted(self, row: Row) -> Row:
         width = len(self.table.header)
-        if len(row) > width and all(not cell or is_blank(cell) for cell in row[width:]):
+        spare = len(row) > width and all(not cell or is_blank(cell) for cell in row[width:])
+        if spare and (len(row) in self._usual_lengths or not self._may_split_a_count(row)):
             return row[:width]
         # Some programs leave out empty cells at the end, but a row cut short looks the same.
         needed = (self.place[c.name] for c in self.columns if c.read == "count")
@@ -142,6 +145,24 @@ class Reader:
         else:
             cause = _("It has %(found)s cells where the header has %(width)s. Is it cut short?")
         raise BadValue(cause % {"found": len(row), "width": width})
+
+    def _may_split_a_count(self, row: Row) -> bool:
+        """An unquoted 1,200 long before an empty short looks like 1 long and 200 short."""
+        places = (self.place[c.name] for c in self.columns if c.read == "count")
+        pairs = (row[place : place + 2] for place in places)
+        return self.table.sheet.separator == "," and any(
+            _THOUSANDS.fullmatch(",".join(map(str, pair))) for pair in pairs
+        )
+
+    @cached_property
+    def _usual_lengths(self) -> set[int]:
+        """How many cells the header has, spare ones too, and the first rows that leave no doubt."""
+        numbers, rows, _share = next(self.table.sheet.batches())
+        return {
+            len(row)
+            for number, row in zip(numbers, rows, strict=True)
+            if number >= self.table.header_row and not self._may_split_a_count(row)
+        }
 
     def _count(self, values: Columns) -> Columns:
         self.rows += len(next(iter(values.values())))

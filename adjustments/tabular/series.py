@@ -22,7 +22,7 @@ CLASS = Column(
     words.symbol,
     "classe, class symbol, symbole de classe, class code, code de classe, option class, "
     "classe d'options, contract class, product symbol, option root, root, root symbol, racine, "
-    "symbole racine, product code, contract code",
+    "symbole racine, product code, contract code, class name, nom de classe",
 )
 VERSION = Column("version", words.version, "series version, version number, numéro de version, ver")
 SERIES_COLUMNS = (
@@ -44,7 +44,7 @@ SERIES_COLUMNS = (
         words.right,
         "droit, call/put, put/call, call or put, put or call, c/p, p/c, option type, "
         "type d'option, option right, achat/vente, achat ou vente, a/v, put call indicator, "
-        "sens, type, genre",
+        "type de droit, sens de l'option, nature de l'option, sens, type, genre, type de contrat",
         marks_data=True,
     ),
     Column(

@@ -228,3 +228,51 @@ def test_a_file_past_a_limit_is_refused(tmp_path, monkeypatch, limit):
     with pytest.raises(Refused) as refusal:
         rows_of(saved(tmp_path, CLEAN))
     assert refusal.value.code == "too_large"
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [
+        "Positions acheteuses,Positions vendeuses",
+        "Qté long,Qté court",
+        "Quantité achetée,Quantité vendue",
+        "Contrats longs,Contrats courts",
+        "Pos. longue,Pos. courte",
+        "Long Contracts,Shorts",
+    ],
+)
+def test_headings_are_known_in_the_plural_and_with_a_word_for_quantity(tmp_path, sides):
+    header = f"Membres,Comptes,Classe d'option,Échéances,Strikes,Type de droit,{sides}"
+    assert rows_of(saved(tmp_path, CLEAN.replace(HEADER, header))) == ROWS
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "Total,1215,1203",
+        "Grand total,-,-,-,-,-,1215,1203",
+        "TOTAL,n/a,n/a,n/a,n/a,n/a,1215,1203",
+        "Total,All,All,,,,1215,1203",
+        "Total,,,,,,=SUM(G2:G4),=SUM(H2:H4)",
+        ",,,,,,0,0",
+        "Nombre de lignes,3",
+    ],
+)
+def test_a_totals_row_is_passed_over_however_it_fills_its_other_cells(tmp_path, last):
+    assert rows_of(saved(tmp_path, CLEAN + last)) == ROWS
+
+
+@pytest.mark.parametrize("strike", ["2,50 $ CAN", "CAN$2.50", "CAD$ 2.50"])
+def test_a_strike_may_name_the_canadian_dollar(tmp_path, strike):
+    assert rows_of(saved(tmp_path, CLEAN.replace("2.50", f'"{strike}"'))) == ROWS
+
+
+def test_an_unquoted_thousand_is_not_read_as_a_long_and_a_short(tmp_path):
+    (problem,) = causes(tmp_path, ROWS[2], "M1,007,HOU,2027-01-15,2.50,C,1,200,")
+    assert (problem.row, "needs quotation marks" in problem.cause) == (3, True)
+
+
+@pytest.mark.parametrize("above", [f"{HEADER},\n", f"{HEADER}\n{ROWS[2]},\n"])
+def test_a_spare_comma_that_other_lines_have_too_splits_nothing(tmp_path, above):
+    row = "M1,007,HOU,2027-01-15,2.50,C,1,200"
+    assert rows_of(saved(tmp_path, f"{above}{row},"))[-1] == row

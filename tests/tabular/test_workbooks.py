@@ -17,7 +17,7 @@ def with_cell(column, cell):
     return [cell if name == column else value for name, value in zip(HEAD, ROW, strict=True)]
 
 
-@pytest.mark.parametrize("settings", [{}, {"date_1904": True}, {"constant_memory": True}])
+@pytest.mark.parametrize("saved_with", [{}, {"date_1904": True}, {"constant_memory": True}])
 @pytest.mark.parametrize(
     ("column", "cell"),
     [
@@ -32,10 +32,10 @@ def with_cell(column, cell):
         ("short", ""),
     ],
 )
-def test_a_cell_is_read_as_the_spreadsheet_shows_it(tmp_path, settings, column, cell):
+def test_a_cell_is_read_as_the_spreadsheet_shows_it(tmp_path, saved_with, column, cell):
     rows = [["Positions"], [], ["", *HEAD], ["", *with_cell(column, cell), "a remark"]]
     rows.append(["", "Total", "", "", "", "", "", "=SUM(H4:H4)"])
-    assert rows_of(workbook(tmp_path, {"Book": rows}, **settings)) == [UNDERSTOOD]
+    assert rows_of(workbook(tmp_path, {"Book": rows}, **saved_with)) == [UNDERSTOOD]
 
 
 def test_a_number_cell_is_never_ambiguous(tmp_path):
@@ -79,3 +79,14 @@ def test_a_workbook_that_unpacks_too_large_is_refused(tmp_path):
         archive.getinfo("xl/padding.xml").file_size = limits.UNPACKED_BYTES
     with pytest.raises(Refused, match="unpacks to more than 1024 MB"):
         rows_of(path)
+
+
+def test_a_totals_row_may_start_with_a_formula_that_was_never_calculated(tmp_path):
+    order = [6, 7, 0, 1, 2, 3, 4, 5]
+    rows = [[HEAD[i] for i in order], [ROW[i] for i in order], ["=SUM(A2)", "=SUM(B2)", "Total"]]
+    with zipfile.ZipFile(workbook(tmp_path, {"Book": rows})) as source:
+        parts = {name: source.read(name) for name in source.namelist()}
+    with zipfile.ZipFile(tmp_path / "unsaved.xlsx", "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content.replace(b"</f><v>0</v>", b"</f>"))
+    assert rows_of(tmp_path / "unsaved.xlsx") == [UNDERSTOOD]

@@ -1,6 +1,7 @@
 """A file of messages, in either standard and any usual encoding."""
 
 import re
+from collections.abc import Iterator
 from itertools import islice
 
 from adjustments.announcements import mt564, seev
@@ -14,6 +15,8 @@ MAX_MESSAGES = 2000
 
 # Marks of files joined end to end, and the frames and padding of the DOS-PCC batch format.
 _FRAMING = dict.fromkeys(map(ord, "\ufeff\u200b\x01\x03\x1a")) | {0xA0: " ", 0x0C: " "}
+_XML_THEN_FIN = re.compile(r"</[\w:.-]{1,99}>[\s$]{0,99}(?=\{[124]:|:16R:GENL)")
+_FIN_THEN_XML = re.compile(r"(?:\}|:16S:[A-Z]{1,16}(?:\n-)?)[\s$]{0,99}(?=<[?A-Za-z])")
 
 
 def read(data: bytes) -> list[Piece]:
@@ -27,8 +30,7 @@ def read(data: bytes) -> list[Piece]:
     if "\0" in text:
         line = str(text.count("\n", 0, text.index("\0")) + 1)
         raise Unreadable(Text("Line %(line)s: a NUL byte; this is not a text file.", line=line))
-    reader = seev if text.lstrip().startswith("<") else mt564
-    pieces = list(islice(reader.pieces(text), MAX_MESSAGES + 1))
+    pieces = list(islice(_pieces(text), MAX_MESSAGES + 1))
     if len(pieces) > MAX_MESSAGES:
         raise Unreadable(
             Text("The file holds more than %(limit)s messages.", limit=str(MAX_MESSAGES)),
@@ -37,6 +39,16 @@ def read(data: bytes) -> list[Piece]:
     if not pieces:
         raise Unreadable(Text("Line 1: the file holds no MT564, seev.031 or seev.039 message."))
     return pieces
+
+
+def _pieces(text: str) -> Iterator[Piece]:
+    """Each run of messages goes to the reader of its standard, which would pass over the other."""
+    is_xml, start, line = text.lstrip().startswith("<"), 0, 1
+    while start < len(text):
+        change = (_XML_THEN_FIN if is_xml else _FIN_THEN_XML).search(text, start)
+        end = change.end() if change else len(text)
+        yield from (seev if is_xml else mt564).pieces(text[start:end], line)
+        is_xml, start, line = not is_xml, end, line + text.count("\n", start, end)
 
 
 def _decode(data: bytes) -> str:

@@ -62,9 +62,9 @@ class Sequence:
             yield from child.walk()
 
 
-def cut(text: str) -> Iterator[tuple[int, str]]:
+def cut(text: str, first_line: int) -> Iterator[tuple[int, str]]:
     """Each message's first line number and text, less acknowledgements and banners."""
-    line, position = 1, 0
+    line, position = first_line, 0
     for start, end in _spans(text):
         line, position = line + text.count("\n", position, start), start
         chunk = text[start:end].rstrip()

@@ -195,6 +195,8 @@ def _merger(proceeds: Proceeds, reading: Reading) -> None:
     choice = proceeds.option.code("CAOP")
     if not credits and (choice in ("SECU", "CASE") or not has_cash):
         reading.need("securities", *(() if has_cash or choice == "SECU" else ("cash",)))
+    if proceeds.cash_received and not has_cash:
+        reading.note(Text("Cash is paid at no stated rate. Check that it is only for fractions."))
     if proceeds.facts("PROR"):
         reading.note(Text("A proration rate is given. Check whether the terms allow for it."))
 
@@ -216,8 +218,14 @@ def _change(proceeds: Proceeds, reading: Reading) -> None:
     if len(others) == 1:
         _put_instrument(reading, "into", others[0])
         reading.successor = others[0]
+    elif len(credits) == 1 and _has_new_ticker(credits[0].instrument, proceeds.message.underlying):
+        reading.put("into", credits[0].instrument.ticker, credits[0].instrument.source)
     else:
         reading.need("into")
+
+
+def _has_new_ticker(received: Instrument, old: Instrument) -> bool:
+    return bool(received.ticker and old.ticker) and received.ticker != old.ticker
 
 
 READERS: dict[str, Callable[[Proceeds, Reading], None]] = {

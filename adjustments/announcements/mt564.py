@@ -87,8 +87,8 @@ _FORMATS = {
 }
 
 
-def pieces(text: str) -> Iterator[Piece]:
-    for line, chunk in fin.cut(text):
+def pieces(text: str, first_line: int) -> Iterator[Piece]:
+    for line, chunk in fin.cut(text, first_line):
         try:
             yield Piece(chunk, line, _message(chunk, line))
         except Unreadable as error:

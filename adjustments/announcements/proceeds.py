@@ -75,9 +75,18 @@ class Proceeds:
         self.message, self.option, self.reading = message, option, reading
         self.shared = [option, message.details]
 
+    def _shared_unless(self, choice: str, moves: list[Section]) -> list[Section]:
+        """Among several options, the event's cash is not for one of shares, nor the reverse."""
+        elsewhere = len(open_options(self.message)) > 1 and self.option.code("CAOP") == choice
+        return [self.option] if elsewhere and not moves else self.shared
+
     @property
     def takes_underlying(self) -> bool:
         return any(move.is_debit and self._is_underlying(move) for move in self.option.securities)
+
+    @property
+    def cash_received(self) -> list[Section]:
+        return [move for move in self.option.cash if not move.is_debit]
 
     def _is_underlying(self, move: Section) -> bool:
         return not (move.instrument and move.instrument.differs_from(self.message.underlying))
@@ -87,8 +96,9 @@ class Proceeds:
         if len(moves) > 1:
             return [self._credit(move, [move]) for move in moves]
         # With one security received, a ratio anywhere in the option can only be about that one.
-        levels = [*self.option.securities, *self.shared]
-        named = next((s for s in (*moves, *self.shared) if s.instrument), Section())
+        shared = self._shared_unless("CASH", moves)
+        levels = [*self.option.securities, *shared]
+        named = next((s for s in (*moves, *shared) if s.instrument), Section())
         credit = self._credit(named, moves if moves and moves[0].all("NEWO", "ADEX") else levels)
         stated = any(level.all("NEWO", "ADEX") for level in levels)
         return [credit] if moves or stated or named.instrument else []
@@ -113,10 +123,12 @@ class Proceeds:
 
     def facts(self, *qualifiers: str) -> list[list[Fact]]:
         """The facts of each section that has any. A price paid may stand in any movement."""
-        moves = [*self.option.cash, *self.option.securities]
+        moves, shared = [*self.option.cash, *self.option.securities], self.shared
         if "PRPP" not in qualifiers:
-            moves = [m for m in self.option.cash if not m.is_debit] + self.option.securities
-        return [found for level in (*moves, *self.shared) if (found := level.all(*qualifiers))]
+            moves = self.cash_received + self.option.securities
+        if self.message.code not in ("DVCA", "CAPD") and "PRPP" not in qualifiers:
+            shared = self._shared_unless("SECU", self.cash_received)
+        return [found for level in (*moves, *shared) if (found := level.all(*qualifiers))]
 
     def payment(self, *qualifiers: str) -> Payment | None:
         """Cash per share, from the first of the qualifiers that gives an amount."""
@@ -124,6 +136,9 @@ class Proceeds:
             totals = self._totals(qualifier)
             if stated := self.reading.agreed([fact for fact, _ in totals], Cash):
                 cash, first = stated
+                if further := self._further_payment(qualifier, qualifiers):
+                    self.reading.contradiction(first, further)
+                    return None
                 sources = next(parts for fact, parts in totals if fact.source is first)
                 if cash.indicative:
                     self.reading.note(
@@ -135,6 +150,18 @@ class Proceeds:
         if "GRSS" in qualifiers and self.facts("NETT"):
             self.reading.note(Text("A net rate is given, but an adjustment needs the gross one."))
         return None
+
+    def _further_payment(self, used: str, qualifiers: tuple[str, ...]) -> Source | None:
+        """A second cash movement that the amount leaves out: unknown, or stated another way."""
+        left_out = [
+            move
+            for move in self.cash_received
+            if not any(isinstance(fact.value, Cash) for fact in move.all(used))
+        ]
+        if len(left_out) == len(self.cash_received):
+            return None
+        facts = (fact for move in left_out for fact in move.all(*qualifiers))
+        return next((fact.source for fact in facts if getattr(fact.value, "amount", True)), None)
 
     def _totals(self, qualifier: str) -> list[tuple[Fact, list[Source]]]:
         """Each statement of the whole amount. Parts by tax category count as their sum."""

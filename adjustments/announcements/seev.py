@@ -62,8 +62,8 @@ _FLAGS = {
 _GROUPS = {"DtDtls", "RateDtls", "RateAndAmtDtls", "PricDtls", "DfltPrcgOrStgInstr"}
 
 
-def pieces(text: str) -> Iterator[Piece]:
-    for line, chunk in xml.cut(text):
+def pieces(text: str, first_line: int) -> Iterator[Piece]:
+    for line, chunk in xml.cut(text, first_line):
         try:
             bodies = _bodies(xml.parse(chunk, line))
         except Unreadable as error:

@@ -93,10 +93,10 @@ class Node:
         return str(etree.tostring(self.element, encoding="unicode", with_tail=False))
 
 
-def cut(text: str) -> Iterator[tuple[int, str]]:
+def cut(text: str, first_line: int) -> Iterator[tuple[int, str]]:
     """The first line number and the text of each document, parted at XML declarations."""
     starts = [0, *(match.start() for match in _DECLARATION.finditer(text)), len(text)]
-    line = 1
+    line = first_line
     for start, end in pairwise(starts):
         if text[start:end].strip():
             yield line, text[start:end].rstrip()

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from tests.announcements.messages import OTHER, el, mx, mx_option, mx_shares, read, read_all
+from tests.announcements.messages import OTHER, el, mx, mx_option, mx_shares, read, read_all, split
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 TWO = mx("SPLF", mx_option(mx_shares("NewToOd", "2", "1")))
@@ -94,3 +94,12 @@ def test_a_broken_document_does_not_spoil_the_next():
     bad, good = read_all(f"{DECLARATION}{TWO[:-20]}\n{DECLARATION}{THREE}")
     assert "not well formed" in bad
     assert good["sources"]["new"][0]["line"] == 8
+
+
+def test_a_file_of_both_standards_loses_no_message_and_keeps_its_line_numbers():
+    in_xml = mx("SPLF", mx_option(mx_shares("NewToOd", "3", "1")))
+    text = "\n".join([split("2,/1,"), in_xml, split("4,/1,"), in_xml])
+    results = read_all(text)
+    assert [result["event"]["new"] for result in results] == ["2", "3", "4", "3"]
+    lines = [text.split("\n")[result["sources"]["new"][0]["line"] - 1] for result in results]
+    assert ["NEWO" in line or "NewToOd" in line for line in lines] == [True] * 4

@@ -250,3 +250,40 @@ def test_a_price_with_a_very_long_quotient_is_still_exact():
 
 def test_one_page_of_several_is_not_taken_for_the_whole():
     assert read(split(general=":28E:1/MORE"))["missing"] == ["other_pages"]
+
+
+def test_an_offer_price_for_the_cash_option_is_not_added_to_the_default_in_shares():
+    in_shares = option(shares(":92D::NEWO//1,/2,", isin=OTHER), number="002")
+    in_cash = option(cash(), kind="CASH", default="N")
+    result = read(mt("MRGR", in_cash, in_shares, details=f"{EX_DATE}\n:90B::OFFR//ACTU/USD95,"))
+    assert result["event"] == {"kind": "merger", "securities": {OTHER: "0.5"}}
+    assert result["missing"] == []
+
+
+def test_a_ratio_for_the_share_option_is_not_asked_of_the_default_in_cash():
+    in_cash = option(cash(":90B::OFFR//ACTU/USD95,"), kind="CASH")
+    in_shares = option(shares(isin=OTHER), number="002", default="N")
+    result = read(mt("MRGR", in_cash, in_shares, details=f"{EX_DATE}\n:92D::NEWO//1,/2,"))
+    assert result["event"] == {"kind": "merger", "cash": "95", "currency": "USD"}
+    assert result["missing"] == []
+
+
+@pytest.mark.parametrize(
+    ("second", "amount"),
+    [(":92F::GRSS//USD2,", None), (":90E::OFFR//UKWN", None), (":92K::GRSS//NILP", "95")],
+)
+def test_one_of_two_cash_payments_is_not_taken_for_the_whole(second, amount):
+    result = read(mt("MRGR", option(cash(":90B::OFFR//ACTU/USD95,"), cash(second), kind="CASH")))
+    assert result["event"].get("cash") == amount
+    assert result["missing"] == ([] if amount else ["cash"])
+
+
+def test_cash_at_no_rate_in_a_merger_is_pointed_out():
+    offer = option(shares(":92D::NEWO//1,/2,", isin=OTHER), cash(":19B::ENTL//USD950,"))
+    assert "no stated rate" in read(mt("MRGR", offer))["notes"][0]
+
+
+def test_a_new_ticker_under_the_same_isin_is_the_new_symbol():
+    change = option(shares("/TS/NEW", ":92D::NEWO//1,/1,"))
+    result = read(mt("CHAN", change, security=f"ISIN {SHARE}\n/TS/OLD"))
+    assert (result["event"], result["missing"]) == ({"kind": "rename", "into": "NEW"}, [])

@@ -41,6 +41,9 @@ def file(message: Announcement, *, actor: User | None, now: datetime) -> None:
         return
     for other in own:
         follows = message.function != Function.NEW or message.code == other.code
+        if message.function == Function.REMINDER:
+            # One that leaves terms out does not stand in for the message that gave them.
+            follows = set(message.missing) <= set(other.reading["missing"])
         # A stray reminder must not take a cancellation off the desk.
         if follows and other.outcome in OPEN and other.outcome != Outcome.CANCELS:
             conclude(
@@ -196,6 +199,7 @@ def _compare(message: Announcement, action: Action) -> None:
     source_of_terms = taken.filter(pk__in=[other.pk for other in matching.thread_of(message)])
     if (
         "effective_date" not in message.terms
+        and message.function != Function.REMINDER
         and source_of_terms.exclude(effective_date=None).exists()
     ):
         # The source takes back the date that it gave.

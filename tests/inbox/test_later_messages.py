@@ -216,3 +216,10 @@ def test_an_answer_is_an_operators_given_once_and_on_the_terms_shown(operator, a
     accept(actor=operator, announcement=message, edit=1, now=NOW)
     with pytest.raises(Conflict, match="has been answered"):
         set_aside(actor=operator, announcement=message, reason="No.", now=NOW)
+
+
+def test_a_reminder_without_terms_leaves_a_replacement_to_be_answered(operator, action):
+    message = replacement()
+    reminder = send(mt("SPLF", function="RMDR", reference="MSG3", details=""))
+    assert (outcome_of(message), reminder.outcome) == ("replaces", "agrees")
+    assert_held(operator, action, "New terms are proposed")

@@ -66,6 +66,8 @@ def _part(part: Json) -> Json:
 def _class(one: Json) -> Json:
     tables = {key: _bounded(one.get(key) or []) for key in _TABLES}
     tables["left_out"]["count"] = one.get("left_out_count", 0)
+    if one["method"] == "close_out":  # no strike is left to compare
+        tables["strikes"] = _bounded([])
     before, after = _facts(one["before"], "1"), one["after"] and _after(one)
     return spoken({key: value for key, value in one.items() if key not in _TABLES}) | {
         "stored": one,

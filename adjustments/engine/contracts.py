@@ -1,6 +1,6 @@
 """A class of contracts and what it delivers."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -65,14 +65,9 @@ class Deliverable:
         ]
         return joined([*terms, Money(self.cash, currency)] if self.cash or not terms else terms)
 
-    def parts(self, currency: str) -> list[Text]:
-        """The deliverable in words, a line for each part."""
-        lines = [
-            Text("1 share of %(security)s", security=name)
-            if count == 1
-            else Text("%(count)s shares of %(security)s", count=count, security=name)
-            for name, count in self.shares.items()
-        ]
+    def parts(self, currency: str, rights: Container[str] = ()) -> list[Text]:
+        """The deliverable in words, a line for each part. ``rights`` are not called shares."""
+        lines = [_holding(name, count, name in rights) for name, count in self.shares.items()]
         if self.cash:
             lines.append(Text("%(cash)s in cash", cash=Money(self.cash, currency)))
         lines += [
@@ -173,3 +168,13 @@ def nonzero(quantities: Quantities) -> dict[str, Fraction]:
 
 def written(quantities: Quantities, at_least: int = 0) -> dict[str, str]:
     return {name: exact.write(quantity, at_least) for name, quantity in quantities.items()}
+
+
+def _holding(name: str, count: Fraction, is_right: bool) -> Text:
+    if is_right:
+        if count == 1:
+            return Text("1 %(security)s right", security=name)
+        return Text("%(count)s %(security)s rights", count=count, security=name)
+    if count == 1:
+        return Text("1 share of %(security)s", security=name)
+    return Text("%(count)s shares of %(security)s", count=count, security=name)

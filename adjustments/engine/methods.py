@@ -118,6 +118,22 @@ def _strike_cut(request: Request, start: ClassResult) -> ClassResult:
     return replace(start, price_shift=-request.event.becomes(request.underlying).cash)
 
 
+def _equalisation_working(old: Fraction, lot: Fraction, ratio: Fraction) -> Text:
+    """Written as a positive amount with its payer, so that no reader has to apply a sign."""
+    values = {"old": old, "lot": lot, "r": ratio, "shares": abs(lot * ratio - old)}
+    if lot * ratio > old:
+        return Text(
+            "Equalisation per contract = settlement price × (%(lot)s × %(r)s − %(old)s)"
+            " = settlement price × %(shares)s, paid by longs to shorts",
+            **values,
+        )
+    return Text(
+        "Equalisation per contract = settlement price × (%(old)s − %(lot)s × %(r)s)"
+        " = settlement price × %(shares)s, paid by shorts to longs",
+        **values,
+    )
+
+
 def _ratio(request: Request, start: ClassResult) -> ClassResult:
     terms, rules, ratio = start.before, request.rulebook, ratio_of(request)
     old, security, places = terms.multiplier, _successor(request), lot_decimals(request, terms)
@@ -127,16 +143,7 @@ def _ratio(request: Request, start: ClassResult) -> ClassResult:
     equalisation = None
     if rules.equalisation and terms.product == OPTION and places == 0 and lot * ratio.value != old:
         equalisation = lot * ratio.value - old
-        working.append(
-            Text(
-                "Equalisation per contract = settlement price × (%(lot)s × %(r)s − %(old)s)"
-                " = settlement price × %(shares)s, paid by longs to shorts when positive",
-                lot=lot,
-                r=ratio.value,
-                old=old,
-                shares=equalisation,
-            )
-        )
+        working.append(_equalisation_working(old, lot, ratio.value))
     larger = lot > terms.standard_multiplier and not terms.flex
     return replace(
         start,

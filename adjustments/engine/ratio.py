@@ -43,7 +43,9 @@ def ratio_of(request: Request) -> Ratio:
         worth = Money(event.value(cum_price(request)), request.currency)
         working.insert(1, formula("E = %(value)s", value=worth))
     working.append(
-        Text(
+        formula("R = %(value)s", value=value)
+        if value == unrounded
+        else Text(
             "R = %(exact)s, rounded to %(places)s decimals: %(value)s",
             exact=unrounded,
             places=rules.ratio_decimals,

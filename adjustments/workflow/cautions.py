@@ -46,7 +46,7 @@ def cautions(action: Action, terms: Terms, report: Report) -> Iterator[Caution]:
             yield Caution("published_figure_differs", text, str(found.theirs.pk))
     documented = action.pk and action.attachments.exists()
     if settings.EXDATE_REKEY and not documented and action.kind != Kind.CORRECTION:
-        text = Text("No issuer's document is attached to check the terms against.")
+        text = Text("No issuer’s document is attached to check the terms against.")
         yield Caution("no_document", text)
 
 

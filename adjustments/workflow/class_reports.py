@@ -97,13 +97,14 @@ def side(
     closing_only: bool,
 ) -> Json:
     plain = securities.get(terms.deliverable.plain_security or "")
+    rights = {symbol for symbol, security in securities.items() if security.is_right}
     return {
         "label": terms.label,
         "symbol": terms.symbol,
         "version": terms.version,
         "multiplier": exact.write(terms.multiplier),
         "deliverable": terms.deliverable.to_json(),
-        "deliverable_parts": [part.to_json() for part in terms.deliverable.parts(currency)],
+        "deliverable_parts": [part.to_json() for part in terms.deliverable.parts(currency, rights)],
         "pricing_formula": exercise.pricing_formula(terms, currency).to_json(),
         "cusip": plain.cusip if plain else NOT_A_CUSIP,
         "isin": plain.isin if plain else "",

@@ -196,7 +196,7 @@ def _check_rekeyed(entered: dict[str, Any], rekeyed: Mapping[str, Any]) -> None:
     for path in entered:
         if rekeyed.get(path) in (None, ""):
             raise Refused(
-                _("Key this term from the issuer's document."), code="rekey_missing", field=path
+                _("Key this term from the issuer’s document."), code="rekey_missing", field=path
             )
 
     def plain(value: Any) -> str:

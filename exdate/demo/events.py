@@ -49,7 +49,7 @@ def pre(effective: date | None) -> Terms:
         "example_contracts": ["1400", "600"],
         "wording": {
             "en": {
-                "background": "The consolidation is part of the company's plan of"
+                "background": "The consolidation is part of the company’s plan of"
                 " compromise and arrangement."
             },
             "fr": {
@@ -72,7 +72,7 @@ def tullow(effective: date, cum_price: str | None = None) -> Terms:
         "effective_date": effective,
         "wording": {
             "en": {
-                "background": "The cum price is the share's close in London on the"
+                "background": "The cum price is the share’s close in London on the"
                 " last day before the effective date."
             },
             "fr": {
@@ -111,7 +111,7 @@ def wtn(effective: date) -> Terms:
 
 
 def tzq(effective: date) -> Terms:
-    keep = "The class symbol does not derive from the share's, so it stays."
+    keep = "The class symbol does not derive from the share’s, so it stays."
     return {
         "event": {"kind": "merger", "securities": {"TZC": "0.89731519", "XTR": "0.10268481"}},
         "effective_date": effective,

@@ -92,9 +92,16 @@ def _table_changes(edition: Edition, previous: Edition) -> Iterator[str]:
         for one in part["classes"]:
             if one["method"] and (old := earlier.get(one["id"])):
                 said = [sentences[key] for key in moved_tables(old, one)]
+                if one["method"] == "close_out" and _unvalued(old) and not _unvalued(one):
+                    said = [_("The fair values and the payments are now given.")]
                 said += _strike_changes(old, one, part["currency"])
                 if said:
                     yield labelled(one["before"]["label"], " ".join(said))
+
+
+def _unvalued(one: Json) -> bool:
+    rows = one["payments"] if one["method"] == "close_out" else []
+    return any(row["fair_value"] is None for row in rows)
 
 
 def _strike_changes(old: Json, new: Json, currency: str) -> Iterator[str]:

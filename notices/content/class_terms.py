@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from adjustments.engine import exact
 from adjustments.engine.contracts import FUTURE
@@ -62,7 +63,7 @@ def rows(one: Json) -> list[Row]:
     if one["price_rule"]:
         rule = say(one["price_rule"])
     else:
-        rule = _("See the table") if moves else _("Not changed")
+        rule = _("See the table") if moves else pgettext("prices", "Unchanged")
     terms.insert(3, (label, _("As listed"), rule, moves))
     return terms
 

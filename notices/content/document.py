@@ -184,6 +184,9 @@ def _event(edition: Edition) -> Iterator[Block]:
         days = {"last": day(edition.parts[0]["last_cum_day"]), "first": day(effective)}
         if edition.report["kind"] in FOLLOW_UPS:
             yield blocks.paragraph(_("The new deliverable applies from %(first)s.") % days)
+        elif all(one["method"] == "close_out" for one in edition.classes):
+            text = _("Positions are closed after the session of %(last)s, effective %(first)s.")
+            yield blocks.paragraph(text % days)
         else:
             text = _("Contracts are adjusted after the close on %(last)s, effective %(first)s.")
             yield blocks.paragraph(text % days)

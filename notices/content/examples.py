@@ -35,24 +35,31 @@ def examples(edition: Edition, part: Json, one: Json) -> Iterator[Block]:
         yield blocks.heading(_("In or out of the money"))
         yield blocks.paragraph(
             _(
-                "Compare the strike with the price below, in which a symbol stands for that"
-                " share’s price. Above the strike, calls are in the money and puts are out of it."
-                " Below the strike, puts are in the money and calls are out of it."
+                "In this formula, a symbol stands for that security’s price after the event. If"
+                " the result is above the strike, calls are in the money and puts are out of it."
+                " If it is below, puts are in the money and calls are out of it."
             )
         )
         yield blocks.formulas([say(one["after"]["pricing_formula"])])
 
 
 def who_pays(edition: Edition) -> Iterator[Block]:
-    """Once for the notice, if an option now delivers something other than plain shares."""
-    if not any(
-        one["product"] != FUTURE
+    """For each class of options that now delivers something other than plain shares."""
+    body = [
+        block
+        for one in edition.classes
+        if one["product"] != FUTURE
         and one["method"] not in (None, "none", "close_out", "reversal")
         and (one["exercise"] or not class_terms.delivers_its_multiplier(one["after"]))
-        for one in edition.classes
-    ):
-        return
-    goods, price = _("The deliverable, with its cash"), _("Strike × multiplier")
+        for block in _exchanges(one["after"])
+    ]
+    if body:
+        yield blocks.section(_("Exercise and assignment"), body)
+
+
+def _exchanges(side: Json) -> Iterator[Block]:
+    goods = " + ".join(map(say, side["deliverable_parts"]))
+    price = _("Strike × %(multiplier)s") % {"multiplier": number(side["multiplier"])}
     roles = [
         (_("Exercises a call"), CALL, True),
         (_("Is assigned on a call"), CALL, False),
@@ -63,8 +70,8 @@ def who_pays(edition: Edition) -> Iterator[Block]:
         [who, goods, price] if receives_deliverable(right, exercised=acts) else [who, price, goods]
         for who, right, acts in roles
     ]
-    columns = [_("A member who"), _("Receives, per contract"), _("Delivers or pays, per contract")]
-    yield blocks.section(_("Exercise and assignment"), [blocks.table(columns, rows, words=3)])
+    yield blocks.heading(_("For each %(symbol)s contract") % {"symbol": side["label"]})
+    yield blocks.table([_("A member who"), _("Receives"), _("Delivers or pays")], rows, words=3)
 
 
 def _assumption(value: Json, currency: str) -> str:

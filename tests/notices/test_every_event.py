@@ -125,7 +125,8 @@ def test_a_close_out_waits_for_its_fair_values_and_then_lists_the_payments(desk)
         final,
         en=[
             "All positions are closed",
-            "ABC: The payments have changed.",
+            "ABC: The fair values and the payments are now given.",
+            "Positions are closed after the session of 15 January 2026",
             "$45.00 $7.25 $725.00 $0.10 $10.00",
             "$50.12 $52.30 $218.00",
         ],
@@ -255,3 +256,30 @@ def test_files_list_every_series_left_out_though_the_pdf_stops_and_says_so(desk,
     client.force_login(desk.operator)
     download = client.get(reverse("actions:series", args=[action.pk, "csv"]))
     assert download.text.count("Left out: no open interest") == 501
+
+
+@pytest.mark.parametrize(
+    ("amount", "working", "to_long"),
+    [
+        ("2", "(100 − 104 × 0.96) = settlement price × 0.16, paid by shorts to longs", "0.32"),
+        ("4", "(109 × 0.92 − 100) = settlement price × 0.28, paid by longs to shorts", "-0.56"),
+    ],
+)
+def test_the_working_of_an_equalisation_names_the_same_payer_as_its_table(
+    desk, amount, working, to_long
+):
+    desk.list_class("ABC", rulebook="euronext")
+    action = desk.run("ABC", {"kind": "cash_distribution", "amount": amount, "cum_price": "50"})
+    (notice,) = published(desk, action)
+    assert_says(notice, en=[working, f"$10.00 $2.00 {money(to_long, 'CAD')}"])
+    assert "rounded to 8 decimals" not in pdf_text(notice)
+
+
+def test_rights_in_a_deliverable_are_not_called_shares(desk):
+    desk.list_class("ABC")
+    (notice,) = published(desk, desk.run("ABC", {"kind": "rights", "security": "RGT", **RIGHTS}))
+    assert_says(
+        notice,
+        en=["100 shares of ABC + 100 RGT rights"],
+        fr=["100 actions de ABC + 100 droits RGT"],
+    )

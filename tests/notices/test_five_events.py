@@ -116,7 +116,7 @@ def test_pre_is_published_without_a_date_and_applies_once_an_update_gives_it(des
             "1,400 contracts 1.4 PRE $59.32",
             "600 contracts 0.6 PRE $25.43",
             "whole position, then rounded up to the cent",
-            "Above the strike, calls are in the money",
+            "price after the event. If the result is above the strike, calls are in the money",
             "= PRE ÷ 100,000",
         ],
         fr=[
@@ -217,8 +217,11 @@ def test_tzq_becomes_a_basket_and_its_follow_up_says_who_pays_and_who_receives(d
     )
     fixing = desk.run("TZH", parent=action, **events.tzq_cash_in_lieu(EFFECTIVE))
     (notice,) = published(desk, fixing)
-    goods, price = "The deliverable, with its cash", "Strike × multiplier"
-    livrable, prix = "Le livrable, espèces comprises", "Prix de levée × multiplicateur"
+    goods, price = "89 shares of TZC + 10 shares of XTR + $25.16 in cash", "Strike × 100"
+    livrable, prix = (
+        "89 actions de TZC + 10 actions de XTR + 25,16 $ en espèces",
+        "Prix de levée × 100",
+    )
     assert_says(
         notice,
         en=[
@@ -227,7 +230,7 @@ def test_tzq_becomes_a_basket_and_its_follow_up_says_who_pays_and_who_receives(d
             "+ $25.16 in cash",
             "$2,516.04",
             "fixed for the life of the contract",
-            "Receives, per contract Delivers or pays, per contract",
+            "For each TZQ contract A member who Receives Delivers or pays",
             f"Exercises a call {goods} {price}",
             f"Is assigned on a call {price} {goods}",
             f"Exercises a put {price} {goods}",

@@ -14,7 +14,7 @@ from adjustments.engine import events, exact, valuation
 from adjustments.engine.adjusting import STRIKE_COLLISION
 from adjustments.engine.refusal import Caution, Refusal
 from adjustments.engine.text import Text
-from adjustments.workflow import requests
+from adjustments.workflow import fair_values, requests
 from adjustments.workflow.class_reports import class_report, unadjusted_report
 from adjustments.workflow.planning import Part, Plan
 from adjustments.workflow.terms import ALREADY_ADJUSTED
@@ -145,6 +145,7 @@ def _part(
         if check and (warning := check.warning(request)):
             warnings.append(warning)
         classes.append(class_report(plan, request, move, market, check, listed))
+        warnings += fair_values.doubts(request, before, classes[-1]["payments"])
     return data | {"classes": classes}
 
 

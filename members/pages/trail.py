@@ -1,27 +1,22 @@
 """The audit trail, for staff to read."""
 
-import json
-import re
-
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import urlencode
-from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from members.access import allow
+from members.audit_details import described, subject_names
 from members.audit_labels import label_of
 from members.models import AuditEntry
 from members.roles import STAFF
 from members.ui.lists import Column, Filter, Listing
-
-_HASH = re.compile(r"\b([0-9a-f]{8})[0-9a-f]{56}\b")
 
 
 @allow(*STAFF)
 def trail(request: HttpRequest) -> HttpResponse:
     used = AuditEntry.objects.order_by("verb").values_list("verb", flat=True).distinct()
     verbs = [(verb, label_of(verb)) for verb in used]
-    return Listing(
+    listing = Listing(
         request,
         AuditEntry.objects.all(),
         title=_("Audit trail"),
@@ -33,7 +28,7 @@ def trail(request: HttpRequest) -> HttpResponse:
             Column(
                 "subject",
                 _("Concerning"),
-                kind="code",
+                show=lambda entry: names.get(entry.subject) or entry.subject,
                 link=lambda entry: "?" + urlencode({"subject": entry.subject}),
             ),
             Column("details_json", _("Details"), show=described),
@@ -47,21 +42,8 @@ def trail(request: HttpRequest) -> HttpResponse:
             Filter("until", _("To date"), date=True, lookup="at__date__lte"),
         ],
         order="-sequence",
-    ).respond(lede=_("Every step, in order. Each entry's hash covers the one before it."))
-
-
-def described(entry: AuditEntry) -> str:
-    """The details in a line. The export has them whole."""
-    parts = (
-        f"{key}: {_plain(value)}"
-        for key, value in entry.details.items()
-        if value not in ("", [], None)
     )
-    line = _HASH.sub(r"\1…", "; ".join(parts))
-    return Truncator(line).chars(240).encode(errors="replace").decode()
-
-
-def _plain(value: object) -> str:
-    if isinstance(value, list) and all(isinstance(item, str) for item in value):
-        return ", ".join(value)
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    names = subject_names(listing.page)
+    return listing.respond(
+        lede=_("Every step, in order. Each entry's hash covers the one before it.")
+    )

@@ -16,11 +16,11 @@ from django.views.decorators.http import require_POST
 
 from members import approvers, audit, users
 from members.access import actor_of, allow
+from members.audit_details import described
 from members.audit_labels import label_of
 from members.logins import passwords, second_factor
 from members.models import ApproverRequest, Member, User
 from members.pages.forms import posted
-from members.pages.trail import described
 from members.refusals import Refused
 from members.roles import Role
 from members.ui.forms import refusals_on

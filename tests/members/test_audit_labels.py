@@ -1,6 +1,12 @@
 import re
 
-from members.audit_labels import LABELS, label_of
+from django.utils import translation
+
+from adjustments.book import reference
+from members.audit_details import described, subject_names
+from members.audit_labels import LABELS, SUBJECTS, label_of
+from members.models import AuditEntry
+from tests.api.world import populate
 from tests.desk.support import rows
 from tests.support.environment import ROOT
 
@@ -21,3 +27,33 @@ def test_the_trail_shows_words_in_the_readers_language_and_exports_the_verb(desk
     client.force_login(desk.operator)
     assert "Classe inscrite ou modifiée" in rows(client.get("/audit/"))[0]
     assert b"contractclass.saved" in client.get("/audit/?export=csv").content
+
+
+def details(verb):
+    return described(AuditEntry.objects.filter(verb=verb).last()).split(" · ")
+
+
+@translation.override("en")
+def test_a_change_reads_from_old_to_new_with_labels_in_either_language(desk):
+    listed = desk.list_class("ABC")
+    assert "Deliverable: 100 shares of ABC" in details("contractclass.saved")
+    listed.position_limit, listed.closing_only = 25000, True
+    reference.save_class(actor=desk.operator, contract_class=listed, now=desk.now)
+    assert details("contractclass.saved") == ["Closing only: No → Yes", "Position limit: 25,000"]
+    with translation.override("fr"):
+        assert details("contractclass.saved")[1] == "Limite de position\xa0: 25\xa0000"
+
+
+@translation.override("en")
+def test_no_entry_of_the_demo_shows_a_stored_key_or_an_unnamed_subject(
+    demo_desk, client, django_assert_max_num_queries
+):
+    populate(demo_desk)
+    entries = list(AuditEntry.objects.all())
+    labels = {part.partition(": ")[0] for e in entries for part in described(e).split(" · ")}
+    assert {"Revision", "Effective date", "Rows"} <= labels
+    assert {label for label in labels if re.fullmatch("[a-z_.0-9]+", label)} == set()
+    assert set(subject_names(entries)) == {entry.subject for entry in entries}
+    client.force_login(demo_desk.operator)
+    with django_assert_max_num_queries(8 + len(SUBJECTS)):
+        assert ">CA-00001</a>" in client.get("/audit/").text

@@ -16,12 +16,15 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
 from members.refusals import Refused
-from members.ui.formats import as_decimal
+from members.ui.formats import as_decimal, number
 
 CSV = "text/csv; charset=utf-8"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 Row = Sequence[Any]
+
+# A workbook is finished before its first byte is sent, and costs far more to write than CSV.
+MAX_DOWNLOAD_ROWS = 20_000
 
 # A spreadsheet holds a number as a double, which keeps this many digits.
 _SHEET_DIGITS = 15
@@ -63,6 +66,13 @@ def xlsx_bytes(sheets: Mapping[str, tuple[Row, Iterable[Row]]], *, large: bool =
             else:
                 sheet.autofit()
     return file.getvalue()
+
+
+def check_workbook_size(rows: int) -> None:
+    """Refuse a workbook that is too long to write while its reader waits."""
+    if rows > MAX_DOWNLOAD_ROWS:
+        text = gettext("A workbook holds at most %(limit)s rows. Download CSV instead.")
+        raise Refused(text % {"limit": number(MAX_DOWNLOAD_ROWS)}, code="too_large")
 
 
 def download(content: bytes, filename: str, content_type: str) -> HttpResponse:

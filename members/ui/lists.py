@@ -100,6 +100,7 @@ class Listing:
             return spreadsheets.download(
                 spreadsheets.csv_bytes(header, rows), name, spreadsheets.CSV
             )
+        spreadsheets.check_workbook_size(count)
         content = spreadsheets.xlsx_bytes({str(self.title): (header, rows)})
         return spreadsheets.download(content, name, spreadsheets.XLSX)
 

@@ -6,18 +6,12 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from members import spreadsheets
-from members.refusals import Refused
-from members.ui import formats
 from notices.portal.payments import Payment
 from notices.portal.statements import Line, Statement, Terms
 from notices.portal.streams import ROWS_AT_ONCE, csv_chunks
 
 MEDIA_TYPES = {"csv": spreadsheets.CSV, "xlsx": spreadsheets.XLSX, "json": "application/json"}
-# A workbook is finished before its first byte is sent. The other two are streamed, with no limit.
-MAX_XLSX_LINES = 100_000
 
 
 def filename(statement: Statement, kind: str) -> str:
@@ -81,9 +75,8 @@ def _json(head: dict[str, Any], **lists: Iterable[Line | Payment]) -> Iterator[b
 
 
 def _workbook(statement: Statement) -> bytes:
-    if (count := statement.rows().count()) > MAX_XLSX_LINES:
-        text = _("A workbook holds at most %(limit)s lines. Download CSV or JSON instead.")
-        raise Refused(text % {"limit": formats.number(MAX_XLSX_LINES)}, code="too_large")
+    count = statement.rows().count()
+    spreadsheets.check_workbook_size(count)
     heading = _heading(statement)
     return spreadsheets.xlsx_bytes(
         {

@@ -91,5 +91,8 @@ def test_the_audit_trail_is_filtered_and_exported_within_a_limit(client, monkeyp
     rows = read_csv(client.get("/audit/?verb=member.created&q=M2&export=csv").content)
     assert [row[2:4] for row in rows[1:]] == [["administrator", "member.created"]]
     assert "year-month-day" in client.get("/audit/?since=soon").text
+    monkeypatch.setattr("members.spreadsheets.MAX_DOWNLOAD_ROWS", 1)
+    assert "Download CSV instead" in client.get("/audit/?export=xlsx", follow=True).text
+    assert len(read_csv(client.get("/audit/?export=csv").content)) == 3
     monkeypatch.setattr(lists, "MAX_EXPORT_ROWS", 1)
     assert "Narrow the list" in client.get("/audit/?export=xlsx", follow=True).text

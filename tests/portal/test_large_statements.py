@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from adjustments.book import sql
 from adjustments.book.models import Account
+from members import spreadsheets
 from members.models import Member
 from notices.portal import reach, statement_files
 from tests.portal.support import client_of, member
@@ -29,10 +30,10 @@ def test_a_statements_page_pages_its_lines_and_its_payments(desk, django_assert_
 
 
 def test_a_workbook_past_the_limit_is_refused_with_the_way_out(desk, monkeypatch):
-    monkeypatch.setattr(statement_files, "MAX_XLSX_LINES", 2)
+    monkeypatch.setattr(spreadsheets, "MAX_DOWNLOAD_ROWS", 2)
     action = crowd(desk, 3)
     answer = client_of(member("ALDER")).get(f"/statements/{action.pk}/xlsx/", follow=True)
-    assert "at most 2 lines. Download CSV or JSON" in answer.text
+    assert "at most 2 rows. Download CSV instead" in answer.text
 
 
 def crowd(desk, accounts, symbol="ABC"):

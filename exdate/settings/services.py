@@ -102,5 +102,5 @@ if _host := os.environ.get("EXDATE_SMTP_HOST"):
     EMAIL_USE_SSL = _security == "tls"
     EMAIL_TIMEOUT = 20
 else:
-    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_BACKEND = "notices.delivery.mail_files.EmailBackend"
     EMAIL_FILE_PATH = str(HOME / "mail")

@@ -2,6 +2,7 @@
 
 import threading
 from datetime import timedelta
+from email import message_from_bytes
 from itertools import pairwise
 from unittest.mock import Mock
 
@@ -174,14 +175,19 @@ def test_workers_that_send_together_send_each_mail_once(smtp, monkeypatch):
 
 
 def test_without_a_server_mail_goes_to_files_and_a_bad_folder_is_shown(settings, tmp_path):
-    settings.EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    settings.EMAIL_BACKEND = "notices.delivery.mail_files.EmailBackend"
     settings.EMAIL_FILE_PATH = folder = tmp_path / "mail"
     folder.write_text("A file is in the way.")
     queue("one")
     assert (send(), "not a directory" in Mail.objects.get().failure) == (["waiting"], True)
     folder.unlink()
-    assert send(30) == ["sent"]
-    assert ["To: one@example.org" in file.read_text() for file in folder.iterdir()] == [True]
+    queue("two")
+    assert send(30) == ["sent", "sent"]
+    written = {file: message_from_bytes(file.read_bytes()) for file in folder.glob("*.eml")}
+    assert sorted((mail["To"], file.name[16:-13]) for file, mail in written.items()) == [
+        ("one@example.org", "one-example-org"),
+        ("two@example.org", "two-example-org"),
+    ]
 
 
 def test_the_outbox_is_in_the_staffs_menu_and_costs_the_same_however_full(

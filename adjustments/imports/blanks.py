@@ -1,5 +1,7 @@
 """The templates that people download and fill in."""
 
+from django.http import Http404, HttpResponse
+
 from adjustments.imports.models import Kind
 from members import spreadsheets
 
@@ -31,10 +33,11 @@ TEMPLATES: dict[str, tuple[list[str], list[list[str]]]] = {
 }
 
 
-def template(kind: str, extension: str) -> tuple[bytes, str]:
-    """The content and its media type. Raises KeyError for another kind or extension."""
-    header, rows = TEMPLATES[kind]
-    media_type = {"csv": spreadsheets.CSV, "xlsx": spreadsheets.XLSX}[extension]
+def download(kind: str, extension: str) -> HttpResponse:
+    if kind not in TEMPLATES or extension not in ("csv", "xlsx"):
+        raise Http404
+    name, table = f"{kind}.{extension}", TEMPLATES[kind]
     if extension == "csv":
-        return spreadsheets.csv_bytes(header, rows), media_type
-    return spreadsheets.xlsx_bytes({str(kind): (header, rows)}), media_type
+        return spreadsheets.download(spreadsheets.csv_bytes(*table), name, spreadsheets.CSV)
+    content = spreadsheets.xlsx_bytes({str(kind): table})
+    return spreadsheets.download(content, name, spreadsheets.XLSX)

@@ -12,9 +12,11 @@ from members.ui import formats
 
 def check_not_future(as_of: date, venues: list[Venue], now: datetime) -> None:
     """It must be that day already at one of the venues at least."""
-    if as_of > max((calendars.today(venue, now) for venue in venues), default=now.date()):
-        message = _("The as-of date, %(day)s, is in the future.") % {"day": formats.day(as_of)}
-        raise Refused(message, code="future_date", field="as_of")
+    today = max((calendars.today(venue, now) for venue in venues), default=now.date())
+    if as_of > today:
+        message = _("The as-of date, %(day)s, is in the future: at the venue it is %(today)s.")
+        days = {"day": formats.day(as_of), "today": formats.day(today)}
+        raise Refused(message % days, code="future_date", field="as_of")
 
 
 def check_as_of(as_of: date, classes: list[ContractClass], field: str, now: datetime) -> None:

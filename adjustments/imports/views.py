@@ -15,7 +15,6 @@ from adjustments.book import sql
 from adjustments.imports import blanks, listings, presence, verbs
 from adjustments.imports.forms import AnswerForm, UploadForm
 from adjustments.imports.models import Import, Kind, Status
-from members import spreadsheets
 from members.access import actor_of, allow
 from members.refusals import Refused
 from members.roles import STAFF
@@ -59,11 +58,7 @@ def new(request: HttpRequest) -> HttpResponse:
 @allow(*STAFF)
 @require_safe
 def template(request: HttpRequest, kind: str, extension: str) -> HttpResponse:
-    try:
-        content, media_type = blanks.template(kind, extension)
-    except KeyError:
-        raise Http404 from None
-    return spreadsheets.download(content, f"{kind}.{extension}", media_type)
+    return blanks.download(kind, extension)
 
 
 @allow(*STAFF)

@@ -99,6 +99,6 @@ def test_bad_prices_are_listed():
 def test_the_templates_load_as_they_are(extension):
     Member.objects.create(code="M001", name="Example Securities")
     for kind in blanks.TEMPLATES:
-        content, _media_type = blanks.template(kind, extension)
+        content = blanks.download(kind, extension).content
         assert load("", kind=kind, file=io.BytesIO(content)).status == "loaded"
     assert "M001,0001,ABC,2030-01-18,12.50,C,10,0" in held()

@@ -115,7 +115,7 @@ def test_a_file_older_than_the_book_is_refused(field, cause):
 
 
 def test_a_date_that_has_not_come_at_the_venue_is_refused():
-    with pytest.raises(Refused, match="in the future"):
+    with pytest.raises(Refused, match="in the future: at the venue it is 10 June 2026"):
         load(ROWS, as_of=DAY + timedelta(days=1))
 
 

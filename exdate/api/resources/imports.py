@@ -5,7 +5,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
@@ -146,11 +146,7 @@ def create_import(call: Call) -> Import:
 )
 def download_import_template(call: Call, kind: str, format: str) -> HttpResponse:
     """Download a template of `classes`, `positions` or `prices`, as `csv` or `xlsx`."""
-    try:
-        content, media_type = blanks.template(kind, format)
-    except KeyError:
-        raise Http404 from None
-    return spreadsheets.download(content, f"{kind}.{format}", media_type)
+    return blanks.download(kind, format)
 
 
 @routes.get("imports/<id:pk>/", STAFF, reply=ImportSerializer)

@@ -1,11 +1,7 @@
 #!/usr/bin/env python3
-"""Django's commands, run from a checkout."""
+"""The ``exdate`` command, run from a checkout."""
 
-import os
-import sys
+from exdate.__main__ import main
 
 if __name__ == "__main__":
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "exdate.settings")
-    from django.core.management import execute_from_command_line
-
-    execute_from_command_line(sys.argv)
+    main()

@@ -5,6 +5,9 @@ import sys
 
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
+from django.db import DatabaseError
+
+from exdate import database_state
 
 
 def main() -> None:
@@ -21,6 +24,12 @@ def main() -> None:
         execute_from_command_line(["exdate", *arguments])
     except ImproperlyConfigured as error:
         sys.exit(f"exdate: {error}")
+    except DatabaseError:
+        # A migration that fails leaves the database unmigrated, and its own error says why.
+        migrating = arguments[:1] in (["migrate"], ["start"])
+        if cause := database_state.unreachable() if migrating else database_state.trouble():
+            sys.exit(f"exdate: {cause}")
+        raise
 
 
 if __name__ == "__main__":

@@ -9,17 +9,15 @@ from pathlib import Path
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.core.management import CommandError, call_command
-from django.db import DatabaseError, connection, connections
+from django.db import connections
 
+from exdate import database_state
 from exdate.broker import waiting_messages
 
 
 def prepare(*, demo: bool) -> None:
-    try:
-        connection.ensure_connection()
-    except DatabaseError as error:
-        where = "DATABASE_URL" if os.environ.get("DATABASE_URL") else "EXDATE_HOME"
-        raise CommandError(f"Cannot open the database; check {where}. {error}") from error
+    if cause := database_state.unreachable():
+        raise CommandError(cause)
     try:
         waiting_messages()
     except ConnectionError as error:

@@ -4,14 +4,14 @@ import logging
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import Error, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from exdate import database_state
 from exdate.monitoring import gauges
 from members.roles import STAFF
 
@@ -31,9 +31,7 @@ def healthz(request: HttpRequest) -> HttpResponse:
 def readyz(request: HttpRequest) -> HttpResponse:
     """The broker has no say: sign-off must go on working while it is down."""
     try:
-        executor = MigrationExecutor(connection)
-        behind = executor.migration_plan(executor.loader.graph.leaf_nodes())
-        status = "migrations pending" if behind else "ok"
+        status = "ok" if database_state.is_migrated() else "migrations pending"
     except Error as error:
         logger.warning("Not ready: %s", error)
         status = "database unreachable"

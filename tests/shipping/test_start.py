@@ -10,6 +10,7 @@ import pytest
 from exdate.launcher.preparation import how_to_log_in
 from members.models import User
 from tests.shipping import probes
+from tests.support.installation import Installation
 from tests.support.processes import family, living_processes, spare_port, wait_for
 
 
@@ -96,6 +97,19 @@ def test_a_bad_setting_gets_a_plain_message_without_its_password(embedded, name,
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert "hush" not in done.stderr
+
+
+def test_a_command_names_a_database_that_is_not_migrated_or_not_there(tmp_path):
+    fresh, command = Installation(tmp_path), ("create_administrator", "first", "first@example.org")
+    done = fresh.run(*command, check=False)
+    assert (done.returncode, done.stderr) == (
+        1,
+        "exdate: The database is not migrated. Run: exdate migrate\n",
+    )
+    fresh.environment["DATABASE_URL"] = f"postgres://exdate@/exdate?host={tmp_path}"
+    for arguments in (command, ["migrate"]):
+        said = fresh.run(*arguments, check=False).stderr
+        assert said.startswith("exdate: Cannot open the database; check DATABASE_URL.")
 
 
 def test_a_command_that_needs_no_database_creates_nothing(embedded):

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 
 from adjustments.announcements import files
 from adjustments.announcements.terms import interpret
-from adjustments.book.models import ContractClass, Holding, Series
+from adjustments.book.models import ContractClass, Holding, Security, Series
 from adjustments.workflow import todo
 from members.ui.formats import money, number
 from notices import issuing
@@ -215,7 +215,9 @@ def check_against_the_book(notice, strikes_before):
         cash = F(listed.deliverable["cash"])
         assert not cash or f"{money(cash, 'CAD')} in cash" in " ".join(said)
         for share, count in listed.deliverable["shares"].items():
-            assert re.search(f"{number(count)} shares? of {share}", " ".join(said))
+            is_right = Security.objects.get(symbol=share).is_right
+            held = f"{share} rights?" if is_right else f"shares? of {share}"
+            assert re.search(f"{number(count)} {held}", " ".join(said))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -9,9 +9,11 @@ from django.contrib import auth, messages
 from django.contrib.auth.views import PasswordResetConfirmView
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.decorators import method_decorator
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
@@ -90,11 +92,19 @@ def reset_password(request: HttpRequest) -> HttpResponse:
     return _gate(request, form, _("Reset your password"), _("Send me a link"))
 
 
+@method_decorator(public, name="dispatch")
 class SetPassword(PasswordResetConfirmView):
     """Django's view checks the link and takes its secret out of the address bar."""
 
     template_name = "members/set_password.html"
     user: User
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        """A good link goes on in the language of the e-mail that brought it."""
+        response = super().dispatch(request, *args, **kwargs)
+        if request.method == "GET" and isinstance(response, HttpResponseRedirect):
+            _keep_language(request, response, self.user.language)
+        return response
 
     def get_form(self, form_class: object = None) -> Any:
         return NewPasswordForm(posted(self.request))
@@ -113,19 +123,23 @@ class SetPassword(PasswordResetConfirmView):
 def language(request: HttpRequest) -> HttpResponse:
     response = HttpResponseRedirect(_local(request.POST.get("next", "")))
     if (code := request.POST.get("language", "")) in dict(settings.LANGUAGES):
-        response.set_cookie(
-            settings.LANGUAGE_COOKIE_NAME,
-            code,
-            max_age=365 * 86400,
-            secure=request.is_secure(),
-            httponly=True,
-            samesite="Lax",
-        )
+        _keep_language(request, response, code)
         if request.user.is_authenticated:
             User.objects.filter(pk=request.user.pk).update(language=code)
         else:
             request.session["language"] = code
     return response
+
+
+def _keep_language(request: HttpRequest, response: HttpResponseBase, code: str) -> None:
+    response.set_cookie(
+        settings.LANGUAGE_COOKIE_NAME,
+        code,
+        max_age=365 * 86400,
+        secure=request.is_secure(),
+        httponly=True,
+        samesite="Lax",
+    )
 
 
 def _let_in(request: HttpRequest, user: User, target: str, *, verified: bool) -> HttpResponse:

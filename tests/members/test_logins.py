@@ -1,6 +1,7 @@
 import re
 import time
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 import pytest
 from axes.models import AccessAttempt
@@ -11,6 +12,7 @@ from django.views.defaults import server_error
 from rest_framework.exceptions import AuthenticationFailed
 
 from members.logins import limits, sessions, tokens
+from members.logins.passwords import link_for
 from members.models import ApiToken, Member, User
 from members.refusals import Refused
 from tests.members.people import PASSWORD, app_code, enrol, is_in, log_in, person
@@ -196,6 +198,15 @@ def test_a_reset_link_works_once_and_leaves_the_authenticator_on(client, operato
     client.post(page, NEW_PASSWORD)
     assert "has been used" in client.get(link).text
     assert log_in(client, "operator", NEW_PASSWORD["password"]).url == reverse("members:verify")
+
+
+def test_a_password_link_opens_in_its_owners_language(client, operator):
+    operator.language = "fr"
+    operator.save()
+    link = urlsplit(link_for(operator)).path
+    assert '<html lang="en"' in client.get(link[:-3] + "/", follow=True).text
+    assert '<html lang="fr"' in client.get(link, follow=True).text
+    assert '<html lang="fr"' in client.get(reverse("members:login")).text
 
 
 def test_resets_are_limited_by_login_and_by_address(client, operator, mailoutbox, monkeypatch):

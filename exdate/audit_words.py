@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from adjustments.actions import describing
-from adjustments.book.models import ContractClass
+from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.engine.contracts import Deliverable
 from adjustments.imports.models import Kind
 from adjustments.inbox.models import Outcome
@@ -31,6 +31,10 @@ def take(verb: str, details: dict[str, Any]) -> Iterator[Detail]:
         labels = {key: paragraph.label for key, paragraph in PARAGRAPHS.items()}
         changed = (path.split(".") for path in details.pop("changed"))
         yield _("Changed"), [f"{labels.get(key, key)} ({language})" for language, key in changed]
+    elif verb == "marketclosure.saved":
+        _name_rows(details, venue_id=Venue)
+    elif verb == "announcement.drafted" and details.get("special") is False:
+        details["special"] = _("No")  # an answer, unlike the flags that are merely unset
     elif verb == "announcement.received":
         _name(details, outcome=dict(Outcome.choices))
     elif verb.startswith("import."):
@@ -43,10 +47,17 @@ def _name(details: dict[str, Any], **names: dict[str, Any]) -> None:
         details[key] = names[key].get(details[key], details[key])
 
 
+def _name_rows(details: dict[str, Any], **models: Any) -> None:
+    for key in models.keys() & details.keys():
+        rows = models[key].objects.in_bulk(filter(None, details[key]))
+        details[key] = [pk and str(rows.get(pk, pk)) for pk in details[key]]
+
+
 def _class(details: dict[str, Any]) -> Iterator[Detail]:
     for key in ("venue_id", "underlying_id"):
         if key in details and details[key][0] is None:
             del details[key]  # a new class's own page names them
+    _name_rows(details, venue_id=Venue, underlying_id=Security)
     if pair := details.pop("product", None):
         yield _("Product"), tuple(each and ContractClass.Product(each).label for each in pair)
     if pair := details.pop("deliverable", None):

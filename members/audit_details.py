@@ -12,6 +12,7 @@ from django.utils.module_loading import import_string
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
+from members.audit import subject_of
 from members.audit_labels import DETAILS, SUBJECTS
 from members.models import AuditEntry
 from members.roles import Role
@@ -22,6 +23,7 @@ Detail = tuple[Any, Any]
 
 _HASH = re.compile(r"\b([0-9a-f]{8})[0-9a-f]{56}\b")
 _DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_MOST_ALIKE = 2000
 # These serve `verify` and programs, and tell a reader nothing.
 _UNSHOWN = ("seal", "digest", "posting", "files", "generation", "last_import", "differences")
 
@@ -53,6 +55,19 @@ def subject_names(entries: Iterable[AuditEntry]) -> dict[str, str]:
         for row in rows.only("pk" if name == "reference" else name):
             names[f"{kind}:{row.pk}"] = _word(str(getattr(row, name)))
     return names
+
+
+def subjects_called(name: str) -> list[str]:
+    """The subjects that the trail shows under this name, which may also be the stored one."""
+    found = [name]
+    for kind, (app, attribute) in SUBJECTS.items():
+        rows = apps.get_model(app, kind).objects.only("pk")
+        if attribute != "reference":
+            found += map(subject_of, rows.filter(**{f"{attribute}__iexact": name})[:_MOST_ALIKE])
+        elif number := re.fullmatch("[A-Za-z]+-([0-9]{1,18})", name):
+            same_id = rows.filter(pk=number[1])
+            found += [subject_of(row) for row in same_id if row.reference == name.upper()]
+    return found
 
 
 def _labelled(verb: str, details: dict[str, Any]) -> Iterator[Detail]:

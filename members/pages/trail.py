@@ -5,7 +5,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from members.access import allow
-from members.audit_details import described, subject_names
+from members.audit_details import described, subject_names, subjects_called
 from members.audit_labels import label_of
 from members.models import AuditEntry
 from members.roles import STAFF
@@ -37,7 +37,11 @@ def trail(request: HttpRequest) -> HttpResponse:
         search=["actor_name", "verb", "subject", "details_json"],
         filters=[
             Filter("verb", _("Step"), verbs),
-            Filter("subject", _("Concerning")),
+            Filter(
+                "subject",
+                _("Concerning"),
+                apply=lambda rows, name: rows.filter(subject__in=subjects_called(name)),
+            ),
             Filter("since", _("From date"), date=True, lookup="at__date__gte"),
             Filter("until", _("To date"), date=True, lookup="at__date__lte"),
         ],

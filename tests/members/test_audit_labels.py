@@ -1,8 +1,10 @@
 import re
+from datetime import date
 
 from django.utils import translation
 
 from adjustments.book import reference
+from adjustments.book.models import MarketClosure, Venue
 from members.audit_details import described, subject_names
 from members.audit_labels import LABELS, SUBJECTS, label_of
 from members.models import AuditEntry
@@ -48,12 +50,23 @@ def test_a_change_reads_from_old_to_new_with_labels_in_either_language(desk):
 def test_no_entry_of_the_demo_shows_a_stored_key_or_an_unnamed_subject(
     demo_desk, client, django_assert_max_num_queries
 ):
-    populate(demo_desk)
+    administrator = populate(demo_desk)["administrator"]
+    storm = MarketClosure(venue=Venue.objects.get(code="MAPLE"), day=date(2040, 1, 3), reason="Ice")
+    reference.add_closure(actor=administrator, closure=storm, now=demo_desk.now)
     entries = list(AuditEntry.objects.all())
     labels = {part.partition(": ")[0] for e in entries for part in described(e).split(" · ")}
     assert {"Revision", "Effective date", "Rows"} <= labels
     assert {label for label in labels if re.fullmatch("[a-z_.0-9]+", label)} == set()
     assert set(subject_names(entries)) == {entry.subject for entry in entries}
+    assert "Venue: Maple Example Clearing" in details("marketclosure.saved")
     client.force_login(demo_desk.operator)
-    with django_assert_max_num_queries(8 + len(SUBJECTS)):
+    for name, kinds in {
+        "ca-00001": {"action"},
+        "action:1": {"action"},
+        "SMPL": {"security", "contractclass"},
+        "CB-00001": set(),
+    }.items():
+        found = client.get("/audit/", {"subject": name}).context["listing"].rows
+        assert {entry.subject.partition(":")[0] for entry in found} == kinds
+    with django_assert_max_num_queries(9 + len(SUBJECTS)):
         assert ">CA-00001</a>" in client.get("/audit/").text

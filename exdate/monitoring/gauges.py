@@ -8,8 +8,8 @@ from adjustments.imports.models import PENDING, Import
 from adjustments.workflow.models import APPLIABLE, CLOSED, Action, Status
 from exdate.broker import waiting_messages
 from exdate.models import LastSweep
-from notices.models import Notice
 from notices.delivery import sending
+from notices.models import Notice
 
 
 class Gauge(NamedTuple):

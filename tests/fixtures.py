@@ -3,6 +3,7 @@
 import pytest
 from django.core.cache import cache
 from django.db.backends.sqlite3 import base as sqlite
+from django.utils import translation
 
 from tests.desk_support import Desk
 
@@ -27,6 +28,13 @@ def fresh_rate_limits(settings):
     """Rate limits count in the cache, so no test inherits another's count."""
     settings.CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
     cache.clear()
+
+
+@pytest.fixture(autouse=True)
+def _english_again():
+    """A request leaves its language active in the thread, and the next test may make none."""
+    yield
+    translation.deactivate()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -13,8 +13,8 @@ from tests.access.routes import addresses, all_routes
 from tests.access.table import ANYONE, NOTICES, WHO_MAY
 from tests.desk_support import make_user
 
-# No such key, link, logo or address exists.
-NOTHING_THERE = {"portal:personal_feed", "members:set_password", "api:download_logo", "api:nowhere"}
+# No such key, logo or address exists.
+NOTHING_THERE = {"portal:personal_feed", "api:download_logo", "api:nowhere"}
 
 
 class Caller:

@@ -24,9 +24,9 @@ from schemathesis.specs.openapi import checks
 
 from adjustments.workflow.models import Action
 from exdate.api.reference import openapi
+from tests.access.table import ANY_ROLE, WHO_MAY
 from tests.api import world
 from tests.api.client import token_for
-from tests.api.test_access import ROLES_OF
 
 LONG_RUN = int(os.environ.get("API_FUZZ_EXAMPLES", 0))
 CHECKS = [
@@ -170,7 +170,8 @@ def test_no_request_gets_a_server_error_or_a_reply_outside_the_schema(demo_desk,
     schema = schemathesis.openapi.from_dict(document)
     schema.app, realism, statuses, failures = application, Realism(), Counter(), {}
     for operation in (found.ok() for found in schema.get_all_operations()):
-        allowed = ROLES_OF[operation.definition.raw["operationId"]]
+        who = WHO_MAY[f"api:{operation.definition.raw['operationId']}"]
+        allowed = [role for role in ANY_ROLE.split() if role in who]
         callers = [tokens[role] for role in (allowed if LONG_RUN else allowed[:1])]
         fuzz(operation, callers, realism, statuses, failures)
     print(statuses.total(), "requests:", sorted(statuses.items()))

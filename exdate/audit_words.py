@@ -6,12 +6,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from adjustments.actions import describing
+from adjustments.book.deliverables import in_words
 from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.engine.contracts import Deliverable
 from adjustments.imports.models import Kind
 from adjustments.inbox.models import Outcome
 from adjustments.tabular.options import DATE_ORDERS, DECIMAL_MARKS
-from adjustments.wording import say
 from members.audit_details import Detail
 from notices.paragraphs import PARAGRAPHS
 
@@ -63,8 +63,5 @@ def _class(details: dict[str, Any]) -> Iterator[Detail]:
     if pair := details.pop("deliverable", None):
         # An amendment records no currency unless it changed.
         currency = details.get("currency", ["", ""])[1]
-        yield _("Deliverable"), tuple(each and _deliverable(each, currency) for each in pair)
-
-
-def _deliverable(stored: dict[str, Any], currency: str) -> str:
-    return " + ".join(say(part) for part in Deliverable.from_json(stored).parts(currency))
+        words = (each and in_words(Deliverable.from_json(each), currency) for each in pair)
+        yield _("Deliverable"), tuple(words)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from django.conf import settings
+from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.translation import gettext
@@ -17,6 +18,14 @@ class RequestLimitsMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
+        try:
+            request.get_host()
+        except DisallowedHost:
+            cause = gettext(
+                "Exdate does not answer to this host name. Its administrator can add the name to"
+                " EXDATE_ALLOWED_HOSTS."
+            )
+            return _refusal(request, 400, "invalid_input", cause)
         length = str(request.META.get("CONTENT_LENGTH") or "0")
         limit = settings.EXDATE_MAX_UPLOAD_MB
         if length.isdecimal() and (len(length) > 18 or int(length) > limit * 2**20):

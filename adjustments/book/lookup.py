@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from adjustments.book import history
+from adjustments.book.deliverables import parts_of
 from adjustments.book.models import Series
 from adjustments.engine import exact, exercise
 from adjustments.engine.contracts import OPTION, written
@@ -48,7 +49,7 @@ def look_up(
         "multiplier": exact.write(terms.multiplier),
         "contracts_per_original": became,
         "deliverable": held.to_json(),
-        "deliverable_parts": [part.to_json() for part in held.parts(currency)],
+        "deliverable_parts": [part.to_json() for part in parts_of(held, currency)],
         "pricing_formula": exercise.pricing_formula(terms, currency).to_json(),
         "securities": held.securities,
         "missing_prices": missing,

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Cast
 
+from adjustments.book.deliverables import in_words
 from adjustments.book.models import ClassChange, PositionChange, Series
 from adjustments.engine.contracts import Deliverable, label_of
-from adjustments.wording import say
 from adjustments.workflow.models import Application
 from members.models import Member, User
 from members.roles import STAFF, Role, require_role
@@ -190,5 +190,5 @@ def _label(state: dict[str, Any]) -> str:
 def _terms(state: dict[str, Any], currency: str) -> tuple[str, Decimal | None, str]:
     if not state["active"]:
         return _label(state), None, ""
-    parts = Deliverable.from_json(state["deliverable"]).parts(currency)
-    return _label(state), Decimal(state["multiplier"]), " + ".join(map(say, parts))
+    words = in_words(Deliverable.from_json(state["deliverable"]), currency)
+    return _label(state), Decimal(state["multiplier"]), words

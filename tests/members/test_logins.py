@@ -241,13 +241,17 @@ def test_unreadable_and_oversized_requests_are_refused_with_the_cause(client, se
     response = client.post("/login/", {"username": "x" * 2**20})
     assert (response.status_code, "limit of 1 MB" in response.text) == (413, True)
     assert client.get("/audit/?q=%00").status_code == 400
+
+
+def test_an_unknown_host_name_is_refused_with_the_setting_that_admits_it(client):
+    response = client.get("/login/", headers={"Host": "desk.example.org"})
+    assert (response.status_code, "EXDATE_ALLOWED_HOSTS" in response.text) == (400, True)
     assert "Null characters" in log_in(client, "a\0b").text
 
 
 def test_error_pages_need_no_login_and_no_request(rf):
     assert "Page not found" in Client().get("/no/such/page/").text
     assert "form has expired" in Client(enforce_csrf_checks=True).post("/login/").text
-    assert "cannot be read" in Client().get("/login/", headers={"Host": "other.test"}).text
     assert "Something went wrong" in server_error(rf.get("/")).text
 
 

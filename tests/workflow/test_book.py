@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from adjustments.book import sql
+from adjustments.book.deliverables import in_words
 from adjustments.book.models import ContractClass, Position, Posting, Security, Series, SeriesChange
 from adjustments.workflow import drafting, todo
 from members.refusals import Refused
@@ -188,3 +189,10 @@ def test_rows_can_be_streamed_from_a_source_that_queries_the_database():
 
     sql.insert_rows("book_posting", ["effective_date", "posted_at", "reverses_id"], rows())
     assert [p.effective_date for p in Posting.objects.all()] == [date(2027, 1, 15)] * 2
+
+
+def test_the_book_calls_rights_in_a_deliverable_rights(desk):
+    listed = desk.list_class("ABC")
+    desk.run("ABC", RIGHTS | {"security": "ABC.RT", "rights_per_share": "1"})
+    listed.refresh_from_db()
+    assert in_words(listed.terms.deliverable, "CAD") == "100 shares of ABC + 100 ABC.RT rights"

@@ -6,9 +6,9 @@ from typing import Any
 
 from django.utils.translation import get_language, gettext
 
+from adjustments.book.deliverables import in_words
 from adjustments.book.models import Security, Series
 from adjustments.engine.contracts import ClassTerms
-from adjustments.wording import say
 from adjustments.workflow.models import Status
 from members.ui import formats
 
@@ -27,7 +27,7 @@ def name_of(security: Security) -> str:
 
 
 def deliverable_of(terms: ClassTerms, currency: str) -> str:
-    return " + ".join(say(part) for part in terms.deliverable.parts(currency))
+    return in_words(terms.deliverable, currency)
 
 
 def series_name(label: str, expiry: date, strike: Decimal, right: str) -> str:

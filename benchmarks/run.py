@@ -15,7 +15,6 @@ from benchmarks import book, night, reading, writing
 from benchmarks.databases import Reading, administer, copy, on_copy, process_on, within
 
 TARGETS = {"apply_split": 1.25, "apply_terms": 0.6, "import": 3, "pages": 1.5, "growth": 12}
-NOTICE_SERIES = 2000
 _WARM_UP = 2
 Ratios = dict[str, float]
 
@@ -27,12 +26,22 @@ class Size:
     # Earlier actions, which the pages list.
     history: int
     visits: int
+    # Series in the long notice, and actions in the night. With none, that line is left out.
+    notice: int
     night: int
     rounds: int
 
 
-FULL = Size(positions=5_000_000, adjusted=1_000_000, history=12, visits=100, night=200, rounds=3)
-QUICK = Size(positions=400_000, adjusted=100_000, history=1, visits=15, night=0, rounds=1)
+FULL = Size(
+    positions=5_000_000,
+    adjusted=1_000_000,
+    history=12,
+    visits=100,
+    notice=2000,
+    night=200,
+    rounds=3,
+)
+QUICK = Size(positions=400_000, adjusted=100_000, history=1, visits=8, notice=0, night=0, rounds=1)
 
 
 def run(size: Size, lines: Collection[str], rounds: int) -> None:
@@ -146,8 +155,9 @@ def _pages(size: Size, rounds: int) -> Ratios:
 
 
 def _notice(size: Size, rounds: int) -> Ratios:
-    name = f"a notice of {NOTICE_SERIES:,} series, 2 languages"
-    _take(rounds, {name: lambda: on_copy("empty", reading.long_notice, NOTICE_SERIES)})
+    if size.notice:
+        name = f"a notice of {size.notice:,} series, 2 languages"
+        _take(rounds, {name: lambda: on_copy("empty", reading.long_notice, size.notice)})
     return {}
 
 

@@ -49,14 +49,18 @@ def plain_sql(symbol: str) -> Reading:
 
 
 def approve(symbol: str, event: dict[str, Any]) -> None:
+    book.approved(book.usual_symbol(0), event)
     book.approved(symbol, event)
 
 
 def apply(positions: int) -> Reading:
-    action_id = Action.objects.get().pk
+    """A worker lives long, so a small action goes first and loads the code."""
+    small, action_id = Action.objects.order_by("pk").values_list("pk", flat=True)
+    _expect(apply_action(small), applying.APPLIED)
     with measured() as reading:
         outcome = apply_action(action_id)
-    _expect((outcome, PositionChange.objects.count()), (applying.APPLIED, positions))
+    journal = PositionChange.objects.filter(posting__application__action=action_id)
+    _expect((outcome, journal.count()), (applying.APPLIED, positions))
     return reading
 
 

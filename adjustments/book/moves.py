@@ -81,7 +81,7 @@ def terms_with_prices(contract_class: ContractClass, live_on: date) -> ClassTerm
     )
 
 
-def series_moves(move: ClassMove, live_on: date) -> list[SeriesMove]:
+def series_moves(move: ClassMove, live_on: date, *, only_unheld: bool = False) -> list[SeriesMove]:
     """What becomes of each open series of the class, in order of expiry, strike and right."""
     result = move.result
     is_option = result.before.product == OPTION
@@ -94,6 +94,7 @@ def series_moves(move: ClassMove, live_on: date) -> list[SeriesMove]:
     rows = sql.fetch(
         f'SELECT s.id, s."right", s.expiry, s.strike, s.price, {_HELD if asks_held else "TRUE"}'
         " FROM book_series s WHERE s.contract_class_id = %s AND s.state = 'open'"
+        f" {f'AND NOT {_HELD}' if only_unheld else ''}"
         ' ORDER BY s.generation, s.expiry, s.strike, s."right"',
         [move.contract_class.pk],
     )

@@ -91,16 +91,18 @@ def _series_rows(
                 if first != m.series_id:
                     merged[m.series_id] = first
     regrouped = {*merged, *merged.values()}
+    posting_id, home_id = posting.pk, home.pk
     for source, moves in by_class:
+        source_id = source.pk
         for m in moves:
             if m.cash is None:
                 raise BrokenInvariant(f"Series {m.series_id} lacks the price for its payment.")
             state = MERGED if m.series_id in merged else m.state
             yield (
-                posting.pk,
+                posting_id,
                 m.series_id,
-                source.pk,
-                home.pk if m.state == OPEN else source.pk,
+                source_id,
+                home_id if m.state == OPEN else source_id,
                 source.generation,
                 generation if state == OPEN else source.generation,
                 m.expiry_before,

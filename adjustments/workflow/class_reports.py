@@ -48,8 +48,9 @@ def class_report(
     limit = move.position_limit or c.position_limit
     closing_only = c.closing_only if result.closing_only is None else result.closing_only
     places = max(2, exact.places_of(price_step(request, result.before)) or 0)
-    by_series = c.product == FUTURE or move.pays_cash or result.drops_unheld_series
-    series = series_moves(move, plan.live_on) if by_series and result.changes else []
+    by_series, series = c.product == FUTURE or move.pays_cash, []
+    if result.changes and (by_series or result.drops_unheld_series):
+        series = series_moves(move, plan.live_on, only_unheld=not by_series)
     left_out = [_series(m) for m in series if m.state == DROPPED]
     trades_on = result.changes and not isinstance(plan.terms.event, events.CashInLieu)
     standard = result.standard_symbol and {

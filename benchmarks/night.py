@@ -37,7 +37,11 @@ def work_night(workers: int) -> Reading:
     with ExitStack() as stack:
         for _ in range(workers):
             worker = stack.enter_context(
-                subprocess.Popen(command, env=os.environ | {"EXDATE_WORKER_PROCESSES": "1"})
+                subprocess.Popen(
+                    command,
+                    env=os.environ | {"EXDATE_WORKER_PROCESSES": "1"},
+                    stdout=subprocess.DEVNULL,
+                )
             )
             stack.callback(worker.terminate)
         wait_for(lambda: broker.info()["blocked_clients"] >= workers, "the workers to listen")

@@ -4,7 +4,6 @@ import json
 import tempfile
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -165,11 +164,7 @@ def _night(size: Size, rounds: int) -> Ratios:
     if size.night:
         copy("large", "evening")
         within("evening", night.sign_off_night, size.night)
-        work = {
-            f"a night of {size.night} actions, workers: {count}": partial(
-                on_copy, "evening", night.work_night, count
-            )
-            for count in (1, 2)
-        }
-        _take(1, work)
+        for count in (1, 2):
+            name = f"a night of {size.night} actions, workers: {count}"
+            _say(f"  {name:44} {on_copy('evening', night.work_night, count).seconds:7.2f} s")
     return {}

@@ -7,6 +7,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from adjustments.book import calendars
+from adjustments.book.models import ContractClass
 from adjustments.book.sql import consistent_read
 from adjustments.desk.agenda import agenda, imports_needing_attention
 from adjustments.inbox.queue import needing_attention
@@ -55,7 +57,9 @@ def _things_to_try() -> dict[str, Any]:
     follow_up = Action.objects.filter(
         security__symbol="TZH", kind=Kind.CASH_IN_LIEU, status=Status.AWAITING
     )
+    hou = ContractClass.objects.filter(symbol="HOU", underlying__actions=None).first()
+    as_of = hou and hou.positions_as_of
     return {
         "follow_up": follow_up.first(),
-        "hou": not Action.objects.filter(security__symbol="HOU").exists(),
+        "hou_day": calendars.trading_day_after(hou.venue, as_of) if hou and as_of else None,
     }

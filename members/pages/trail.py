@@ -24,10 +24,11 @@ def trail(request: HttpRequest) -> HttpResponse:
             Column("sequence", _("Entry"), kind="num", sort=True),
             Column("at", _("Time")),
             Column("actor_name", _("Who"), show=lambda e: e.actor_name or _("System"), sort=True),
-            Column("verb", _("Step"), show=lambda entry: label_of(entry.verb), sort=True),
+            Column("verb", _("Step"), kind="label", show=lambda e: label_of(e.verb), sort=True),
             Column(
                 "subject",
                 _("Concerning"),
+                kind="label",
                 show=lambda entry: names.get(entry.subject) or entry.subject,
                 link=lambda entry: "?" + urlencode({"subject": entry.subject}),
             ),
@@ -40,6 +41,7 @@ def trail(request: HttpRequest) -> HttpResponse:
             Filter(
                 "subject",
                 _("Concerning"),
+                kind="label",
                 apply=lambda rows, name: rows.filter(subject__in=subjects_called(name)),
             ),
             Filter("since", _("From date"), date=True, lookup="at__date__gte"),

@@ -24,7 +24,8 @@ class Column:
     value: Callable[[Any], Any] | None = None
     # Text for the page, if the value's own type does not say enough (money, a venue's time).
     show: Callable[[Any], Any] | None = None
-    kind: Literal["text", "num", "code"] = "text"
+    # A label is text that is kept on one line.
+    kind: Literal["text", "label", "num", "code"] = "text"
     # True sorts by ``key``, and a string by that field.
     sort: bool | str = False
     link: Callable[[Any], str | None] | None = None

@@ -121,3 +121,11 @@ def test_the_calendar_shows_effective_dates_closures_and_what_has_no_date(desk, 
 )
 def test_the_calendar_refuses_what_is_no_month_or_venue(staff, query, message):
     assert message in text(staff.get(f"/calendar/?{query}"))
+
+
+def test_the_demo_gives_a_date_for_hou_until_somebody_enters_it(demo_desk, staff):
+    demo_desk.operator.is_demo = True
+    demo_desk.operator.save()
+    assert "Dated 16 January 2026, it applies" in staff.get("/").text
+    demo_desk.enter("HOU", {"kind": "split", "new": "1", "old": "4"})
+    assert "consolidation of HOU" not in staff.get("/").text

@@ -5,6 +5,7 @@ from django.utils import translation
 
 from adjustments.book import reference
 from adjustments.book.models import MarketClosure, Venue
+from adjustments.workflow.models import Action
 from members.audit_details import described, subject_names
 from members.audit_labels import LABELS, SUBJECTS, label_of
 from members.models import AuditEntry
@@ -60,13 +61,14 @@ def test_no_entry_of_the_demo_shows_a_stored_key_or_an_unnamed_subject(
     assert set(subject_names(entries)) == {entry.subject for entry in entries}
     assert "Venue: Maple Example Clearing" in details("marketclosure.saved")
     client.force_login(demo_desk.operator)
+    action = Action.objects.get(security__symbol="SMPL")
     for name, kinds in {
-        "ca-00001": {"action"},
-        "action:1": {"action"},
+        action.reference.lower(): {"action"},
+        f"action:{action.pk}": {"action"},
         "SMPL": {"security", "contractclass"},
         "CB-00001": set(),
     }.items():
         found = client.get("/audit/", {"subject": name}).context["listing"].rows
         assert {entry.subject.partition(":")[0] for entry in found} == kinds
     with django_assert_max_num_queries(9 + len(SUBJECTS)):
-        assert ">CA-00001</a>" in client.get("/audit/").text
+        assert f">{action.reference}</a>" in client.get("/audit/").text

@@ -41,7 +41,6 @@ def trail(request: HttpRequest) -> HttpResponse:
             Filter(
                 "subject",
                 _("Concerning"),
-                kind="label",
                 apply=lambda rows, name: rows.filter(subject__in=subjects_called(name)),
             ),
             Filter("since", _("From date"), date=True, lookup="at__date__gte"),

@@ -25,7 +25,7 @@ def take_all(browser, demo):
 
     def take(page, name, address=None):
         if address:
-            page.goto(demo.address + address)
+            assert page.goto(demo.address + address).ok
         page.screenshot(path=IMAGES / f"{name}.png")
 
     approver = log_in("approver")

@@ -2,12 +2,13 @@
 
 import hashlib
 import logging
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Q
 
 from members import audit
+from members.reminders import retry_pause
 from notices.content.document import Content, compose
 from notices.editions import edition_of
 from notices.models import Notice, NoticeFile, NoticeQuerySet
@@ -19,7 +20,6 @@ logger = logging.getLogger(__name__)
 PUBLISHED, FAILED, SKIPPED = "published", "failed", "skipped"
 # After this many tries a notice is shown to staff. It is still tried, ever less often.
 TRIES = 3
-_FIRST_PAUSE, _LONGEST_PAUSE = timedelta(seconds=5), timedelta(minutes=10)
 
 
 def due(now: datetime) -> NoticeQuerySet:
@@ -75,7 +75,7 @@ def _claim(notice_id: int, now: datetime) -> bool:
     notice = waiting.select_for_update(skip_locked=True, no_key=True).first()
     if notice is None:
         return False
-    notice.retry_at = now + min(_FIRST_PAUSE * 2 ** min(notice.attempts, 10), _LONGEST_PAUSE)
+    notice.retry_at = now + retry_pause(notice.attempts)
     notice.attempts += 1
     notice.save(update_fields=["attempts", "retry_at"])
     return True

@@ -10,6 +10,7 @@ from adjustments.book.models import Venue
 from adjustments.workflow.models import Action
 from members import spreadsheets
 from members.access import actor_of, allow
+from members.pages.forms import posted
 from members.refusals import Refused
 from members.roles import STAFF, Role
 from members.ui.forms import refusals_on
@@ -39,8 +40,8 @@ def draft_pdf(request: HttpRequest, pk: int, language: str) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def letterhead(request: HttpRequest, venue_pk: int) -> HttpResponse:
     venue = get_object_or_404(Venue, pk=venue_pk)
-    row, posted = letterheads.letterhead_of(venue), request.method == "POST"
-    form = LetterheadForm(request.POST if posted else None, request.FILES if posted else None, row)
+    row = letterheads.letterhead_of(venue)
+    form = LetterheadForm(posted(request), request.FILES or None, row)
     if form.is_valid():
         with refusals_on(form):
             letterheads.save_letterhead(

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 
 from adjustments.book.models import ContractClass, Holding, Security
 from adjustments.engine import exact
-from adjustments.engine.contracts import Deliverable
+from adjustments.engine.contracts import Deliverable, label_of
 
 State = dict[str, Any]
 
@@ -43,6 +43,10 @@ def store_class(contract_class: ContractClass) -> None:
             )
             for s in Security.objects.filter(symbol__in=held.securities)
         )
+
+
+def label_in(state: State) -> str:
+    return label_of(state["symbol"], state["version"])
 
 
 def state_of(contract_class: ContractClass) -> State:

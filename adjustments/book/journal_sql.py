@@ -4,11 +4,11 @@ from django.db import connection
 
 from adjustments.book import sql
 
-_PAIRS = ("class_%s_id", "generation_%s", "expiry_%s", "strike_%s", "price_%s", "state_%s")
+PAIRS = ("class_%s_id", "generation_%s", "expiry_%s", "strike_%s", "price_%s", "state_%s")
 SERIES_COLUMNS = (
     "posting_id",
     "series_id",
-    *(pair % side for pair in _PAIRS for side in ("before", "after")),
+    *(pair % side for pair in PAIRS for side in ("before", "after")),
     "merged_into_id",
     "factor",
     "cash",
@@ -65,7 +65,7 @@ def journal_positions(posting_id: int) -> None:
 
 
 def journal_reversal(posting_id: int, original_id: int) -> None:
-    swapped = ", ".join(pair % side for pair in _PAIRS for side in ("after", "before"))
+    swapped = ", ".join(pair % side for pair in PAIRS for side in ("after", "before"))
     sql.execute(
         f"""INSERT INTO book_serieschange ({", ".join(SERIES_COLUMNS)})
         SELECT %s, series_id, {swapped}, NULL, 1, -cash, regrouped OR factor <> 1

@@ -65,6 +65,8 @@ def save_venue(*, actor: User | None, venue: Venue, now: datetime) -> Venue:
 @transaction.atomic
 def add_closure(*, actor: User | None, closure: MarketClosure, now: datetime) -> MarketClosure:
     _require(actor, Role.ADMINISTRATOR)
+    if closure.day in closure.venue.closed_days:
+        raise Refused(_("This day is already listed as a closure."), field="day")
     _check(closure)
     _save(actor, closure, now)
     return closure
@@ -82,6 +84,8 @@ def remove_closure(*, actor: User | None, closure: MarketClosure, now: datetime)
 @transaction.atomic
 def save_security(*, actor: User | None, security: Security, now: datetime) -> Security:
     _require(actor, Role.ADMINISTRATOR, Role.OPERATOR)
+    if security.lapses_on and not security.is_right:
+        raise Refused(_("Only a subscription right lapses."), field="lapses_on")
     with refusing():
         fields.symbol(security.symbol, "symbol")
         security.currency = fields.Fields({"currency": security.currency}).currency("currency")

@@ -5,12 +5,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from adjustments.book import calendars
 from adjustments.book.models import Venue
 from adjustments.desk.agenda import OPEN
 from adjustments.workflow.models import Action, Status
+from adjustments.workflow.scope import at_venue
 from members.refusals import Refused
 
 
@@ -66,7 +67,5 @@ def undated(*, venue: Venue | None = None) -> QuerySet[Action]:
 def _actions(venue: Venue | None) -> QuerySet[Action]:
     actions = Action.objects.exclude(status=Status.CANCELLED)
     if venue:
-        # An action names only the first of its venues; its classes name them all.
-        touching = Action.classes.through.objects.filter(contractclass__venue=venue)
-        actions = actions.filter(Q(venue=venue) | Q(pk__in=touching.values("action")))
+        actions = actions.filter(at_venue(venue.code))
     return actions.select_related("security").defer("sources").order_by("security__symbol", "pk")

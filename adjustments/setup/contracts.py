@@ -33,10 +33,6 @@ class SecurityForm(RowForm):
     is_right = forms.BooleanField(label=_("This is a subscription right"), required=False)
     lapses_on = DateField(label=_("Rights lapse on"), required=False)
 
-    def clean(self) -> None:
-        if self.cleaned_data.get("lapses_on") and not self.cleaned_data.get("is_right"):
-            self.add_error("lapses_on", gettext("Only a subscription right lapses."))
-
 
 @allow(Role.ADMINISTRATOR, Role.OPERATOR)
 def edit_security(request: HttpRequest, pk: int | None = None) -> HttpResponse:

@@ -6,7 +6,6 @@ from zoneinfo import available_timezones
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -20,6 +19,7 @@ from adjustments.book.models import MarketClosure, Venue
 from adjustments.rulebooks import shelf
 from adjustments.setup.editing import RowForm
 from adjustments.workflow.models import CLOSED, Action
+from adjustments.workflow.scope import at_venue
 from members.access import actor_of, allow
 from members.pages.forms import posted
 from members.roles import Role
@@ -89,8 +89,6 @@ def edit_venue(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def closures(request: HttpRequest, pk: int) -> HttpResponse:
     venue, form = get_object_or_404(Venue, pk=pk), ClosureForm(posted(request))
-    if form.is_valid() and form.cleaned_data["day"] in venue.closed_days:
-        form.add_error("day", gettext("This day is already listed as a closure."))
     if form.is_valid():
         with refusals_on(form):
             closure = MarketClosure(venue=venue, **form.cleaned_data)
@@ -114,6 +112,5 @@ def remove_closure(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _effective_during(closure: MarketClosure) -> list[Action]:
-    here = Q(venue=closure.venue) | Q(classes__venue=closure.venue)
-    actions = Action.objects.filter(here, effective_date=closure.day).exclude(status__in=CLOSED)
-    return list(actions.select_related("security").distinct())
+    actions = Action.objects.filter(at_venue(closure.venue.code), effective_date=closure.day)
+    return list(actions.exclude(status__in=CLOSED).select_related("security"))

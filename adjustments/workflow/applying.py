@@ -18,6 +18,7 @@ from adjustments.workflow.planning import Plan
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.terms import read_terms
 from members import audit
+from members.reminders import retry_pause
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +31,6 @@ APPLIED, WAITING, SENT_BACK, FAILED, SKIPPED = (
 )
 # After this many tries an action is shown as failed. It is still tried, ever less often.
 TRIES = 3
-_FIRST_PAUSE, _LONGEST_PAUSE = timedelta(seconds=5), timedelta(minutes=10)
 # An added closure can bring the last close forward by some days.
 _LOOK_AHEAD = timedelta(days=7)
 
@@ -69,7 +69,7 @@ def _claim(action_id: int, now: datetime) -> str | None:
         return WAITING
     if action.attempts >= TRIES:
         _mark_failed(action, action.failure or "The worker stopped while applying it.", now)
-    action.retry_at = now + min(_FIRST_PAUSE * 2 ** min(action.attempts, 10), _LONGEST_PAUSE)
+    action.retry_at = now + retry_pause(action.attempts)
     action.attempts += 1
     action.save()
     return None
@@ -204,7 +204,7 @@ def _record_failure(action_id: int, cause: str, now: datetime) -> None:
         if (
             action.retry_at is None or action.retry_at <= now
         ):  # it failed before the try was counted
-            action.attempts, action.retry_at = action.attempts + 1, now + _FIRST_PAUSE
+            action.attempts, action.retry_at = action.attempts + 1, now + retry_pause(0)
         action.failure = cause[:2000]
         if action.attempts >= TRIES:
             _mark_failed(action, action.failure, now)

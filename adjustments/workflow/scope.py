@@ -40,6 +40,12 @@ def classes_concerned(action: Action, event: events.Event) -> list[ContractClass
     return touched
 
 
+def at_venue(code: str) -> Q:
+    """Selects a venue's actions. One names only its first venue; its classes name them all."""
+    touching = Action.classes.through.objects.filter(contractclass__venue__code=code)
+    return Q(venue__code=code) | Q(pk__in=touching.values("action"))
+
+
 def _active() -> QuerySet[ContractClass]:
     return ContractClass.objects.filter(active=True).select_related("venue", "underlying")
 

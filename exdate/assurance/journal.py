@@ -13,12 +13,12 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import sql
 from adjustments.book.columns import scale
+from adjustments.book.journal_sql import PAIRS
 from adjustments.book.models import Account, ClassChange, Posting, Series
 from adjustments.workflow import reports
 from adjustments.workflow.models import Action, Application
 
 NAMED = 5
-_PAIRED = ("class_%s_id", "generation_%s", "expiry_%s", "strike_%s", "price_%s", "state_%s")
 _JOURNAL = """
     FROM book_serieschange c
     JOIN book_positionchange j ON j.posting_id = c.posting_id AND j.series_id = c.series_id
@@ -139,7 +139,7 @@ def _mirror_faults(name: str, reversal: int, original: int) -> Iterator[str]:
         )
 
     def series(first: str, second: str, cash: str) -> str:
-        columns = ", ".join(pair % side for pair in _PAIRED for side in (first, second))
+        columns = ", ".join(pair % side for pair in PAIRS for side in (first, second))
         return f"SELECT series_id, {columns}, {cash} FROM book_serieschange WHERE posting_id = %s"
 
     ours, theirs = series("before", "after", "cash"), series("after", "before", "-cash")

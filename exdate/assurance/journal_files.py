@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from adjustments.book.classes import label_in
 from adjustments.book.models import Posting
-from adjustments.engine.contracts import label_of
 from members.spreadsheets import Row
 
 
@@ -43,7 +43,7 @@ def series_rows(posting: Posting) -> Iterator[Row]:
         "series", "series__right", *_SERIES
     )
     for pk, right, before, after, *rest in rows.iterator():
-        yield [pk, right, _label(changes[before].before), _label(changes[after].after), *rest]
+        yield [pk, right, label_in(changes[before].before), label_in(changes[after].after), *rest]
 
 
 def position_rows(posting: Posting) -> Iterator[Row]:
@@ -51,7 +51,3 @@ def position_rows(posting: Posting) -> Iterator[Row]:
     return rows.values_list(
         "series", "account__member__code", "account__code", *_QUANTITIES
     ).iterator(chunk_size=10_000)
-
-
-def _label(state: dict[str, Any]) -> str:
-    return label_of(state["symbol"], state["version"])

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Cast
 
+from adjustments.book.classes import label_in
 from adjustments.book.deliverables import in_words
 from adjustments.book.models import ClassChange, PositionChange, Series
-from adjustments.engine.contracts import Deliverable, label_of
+from adjustments.engine.contracts import Deliverable
 from adjustments.workflow.models import Application
 from members.models import Member, User
 from members.roles import STAFF, Role, require_role
@@ -119,8 +120,8 @@ class Statement:
         return Line(
             account=row["code"],
             right=row["right"],
-            class_before=_label(before.before),
-            class_after=_label(after.after),
+            class_before=label_in(before.before),
+            class_after=label_in(after.after),
             expiry_before=row["expiry_before"],
             expiry_after=row["expiry_after"],
             strike_before=unscaled(row["strike_before"]) if option else None,
@@ -183,12 +184,8 @@ def _price(stored: int | None) -> Decimal | None:
     return None if stored is None else unscaled(stored)
 
 
-def _label(state: dict[str, Any]) -> str:
-    return label_of(state["symbol"], state["version"])
-
-
 def _terms(state: dict[str, Any], currency: str) -> tuple[str, Decimal | None, str]:
     if not state["active"]:
-        return _label(state), None, ""
+        return label_in(state), None, ""
     words = in_words(Deliverable.from_json(state["deliverable"]), currency)
-    return _label(state), Decimal(state["multiplier"]), words
+    return label_in(state), Decimal(state["multiplier"]), words

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
 from adjustments.actions.describing import problem_in_words, terms_in_words
@@ -17,10 +17,6 @@ from members.refusals import Refused
 def find(pk: int) -> Action:
     related = ("security", "venue", "parent", "draft", "pending", "sign_off__revision")
     return get_object_or_404(Action.objects.select_related(*related), pk=pk)
-
-
-def posted(request: HttpRequest) -> QueryDict | None:
-    return request.POST if request.method == "POST" else None
 
 
 def report_or_problem(action: Action, revision: Revision, now: datetime) -> Report | Refused | None:

@@ -29,9 +29,8 @@ _MOST_CHANGES = 1000
 @allow(*STAFF)
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     """With ``seen``, the open page is asking whether anything has changed since it was drawn."""
-    action = find(pk)
     polling = "HX-Request" in request.headers
-    if polling and request.GET.get("seen") == fingerprint(action, timezone.now()):
+    if polling and request.GET.get("seen") == fingerprint(find(pk), timezone.now()):
         return HttpResponse(status=204)
     return action_page(request, pk, polling=polling)
 

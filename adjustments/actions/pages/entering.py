@@ -15,13 +15,14 @@ from adjustments.actions.describing import changes_between, problem_in_words
 from adjustments.actions.forms import layout, starting
 from adjustments.actions.forms.choosing import KINDS, EventChoice
 from adjustments.actions.forms.terms_form import TermsForm
-from adjustments.actions.pages.common import edit_seen, find, posted
+from adjustments.actions.pages.common import edit_seen, find
 from adjustments.actions.preview import preview_of
 from adjustments.book.models import Security
 from adjustments.workflow import drafting, previews
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.reports import Report
 from members.access import actor_of, allow
+from members.pages.forms import posted
 from members.refusals import Refused
 from members.roles import Role
 

@@ -1,6 +1,6 @@
 """Every action, to search, filter and export."""
 
-from django.db.models import CharField, Q, QuerySet, Value
+from django.db.models import CharField, QuerySet, Value
 from django.db.models.functions import Cast, Concat, Greatest, Length, LPad
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from adjustments.book.models import Venue
 from adjustments.desk.pages.wording import TONES, name_of
 from adjustments.workflow.models import CLOSED, Action, Kind, Status
+from adjustments.workflow.scope import at_venue
 from members.access import actor_of, allow
 from members.roles import STAFF, Role
 from members.ui import formats
@@ -83,6 +84,4 @@ def _in(rows: QuerySet[Action], status: str) -> QuerySet[Action]:
 
 
 def _at(rows: QuerySet[Action], code: str) -> QuerySet[Action]:
-    """An action names one venue, but its classes may be at several."""
-    touching = Action.objects.filter(classes__venue__code=code).values("pk")
-    return rows.filter(Q(venue__code=code) | Q(pk__in=touching))
+    return rows.filter(at_venue(code))

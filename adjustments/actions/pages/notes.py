@@ -12,10 +12,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from adjustments.actions.forms.steps import CommentForm, DocumentForm, FigureForm
-from adjustments.actions.pages.common import find, posted, report_or_problem
+from adjustments.actions.pages.common import find, report_or_problem
 from adjustments.actions.pages.detail import action_page
 from adjustments.workflow import annotating
 from members.access import actor_of, allow
+from members.pages.forms import posted
 from members.roles import Role
 from members.ui.forms import refusals_on
 

@@ -11,11 +11,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from adjustments.actions.forms.steps import ReasonForm
-from adjustments.actions.pages.common import edit_seen, find, posted
+from adjustments.actions.pages.common import edit_seen, find
 from adjustments.wording import say
 from adjustments.workflow import annotating, drafting, previews, reversals
 from adjustments.workflow.models import Status
 from members.access import actor_of, allow
+from members.pages.forms import posted
 from members.refusals import Refused
 from members.roles import Role
 from members.ui.forms import refusals_on

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from adjustments.wording import say, spoken
-from adjustments.workflow import previews, signing
+from adjustments.workflow import previews, scope, signing
 from adjustments.workflow.models import CLOSED, Action, Decision, Kind, Revision, Status
 from adjustments.workflow.reports import Report
 from adjustments.workflow.terms import differences
@@ -139,8 +139,7 @@ class ActionFilters(lists.Filters):
         return (rows.exclude if wanted else rows.filter)(status__in=CLOSED)
 
     def at_venue(self, rows: QuerySet[Action], name: str, code: str) -> QuerySet[Action]:
-        touching = Action.objects.filter(classes__venue__code=code).values("pk")
-        return rows.filter(Q(venue__code=code) | Q(pk__in=touching))
+        return rows.filter(scope.at_venue(code))
 
 
 def term_changes(rows: list[tuple[str, Any, Any]]) -> list[dict[str, Any]]:

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from adjustments.book import reference
@@ -13,7 +12,6 @@ from exdate.api.core import lists
 from exdate.api.core.amending import amended
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Named, Row, optional_text
-from members.refusals import Refused
 from members.roles import STAFF, Role
 
 routes = Routes("Book")
@@ -64,7 +62,7 @@ def list_securities(call: Call) -> QuerySet[Security]:
 @routes.post("securities/", KEEPERS, body=SecurityDetails, reply=SecuritySerializer, status=201)
 def create_security(call: Call) -> Security:
     """Add a security."""
-    return _save(call, Security(**call.body))
+    return reference.save_security(**call.by, security=Security(**call.body))
 
 
 @routes.get("securities/<id:pk>/", STAFF, reply=SecuritySerializer)
@@ -80,10 +78,4 @@ def update_security(call: Call, pk: int) -> Security:
     Once contracts depend on it, only an action can change its symbol.
     """
     with amended(Security.objects.all(), pk, call.body) as security:
-        return _save(call, security)
-
-
-def _save(call: Call, security: Security) -> Security:
-    if security.lapses_on and not security.is_right:
-        raise Refused(_("Only a subscription right lapses."), field="lapses_on")
-    return reference.save_security(**call.by, security=security)
+        return reference.save_security(**call.by, security=security)

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -14,7 +13,6 @@ from exdate.api.core import lists
 from exdate.api.core.amending import amended
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Named, Row, optional_text, text_at
-from members.refusals import Refused
 from members.roles import STAFF, Role
 
 routes = Routes("Venues")
@@ -115,8 +113,6 @@ def create_closure(call: Call) -> MarketClosure:
 
     An open action that takes effect on that day will need a new date.
     """
-    if call.body["day"] in call.body["venue"].closed_days:
-        raise Refused(_("This day is already listed as a closure."), field="day")
     return reference.add_closure(**call.by, closure=MarketClosure(**call.body))
 
 

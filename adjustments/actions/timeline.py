@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from adjustments.actions.describing import Changes, changes_in_words
 from adjustments.workflow.models import Action, Decision
 from members import audit
+from members.audit_labels import label_of
 
 _CHANGES_SHOWN = 12
 
@@ -38,7 +39,7 @@ def timeline_of(action: Action) -> Iterator[Moment]:
     for entry in audit.entries_about(action).order_by("-sequence"):
         details = _Details(entry.details)
         other = _("Message from the inbox answered") if "announcement." in entry.verb else None
-        what, tone = steps.get(entry.verb) or (other or entry.verb, "")
+        what, tone = steps.get(entry.verb) or (other or label_of(entry.verb), "")
         words = details["reason"] or details["text"] or details["cause"]
         if entry.verb == "action.sent_back":
             words = grounds.get(entry.at, words)

@@ -222,3 +222,11 @@ def test_the_terms_are_folded_away_only_from_somebody_who_must_key_them(
     assert not folded(operator)
     settings.EXDATE_REKEY = False
     assert not folded(approver)
+
+
+def test_a_step_that_the_timeline_has_no_words_for_takes_the_audit_trails(desk, split, client):
+    client.force_login(desk.operator)
+    client.get(reverse("assurance:evidence", args=[split.pk])).getvalue()
+    page = client.get(reverse("actions:detail", args=[split.pk])).text
+    assert "Evidence of an action downloaded" in page
+    assert "action.exported" not in page

@@ -8,8 +8,8 @@ from django.utils.translation import gettext
 
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
-from members.refusals import Refused
-from members.ui import formats
+from common.refusals import Refused
+from common.ui import formats
 
 
 def say(text: Text | dict[str, Any]) -> str:

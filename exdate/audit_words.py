@@ -12,7 +12,7 @@ from adjustments.engine.contracts import Deliverable
 from adjustments.imports.models import Kind
 from adjustments.inbox.models import Outcome
 from adjustments.tabular.options import DATE_ORDERS, DECIMAL_MARKS
-from members.audit_details import Detail
+from members.audit.details import Detail
 from notices.paragraphs import PARAGRAPHS
 
 

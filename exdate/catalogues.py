@@ -30,6 +30,7 @@ FOLDERS = {
     "adjustments": "workflow",
     "notices": "notices",
     "members": "members",
+    "common": "members",
     "exdate": "members",
     "templates": "members",
 }
@@ -70,7 +71,7 @@ def compile_catalogues(root: Path = ROOT) -> None:
 def area_of(path: Path) -> str:
     """The area of a source file, given from the root: the package or template folder it is in."""
     top, *rest = path.parts
-    if top != "members" and len(rest) > 1 and rest[0] not in _NOT_AREAS:
+    if top not in ("members", "common") and len(rest) > 1 and rest[0] not in _NOT_AREAS:
         return rest[0] if top != "exdate" or rest[0] in ("api", "assurance") else FOLDERS[top]
     return FOLDERS[top]
 

@@ -9,9 +9,9 @@ from datetime import datetime
 from django.db import transaction
 from django.utils.translation import gettext
 
+from common.refusals import Conflict, Refused
 from members import audit
 from members.models import ApproverRequest, AuditEntry, RoleGrant, User
-from members.refusals import Conflict, Refused
 from members.roles import Role, require_role
 
 

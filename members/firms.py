@@ -5,11 +5,11 @@ from datetime import datetime
 from django.db import transaction
 from django.utils.translation import gettext
 
+from common.refusals import Refused
+from common.validation import save_checked
 from members import audit
 from members.models import Member, User
-from members.refusals import Refused
 from members.roles import Role, require_role
-from members.validation import save_checked
 
 
 @transaction.atomic

@@ -8,12 +8,12 @@ from django.conf import settings
 from django.db import transaction
 from django.utils.translation import gettext
 
+from common.refusals import Conflict, Refused
+from common.validation import save_checked
 from members import approvers, audit
 from members.logins import second_factor
 from members.models import ApproverRequest, Member, RoleGrant, User
-from members.refusals import Conflict, Refused
 from members.roles import Role, require_role
-from members.validation import save_checked
 
 
 @transaction.atomic

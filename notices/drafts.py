@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from adjustments.workflow import previews
 from adjustments.workflow.models import Action
+from common.refusals import Conflict, Refused
 from members.models import User
-from members.refusals import Conflict, Refused
 from members.roles import STAFF, require_role
 from notices import editions
 from notices.content.document import compose

@@ -7,8 +7,8 @@ from datetime import datetime
 from django.db import transaction
 from django.db.models import Q
 
+from common.reminders import retry_pause
 from members import audit
-from members.reminders import retry_pause
 from notices.content.document import Content, compose
 from notices.editions import edition_of
 from notices.models import Notice, NoticeFile, NoticeQuerySet

@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 
 from adjustments.book.models import Venue
 from adjustments.engine.rulebook import LANGUAGES
+from common.refusals import Conflict, Refused
 from members import audit
 from members.models import User
-from members.refusals import Conflict, Refused
 from members.roles import Role, require_role
 from notices.logos import read_logo
 from notices.models import Letterhead, Logo

@@ -5,7 +5,7 @@ import struct
 
 from django.utils.translation import gettext as _
 
-from members.refusals import Refused
+from common.refusals import Refused
 from notices.models import Logo
 from notices.renderers import typesetting
 

@@ -9,7 +9,7 @@ from adjustments.book.identifiers import NOT_A_CUSIP
 from adjustments.book.models import Venue
 from adjustments.workflow.models import Action, Application, Decision
 from adjustments.workflow.reports import Report
-from members.reminders import remind
+from common.reminders import remind
 from notices import editions
 from notices.content.changes import moved_tables
 from notices.content.document import compose, title_of

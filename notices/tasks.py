@@ -4,7 +4,7 @@ from celery import shared_task
 from django.db.models import Q
 from django.utils import timezone
 
-from members.reminders import remind
+from common.reminders import remind
 from notices import issuing
 
 

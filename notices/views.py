@@ -8,12 +8,12 @@ from django.utils.translation import gettext as _
 
 from adjustments.book.models import Venue
 from adjustments.workflow.models import Action
-from members import spreadsheets
+from common import spreadsheets
+from common.refusals import Refused
+from common.ui.forms import refusals_on
 from members.access import actor_of, allow
 from members.pages.forms import posted
-from members.refusals import Refused
 from members.roles import STAFF, Role
-from members.ui.forms import refusals_on
 from notices import drafts, letterheads
 from notices.forms import LetterheadForm
 from notices.models import MEDIA_TYPES, Format

@@ -14,8 +14,8 @@ from adjustments.book.models import Series
 from adjustments.desk.pages.wording import series_name
 from adjustments.engine import exact
 from adjustments.workflow.terms import differences, flattened
-from members.refusals import Refused
-from members.ui import formats
+from common.refusals import Refused
+from common.ui import formats
 
 MOST_LINES = 60
 _INDEX = r"\[(?P<n>[0-9]+)\]"

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.actions.preview import right_of
 from adjustments.workflow.reports import Report
-from members import spreadsheets
+from common import spreadsheets
 
 FORMATS = ("csv", "xlsx")
 

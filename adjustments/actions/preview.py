@@ -14,7 +14,7 @@ from adjustments.workflow import figures
 from adjustments.workflow.cautions import POSSIBLE_DUPLICATE
 from adjustments.workflow.models import Action
 from adjustments.workflow.reports import Report, classes_in
-from members.ui import formats
+from common.ui import formats
 
 Json = dict[str, Any]
 # Longer tables are cut on the page, and whole in the download.

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from adjustments.actions.describing import Changes, changes_in_words
 from adjustments.workflow.models import Action, Decision
 from members import audit
-from members.audit_labels import label_of
+from members.audit.labels import label_of
 
 _CHANGES_SHOWN = 12
 

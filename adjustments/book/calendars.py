@@ -6,7 +6,7 @@ from functools import cache
 from django.utils.translation import gettext
 
 from adjustments.book.models import Venue
-from members.refusals import Refused
+from common.refusals import Refused
 
 FIRST_YEAR, LAST_YEAR = 1990, 2099
 _DAY = timedelta(days=1)

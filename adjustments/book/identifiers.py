@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 from stdnum import cusip, isin
 from stdnum.exceptions import InvalidChecksum, ValidationError
 
-from members.refusals import Refused
+from common.refusals import Refused
 
 # What a notice prints for a deliverable that is not one plain security.
 NOT_A_CUSIP = "NOTACUSIP"

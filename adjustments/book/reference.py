@@ -21,9 +21,9 @@ from adjustments.engine.contracts import Deliverable
 from adjustments.engine.rulebook import read_step
 from adjustments.rulebooks import rulebook_named
 from adjustments.wording import refusing
+from common.refusals import Refused
 from members import audit
 from members.models import User
-from members.refusals import Refused
 from members.roles import Role, require_role
 
 # Once a class has series, only a signed-off action changes these.

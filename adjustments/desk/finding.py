@@ -13,7 +13,7 @@ from adjustments.engine.contracts import label_of
 from adjustments.tabular import words
 from adjustments.tabular.problems import BadValue
 from adjustments.workflow.models import Action
-from members.refusals import Refused
+from common.refusals import Refused
 
 _REFERENCE = re.compile(r"CA-?([0-9]{1,18})")
 

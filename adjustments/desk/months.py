@@ -12,7 +12,7 @@ from adjustments.book.models import Venue
 from adjustments.desk.agenda import OPEN
 from adjustments.workflow.models import Action, Status
 from adjustments.workflow.scope import at_venue
-from members.refusals import Refused
+from common.refusals import Refused
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from django.http import Http404, HttpResponse
 
 from adjustments.imports.models import Kind
-from members import spreadsheets
+from common import spreadsheets
 
 _SERIES = ["class", "expiry", "strike", "right"]
 _CALL, _FUTURE = ["ABC", "2030-01-18", "12.50", "C"], ["FABC", "2030-03-15", "", ""]

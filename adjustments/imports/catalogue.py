@@ -16,8 +16,8 @@ from adjustments.tabular.positions import AccountKey
 from adjustments.tabular.problems import BadValue, quoted
 from adjustments.tabular.reader import CACHED_CELLS
 from adjustments.tabular.series import SeriesKey
+from common.ui import formats
 from members.models import Member
-from members.ui import formats
 
 _LONGEST_ACCOUNT = Account._meta.get_field("code").max_length or 0
 

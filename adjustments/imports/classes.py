@@ -24,8 +24,8 @@ from adjustments.tabular.classes import ClassReader
 from adjustments.tabular.options import Options
 from adjustments.tabular.problems import BadRows, BadValue, Problem, quoted
 from adjustments.wording import refusing
-from members.refusals import Refused
-from members.ui import formats
+from common.refusals import Refused
+from common.ui import formats
 
 Row = dict[str, Any]
 

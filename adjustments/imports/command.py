@@ -21,8 +21,8 @@ from adjustments.tabular.options import DATE_ORDERS, DECIMAL_MARKS, ENCODINGS, O
 from adjustments.tabular.problems import BadRows, Problem, Question, quoted
 from adjustments.tabular.reader import Reader
 from adjustments.tabular.table import check_size
-from members import spreadsheets
-from members.refusals import Refused
+from common import spreadsheets
+from common.refusals import Refused
 
 _OPTIONS = ("date_order", "decimal", "encoding", "sheet")
 

@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import calendars
 from adjustments.book.models import ContractClass, Venue
-from members.refusals import Refused
-from members.ui import formats
+from common.refusals import Refused
+from common.ui import formats
 
 
 def check_not_future(as_of: date, venues: list[Venue], now: datetime) -> None:

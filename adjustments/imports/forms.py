@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.book.models import Venue
 from adjustments.imports.models import Import, Kind
-from members.ui.fields import DateField
+from common.ui.fields import DateField
 
 
 class UploadForm(forms.Form):

@@ -6,8 +6,8 @@ from django.utils.translation import pgettext
 
 from adjustments.engine.contracts import label_of
 from adjustments.imports.models import Import, Kind, Status
-from members.ui import formats
-from members.ui.lists import Column, Filter, Listing
+from common.ui import formats
+from common.ui.lists import Column, Filter, Listing
 
 _TONES: dict[str, str] = {
     Status.CHECKING: "info",

@@ -21,9 +21,9 @@ from adjustments.imports.outcome import LINE_COLUMNS, BookMoved, Loader, Outcome
 from adjustments.imports.positions import PositionLoader
 from adjustments.imports.prices import PriceLoader
 from adjustments.tabular.problems import BadRows, Problem, Question
+from common.refusals import Refused
+from common.reminders import remind
 from members import audit
-from members.refusals import Refused
-from members.reminders import remind
 
 logger = logging.getLogger(__name__)
 

@@ -18,10 +18,10 @@ from adjustments.imports import dating, storage, tasks
 from adjustments.imports.models import SETTLED, Import, Kind, Status
 from adjustments.imports.running import work
 from adjustments.tabular.options import Options
+from common.refusals import Conflict, Refused
+from common.reminders import remind
 from members import audit
 from members.models import User
-from members.refusals import Conflict, Refused
-from members.reminders import remind
 from members.roles import Role, require_role
 
 IMPORTERS = (Role.OPERATOR, Role.ADMINISTRATOR)

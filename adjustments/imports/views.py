@@ -15,10 +15,10 @@ from adjustments.book import sql
 from adjustments.imports import blanks, listings, presence, verbs
 from adjustments.imports.forms import AnswerForm, UploadForm
 from adjustments.imports.models import Import, Kind, Status
+from common.refusals import Refused
+from common.ui.forms import refusals_on
 from members.access import actor_of, allow
-from members.refusals import Refused
 from members.roles import STAFF
-from members.ui.forms import refusals_on
 
 
 @allow(*STAFF)

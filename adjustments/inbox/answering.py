@@ -15,9 +15,9 @@ from adjustments.inbox.symbols import Identifiers, candidates, in_book
 from adjustments.wording import refusing
 from adjustments.workflow import drafting, state
 from adjustments.workflow.models import Action
+from common.refusals import Conflict, Refused
 from members import audit
 from members.models import User
-from members.refusals import Conflict, Refused
 from members.roles import Role, require_role
 
 

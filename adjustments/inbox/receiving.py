@@ -17,9 +17,9 @@ from adjustments.engine.text import formula
 from adjustments.inbox import filing
 from adjustments.inbox.models import Announcement, Delivery, Outcome
 from adjustments.wording import refusing, say
+from common.refusals import Refused
 from members import audit
 from members.models import User
-from members.refusals import Refused
 from members.roles import Role, require_role
 
 

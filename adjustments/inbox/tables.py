@@ -12,7 +12,7 @@ from adjustments.inbox.models import Announcement
 from adjustments.wording import say
 from adjustments.workflow.models import Action, Kind
 from adjustments.workflow.terms import flattened, same_term
-from members.ui import formats
+from common.ui import formats
 
 
 @dataclass

@@ -16,12 +16,12 @@ from adjustments.inbox.forms import AcceptForm, DraftForm, SetAsideForm, UploadF
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome
 from adjustments.inbox.receiving import Receipt, receive
 from adjustments.wording import say
+from common.spreadsheets import download
+from common.ui import formats
+from common.ui.forms import refusals_on
+from common.ui.lists import Column, Filter, Listing
 from members.access import actor_of, allow
 from members.roles import STAFF, Role, require_role
-from members.spreadsheets import download
-from members.ui import formats
-from members.ui.forms import refusals_on
-from members.ui.lists import Column, Filter, Listing
 
 MAX_LINES_SHOWN = 2000
 

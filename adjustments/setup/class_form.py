@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.book import reference
 from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.setup.editing import RowForm
-from members.ui.fields import ExactDecimalField
+from common.ui.fields import ExactDecimalField
 
 MAX_PARTS = 30
 _FIRST_PARTS = 3

@@ -14,11 +14,11 @@ from adjustments.book.models import ContractClass, Security
 from adjustments.setup import checklist
 from adjustments.setup.class_form import MAX_PARTS, ClassForm
 from adjustments.setup.editing import RowForm
+from common.ui.fields import DateField
+from common.ui.forms import refusals_on
 from members.access import actor_of, allow
 from members.pages.forms import posted
 from members.roles import Role
-from members.ui.fields import DateField
-from members.ui.forms import refusals_on
 
 
 class SecurityForm(RowForm):

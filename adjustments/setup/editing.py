@@ -9,7 +9,7 @@ from django import forms
 from django.db import models, transaction
 from django.utils.translation import gettext
 
-from members.refusals import Conflict
+from common.refusals import Conflict
 
 
 class RowForm(forms.Form):

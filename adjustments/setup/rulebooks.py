@@ -9,8 +9,8 @@ from django.views.decorators.http import require_safe
 from adjustments.book.models import Venue
 from adjustments.engine.rulebook import SETTINGS, Rulebook
 from adjustments.rulebooks import rulebook_named, shelf
+from common.refusals import Refused
 from members.access import allow
-from members.refusals import Refused
 from members.roles import STAFF
 
 MEANINGS = {

@@ -20,11 +20,11 @@ from adjustments.rulebooks import shelf
 from adjustments.setup.editing import RowForm
 from adjustments.workflow.models import CLOSED, Action
 from adjustments.workflow.scope import at_venue
+from common.ui.fields import DateField
+from common.ui.forms import refusals_on
 from members.access import actor_of, allow
 from members.pages.forms import posted
 from members.roles import Role
-from members.ui.fields import DateField
-from members.ui.forms import refusals_on
 
 _CHOOSE = ("", _("Choose…"))
 

@@ -12,7 +12,7 @@ from adjustments.tabular.layout import Column, Layout
 from adjustments.tabular.problems import BadValue, quoted
 from adjustments.tabular.reader import Columns, Reader
 from adjustments.tabular.series import CLASS, VERSION
-from members.refusals import Refused
+from common.refusals import Refused
 
 _PRODUCTS = {
     "": "",

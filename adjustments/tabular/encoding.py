@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from adjustments.tabular import limits
 from adjustments.tabular.options import ENCODINGS
 from adjustments.tabular.problems import Question
-from members.refusals import Refused
+from common.refusals import Refused
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

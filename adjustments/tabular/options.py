@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.tabular.problems import quoted
-from members.refusals import Refused
+from common.refusals import Refused
 
 DATE_ORDERS = {
     "dmy": _("Day, month, year"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from members.refusals import Refused
+from common.refusals import Refused
 
 
 class BadValue(Exception):

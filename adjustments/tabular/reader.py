@@ -20,7 +20,7 @@ from adjustments.tabular.furniture import Furniture, classify
 from adjustments.tabular.layout import Layout
 from adjustments.tabular.options import Options
 from adjustments.tabular.problems import BadRows, BadValue, Problem, Question, quoted
-from members.refusals import Refused
+from common.refusals import Refused
 
 CACHED_CELLS = 65_536
 NOTES_KEPT = 20

@@ -13,7 +13,7 @@ from adjustments.tabular import words
 from adjustments.tabular.layout import Column
 from adjustments.tabular.problems import BadValue, quoted
 from adjustments.tabular.reader import CACHED_CELLS, Columns
-from members.refusals import Refused
+from common.refusals import Refused
 
 Key = TypeVar("Key", bound=Hashable)
 

@@ -13,7 +13,7 @@ from adjustments.tabular.cells import Row, Sheet, is_blank
 from adjustments.tabular.layout import Layout
 from adjustments.tabular.options import Options
 from adjustments.tabular.problems import Question, quoted
-from members.refusals import Refused
+from common.refusals import Refused
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from lxml import etree
 
 from adjustments.tabular import formats, limits
 from adjustments.tabular.cells import BATCH_ROWS, Broken, Cell, Row
-from members.refusals import Refused
+from common.refusals import Refused
 
 _DAMAGE = (
     zipfile.BadZipFile,

@@ -16,9 +16,9 @@ from adjustments.workflow import previews, state
 from adjustments.workflow.figures import figures_of
 from adjustments.workflow.models import APPLIABLE, Action, Attachment, Comment, Hold, OutsideFigure
 from adjustments.workflow.tasks import remind_to_apply
+from common.refusals import Conflict, Refused
 from members import audit
 from members.models import User
-from members.refusals import Conflict, Refused
 from members.roles import Role, require_role
 
 MAX_ATTACHMENT_MB = 25

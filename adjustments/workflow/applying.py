@@ -17,8 +17,8 @@ from adjustments.workflow.models import APPLIABLE, Action, Application, Decision
 from adjustments.workflow.planning import Plan
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.terms import read_terms
+from common.reminders import retry_pause
 from members import audit
-from members.reminders import retry_pause
 
 logger = logging.getLogger(__name__)
 

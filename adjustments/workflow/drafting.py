@@ -18,9 +18,9 @@ from adjustments.workflow.models import CLOSED, Action, Decision, Kind, Revision
 from adjustments.workflow.reports import Report
 from adjustments.workflow.tasks import remind_to_apply
 from adjustments.workflow.terms import differences, read_date
+from common.refusals import Conflict, Refused
 from members import audit
 from members.models import User
-from members.refusals import Conflict, Refused
 from members.roles import Role, require_role
 
 

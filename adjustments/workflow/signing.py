@@ -16,9 +16,9 @@ from adjustments.workflow.models import Action, Decision, Kind, Revision, Status
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.tasks import remind_to_apply
 from adjustments.workflow.terms import flattened, same_term
+from common.refusals import Conflict, Refused
 from members import audit
 from members.models import User
-from members.refusals import Conflict, Refused
 from members.roles import Role, require_role
 
 

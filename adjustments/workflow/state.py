@@ -10,7 +10,7 @@ from adjustments.wording import refusing
 from adjustments.workflow.models import Action, Status
 from adjustments.workflow.reports import Report, classes_in
 from adjustments.workflow.terms import MAX_TEXT
-from members.refusals import Conflict, Refused
+from common.refusals import Conflict, Refused
 
 
 def lock(action: Action) -> Action:

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from adjustments.workflow import applying, readiness
 from adjustments.workflow.models import APPLIABLE, Action
-from members.reminders import remind
+from common.reminders import remind
 
 
 @shared_task(name="workflow.apply")

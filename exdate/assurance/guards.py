@@ -9,7 +9,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.utils.translation import gettext as _
 
 from adjustments.book import sql
-from members.append_only import AppendOnly
+from common.append_only import AppendOnly
 
 _IN_FORCE = {
     "postgresql": "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A')",

@@ -5,7 +5,7 @@ from typing import Any
 
 from adjustments.book.classes import label_in
 from adjustments.book.models import Posting
-from members.spreadsheets import Row
+from common.spreadsheets import Row
 
 
 def _paired(*names: str) -> list[str]:

@@ -8,7 +8,7 @@ from adjustments.workflow import reports
 from adjustments.workflow.models import Action, Application, Revision
 from adjustments.workflow.terms import flattened
 from exdate.assurance import verifying
-from members.audit_labels import label_of
+from members.audit.labels import label_of
 from members.models import User
 
 

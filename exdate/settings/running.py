@@ -26,7 +26,10 @@ LOGGING: dict[str, Any] = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        **{name: {"level": _level} for name in ("exdate", "members", "adjustments", "notices")},
+        **{
+            name: {"level": _level}
+            for name in ("exdate", "common", "members", "adjustments", "notices")
+        },
         "django": {"handlers": [], "level": "WARNING"},
         "gunicorn.error": {"handlers": [], "level": _level, "propagate": True},
         # exdate.logs writes each request's line, with its id and without its secrets.

@@ -32,17 +32,17 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "members.ui.navigation.navigation",
+                "exdate.navigation.navigation",
             ],
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
-                "members.templatetags.ui",
+                "common.ui.tags",
             ],
         },
     }
 ]
-FORM_RENDERER = "members.ui.forms.Renderer"
+FORM_RENDERER = "common.ui.forms.Renderer"
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("fr", "Français")]
 LOCALE_PATHS = [ASSETS / "locale"]

@@ -16,9 +16,9 @@ from django.utils import translation
 from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext
 
+from common.refusals import Refused
 from members import audit
 from members.models import User
-from members.refusals import Refused
 
 logger = logging.getLogger(__name__)
 

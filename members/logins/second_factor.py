@@ -10,9 +10,9 @@ from django.db import transaction
 from django.utils.translation import gettext
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from common.refusals import Refused
 from members import audit
 from members.models import RecoveryCode, User
-from members.refusals import Refused
 from members.roles import STAFF
 
 RECOVERY_CODES = 10

@@ -8,10 +8,10 @@ from django.utils.translation import gettext
 from knox import auth
 from rest_framework.exceptions import AuthenticationFailed
 
+from common.refusals import Refused
 from members import audit
 from members.logins import second_factor
 from members.models import ApiToken, User
-from members.refusals import Refused
 from members.roles import Role, require_role
 
 MAX_DAYS = 365

@@ -13,12 +13,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
+from common.ui.forms import refusals_on
 from members.access import actor_of
 from members.logins import passwords, second_factor, sessions, tokens
 from members.models import ApiToken
 from members.pages.forms import ChangePasswordForm, ConfirmForm, EnrolForm, TokenForm
 from members.roles import Role
-from members.ui.forms import refusals_on
 
 _NEW_KEY = "authenticator_key"
 

@@ -19,11 +19,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from common.ui.forms import refusals_on
 from members.access import public
 from members.logins import backends, limits, passwords, second_factor, sessions
 from members.models import User
 from members.pages.forms import CodeForm, LoginForm, NewPasswordForm, ResetForm, posted
-from members.ui.forms import refusals_on
 
 # Between the password and the code nobody is logged in, so no route has to ask which it is.
 _HALFWAY = "halfway"

@@ -10,13 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from common.ui.forms import refusals_on
+from common.ui.lists import Column, Listing
 from members import firms
 from members.access import actor_of, allow
 from members.models import Member
 from members.pages.forms import posted
 from members.roles import Role
-from members.ui.forms import refusals_on
-from members.ui.lists import Column, Listing
 
 
 class FirmForm(forms.Form):

@@ -4,12 +4,12 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
+from common.ui.lists import Column, Filter, Listing
 from members.access import allow
-from members.audit_details import described, subject_names, subjects_called
-from members.audit_labels import label_of
+from members.audit.details import described, subject_names, subjects_called
+from members.audit.labels import label_of
 from members.models import AuditEntry
 from members.roles import STAFF
-from members.ui.lists import Column, Filter, Listing
 
 
 @allow(*STAFF)

@@ -14,17 +14,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from common.refusals import Refused
+from common.ui.forms import refusals_on
+from common.ui.lists import Column, Filter, Listing
 from members import approvers, audit, users
 from members.access import actor_of, allow
-from members.audit_details import described
-from members.audit_labels import label_of
+from members.audit.details import described
+from members.audit.labels import label_of
 from members.logins import passwords, second_factor
 from members.models import ApproverRequest, Member, User
 from members.pages.forms import posted
-from members.refusals import Refused
 from members.roles import Role
-from members.ui.forms import refusals_on
-from members.ui.lists import Column, Filter, Listing
 
 
 class PersonForm(forms.Form):

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from members.ui.formats import day, money, number
+from common.ui.formats import day, money, number
 from notices.content import blocks, class_terms, event
 from notices.content.blocks import Block
 from notices.content.phrases import NONE, labelled, listed, own_words, rule_cited

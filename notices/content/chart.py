@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.engine import exact
 from adjustments.engine.contracts import FUTURE
-from members.ui.formats import money
+from common.ui.formats import money
 from notices.content.blocks import Block
 
 # The plot's edges, inside the 640 × 236 of templates/notices/chart.html.

@@ -9,7 +9,7 @@ from django.utils.translation import pgettext
 from adjustments.engine import exact
 from adjustments.engine.contracts import FUTURE
 from adjustments.wording import say
-from members.ui.formats import day, number
+from common.ui.formats import day, number
 from notices.content import blocks
 from notices.content.blocks import Block
 from notices.content.phrases import NONE, contracts, standard

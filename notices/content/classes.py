@@ -9,7 +9,7 @@ from adjustments.engine import exact
 from adjustments.engine.contracts import FUTURE
 from adjustments.wording import say
 from adjustments.workflow.models import Kind
-from members.ui.formats import number
+from common.ui.formats import number
 from notices.content import blocks, class_terms, examples, tables
 from notices.content.blocks import Block
 from notices.content.phrases import own_words, standard

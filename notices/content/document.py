@@ -10,7 +10,7 @@ from adjustments.engine.events import FOLLOW_UPS
 from adjustments.wording import say
 from adjustments.workflow import reports
 from adjustments.workflow.models import Kind
-from members.ui.formats import day, number
+from common.ui.formats import day, number
 from notices.content import blocks, changes, classes, event, examples, phrases
 from notices.content.blocks import Block
 from notices.content.phrases import labelled, listed, standard

@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 
 from adjustments.engine import exact
 from adjustments.workflow.models import Kind
-from members.ui.formats import day, money, number
+from common.ui.formats import day, money, number
 from notices.content.phrases import listed, name_of, named, plural
 from notices.editions import Edition
 

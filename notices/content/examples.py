@@ -10,7 +10,7 @@ from adjustments.engine.contracts import FUTURE
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.exercise import CALL, PUT, receives_deliverable
 from adjustments.wording import say
-from members.ui.formats import money, number
+from common.ui.formats import money, number
 from notices.content import blocks, chart, class_terms
 from notices.content.blocks import Block
 from notices.content.phrases import NONE, contracts, labelled, priced

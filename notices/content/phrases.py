@@ -8,7 +8,7 @@ from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
 
 from adjustments.engine import exact
-from members.ui.formats import money, number
+from common.ui.formats import money, number
 from notices.editions import Edition
 
 NONE = "—"

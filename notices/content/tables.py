@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from adjustments.engine.contracts import FUTURE
-from members.ui.formats import day, money, number
+from common.ui.formats import day, money, number
 from notices.content import blocks
 from notices.content.blocks import Block
 from notices.content.phrases import NONE

@@ -13,9 +13,9 @@ from adjustments.book.sql import consistent_read
 from adjustments.wording import say
 from adjustments.workflow import readiness
 from adjustments.workflow.models import APPLIABLE, Action, Decision, Revision, Status
+from common.ui import formats
 from members import audit
 from members.roles import Role
-from members.ui import formats
 from notices.delivery import models, recipients
 from notices.delivery.composing import compose, link
 from notices.delivery.models import Kind, Mail

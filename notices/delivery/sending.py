@@ -21,9 +21,9 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
+from common.refusals import Conflict
 from members import audit
 from members.models import User
-from members.refusals import Conflict
 from members.roles import Role, require_role
 from notices.delivery import recipients
 from notices.delivery.composing import one_line

@@ -6,7 +6,7 @@ from datetime import datetime
 from celery import shared_task
 from django.utils import timezone
 
-from members.reminders import remind
+from common.reminders import remind
 from notices.delivery import alerts, notice_mail, sending
 
 # After so many batches the worker is let go for other work, and the next sweep sends for more.

@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext, pgettext
 from django.views.decorators.http import require_POST
 
+from common.refusals import Refused
+from common.ui.lists import Column, Filter, Listing
 from members.access import actor_of, allow
-from members.refusals import Refused
 from members.roles import STAFF
-from members.ui.lists import Column, Filter, Listing
 from notices.delivery import sending
 from notices.delivery.models import Kind, Mail, Status
 

@@ -7,9 +7,9 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from common.refusals import Conflict
 from members import audit
 from members.models import Member, User
-from members.refusals import Conflict
 from members.roles import STAFF, Role, require_role
 from notices.models import Notice
 from notices.portal.models import Acknowledgement

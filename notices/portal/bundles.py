@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from members.refusals import Refused
+from common.refusals import Refused
 from notices.portal import finding
 from notices.portal.streams import zip_chunks
 

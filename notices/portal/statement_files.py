@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from members import spreadsheets
+from common import spreadsheets
 from notices.portal.payments import Payment
 from notices.portal.statements import Line, Statement, Terms
 from notices.portal.streams import ROWS_AT_ONCE, csv_chunks

@@ -10,8 +10,8 @@ from typing import Any
 
 from django.http import StreamingHttpResponse
 
-from members import spreadsheets
-from members.spreadsheets import Row
+from common import spreadsheets
+from common.spreadsheets import Row
 
 ZIP = "application/zip"
 ROWS_AT_ONCE = 2000

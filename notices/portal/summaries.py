@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from members.ui import formats
+from common.ui import formats
 from notices.models import Notice
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from members import spreadsheets
+from common import spreadsheets
 from notices.content.document import Content
 from notices.editions import Edition
 from notices.renderers.data import narrative, published_classes

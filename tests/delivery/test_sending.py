@@ -10,9 +10,9 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import connection
 
+from common.refusals import Conflict
 from exdate.monitoring import gauges
 from members.models import AuditEntry, User
-from members.refusals import Conflict
 from notices.delivery import recipients, sending, tasks
 from notices.delivery.composing import compose
 from notices.delivery.models import Kind, Mail

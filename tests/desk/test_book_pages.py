@@ -2,8 +2,8 @@ import csv
 import io
 
 from adjustments.book.models import ContractClass
+from common.ui import lists, paging
 from exdate.demo import events
-from members.ui import lists, paging
 from tests.desk.support import cash, rows, series_of, split, text, texts
 from tests.desk_support import EFFECTIVE
 

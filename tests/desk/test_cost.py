@@ -11,7 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from adjustments.book import sql
 from adjustments.book.columns import scale
 from adjustments.book.models import Position, Series
-from members.ui import paging
+from common.ui import paging
 from tests.desk.support import series_of, split
 from tests.desk_support import EXPIRY
 

@@ -7,7 +7,7 @@ from django.db import connection
 from django.db.models import QuerySet
 
 from adjustments.book import sql
-from members.refusals import Refused
+from common.refusals import Refused
 from tests.support.processes import wait_for
 
 

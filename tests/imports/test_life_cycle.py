@@ -8,8 +8,8 @@ from adjustments.book.models import ContractClass
 from adjustments.imports import position_sql, presence, running, tasks, verbs
 from adjustments.imports.models import Import
 from adjustments.imports.positions import PositionLoader
+from common.refusals import Conflict, Refused
 from members.models import AuditEntry, Member
-from members.refusals import Conflict, Refused
 from tests.imports.books import NOW, ROWS, held, load, person, preview, sent, worked
 
 pytestmark = pytest.mark.usefixtures("listed")

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from adjustments.book.models import Account, ContractClass, Series
-from members.refusals import Refused
+from common.refusals import Refused
 from tests.imports.books import DAY, HEADER, ROWS, causes, held, load, named, preview
 
 pytestmark = pytest.mark.usefixtures("listed")

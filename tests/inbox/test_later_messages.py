@@ -6,7 +6,7 @@ from adjustments.inbox.comparing import changes
 from adjustments.inbox.queue import needing_attention
 from adjustments.workflow import drafting
 from adjustments.workflow.models import Action
-from members.refusals import Conflict, Refused
+from common.refusals import Conflict, Refused
 from tests.announcements.messages import EX_DATE, OTHER, cash, mt, option, shares, split
 from tests.announcements.test_outward import written
 from tests.inbox.steps import (

@@ -14,8 +14,8 @@ from adjustments.inbox.queue import needing_attention
 from adjustments.inbox.receiving import receive
 from adjustments.workflow import drafting
 from adjustments.workflow.models import Action
+from common.refusals import Refused
 from members.models import AuditEntry
-from members.refusals import Refused
 from tests.announcements.messages import EX_DATE, OTHER, THIRD, cash, mt, option, shares, split
 from tests.announcements.test_outward import STANDARD, SUPPLEMENTED, written
 from tests.inbox.steps import DIVIDEND, NOW, list_class, send, terms_of

@@ -6,8 +6,8 @@ from django.utils import translation
 from adjustments.book import reference
 from adjustments.book.models import MarketClosure, Venue
 from adjustments.workflow.models import Action
-from members.audit_details import described, subject_names
-from members.audit_labels import LABELS, SUBJECTS, label_of
+from members.audit.details import described, subject_names
+from members.audit.labels import LABELS, SUBJECTS, label_of
 from members.models import AuditEntry
 from tests.api.world import populate
 from tests.desk.support import rows

@@ -8,10 +8,10 @@ from django.utils import translation
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from members.refusals import Refused
-from members.ui import formats
-from members.ui.fields import DateField, ExactDecimalField
-from members.ui.forms import add_refusal
+from common.refusals import Refused
+from common.ui import formats
+from common.ui.fields import DateField, ExactDecimalField
+from common.ui.forms import add_refusal
 
 FIGURES = st.builds(
     lambda digits, places: Decimal(f"{digits}e-{places}"),

@@ -8,11 +8,11 @@ from fractions import Fraction
 import pytest
 from python_calamine import CalamineWorkbook
 
-from members import spreadsheets
+from common import spreadsheets
+from common.refusals import Refused
+from common.ui import lists
+from common.ui.lists import Column, Filter, Listing
 from members.models import Member
-from members.refusals import Refused
-from members.ui import lists
-from members.ui.lists import Column, Filter, Listing
 from tests.members.people import person
 
 LONG = "0.12345678901234567890"
@@ -91,7 +91,7 @@ def test_the_audit_trail_is_filtered_and_exported_within_a_limit(client, monkeyp
     rows = read_csv(client.get("/audit/?verb=member.created&q=M2&export=csv").content)
     assert [row[2:4] for row in rows[1:]] == [["administrator", "member.created"]]
     assert "year-month-day" in client.get("/audit/?since=soon").text
-    monkeypatch.setattr("members.spreadsheets.MAX_DOWNLOAD_ROWS", 1)
+    monkeypatch.setattr("common.spreadsheets.MAX_DOWNLOAD_ROWS", 1)
     assert "Download CSV instead" in client.get("/audit/?export=xlsx", follow=True).text
     assert len(read_csv(client.get("/audit/?export=csv").content)) == 3
     monkeypatch.setattr(lists, "MAX_EXPORT_ROWS", 1)

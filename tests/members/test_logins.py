@@ -11,10 +11,10 @@ from django.utils import timezone
 from django.views.defaults import server_error
 from rest_framework.exceptions import AuthenticationFailed
 
+from common.refusals import Refused
 from members.logins import limits, sessions, tokens
 from members.logins.passwords import link_for
 from members.models import ApiToken, Member, User
-from members.refusals import Refused
 from tests.members.people import PASSWORD, app_code, enrol, is_in, log_in, person
 
 pytestmark = pytest.mark.django_db

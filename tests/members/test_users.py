@@ -10,9 +10,9 @@ from django.db import connection
 from django.urls import reverse
 from django.utils import timezone
 
+from common.refusals import Conflict, Refused
 from members import approvers, audit, users
 from members.models import ApproverRequest, Member, RoleGrant, User
-from members.refusals import Conflict, Refused
 from tests.members.people import PASSWORD, create, enrol, log_in, person, roles_of, update
 
 pytestmark = pytest.mark.django_db

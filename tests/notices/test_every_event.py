@@ -15,7 +15,7 @@ from adjustments.announcements import files
 from adjustments.announcements.terms import interpret
 from adjustments.book.models import ContractClass, Holding, Security, Series
 from adjustments.workflow import todo
-from members.ui.formats import money, number
+from common.ui.formats import money, number
 from notices import issuing
 from notices.models import Format, Notice
 from notices.renderers import pdf

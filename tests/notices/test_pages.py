@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from adjustments.workflow import previews
 from adjustments.workflow.models import Action
-from members.refusals import Refused
+from common.refusals import Refused
 from notices import letterheads
 from notices.models import Letterhead, Notice
 from tests.desk_support import make_user

@@ -15,10 +15,10 @@ from pypdf import PdfReader
 
 from adjustments.book.models import Series
 from adjustments.workflow import drafting, previews, signing
+from common.refusals import Conflict
 from exdate.monitoring import gauges
 from members import audit
 from members.models import AuditEntry
-from members.refusals import Conflict
 from notices import issuing, tasks
 from notices.letterheads import save_letterhead
 from notices.models import Notice, NoticeFile

@@ -2,8 +2,8 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, transaction
 
+from common.refusals import Conflict
 from members.models import AuditEntry
-from members.refusals import Conflict
 from notices.portal import acknowledging
 from notices.portal.models import Acknowledgement
 from tests.desk_support import make_user

@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from adjustments.book import sql
 from adjustments.book.models import Account
-from members import spreadsheets
+from common import spreadsheets
 from members.models import Member
 from notices.portal import reach, statement_files
 from tests.portal.support import client_of, member

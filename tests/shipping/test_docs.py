@@ -3,8 +3,8 @@ import re
 from adjustments.engine import documents, exact
 from adjustments.tabular import limits
 from adjustments.workflow.annotating import MAX_ATTACHMENT_MB
-from members import spreadsheets
-from members.ui import fields, lists
+from common import spreadsheets
+from common.ui import fields, lists
 from tests.support.environment import ROOT
 
 

@@ -8,7 +8,7 @@ from tests.support.processes import wait_for
 
 REMIND = """
 from exdate.tasks import sweep
-from members.reminders import remind
+from common.reminders import remind
 remind(sweep)
 """
 WAITING = "from exdate.broker import waiting_messages; print(waiting_messages())"

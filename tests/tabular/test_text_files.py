@@ -3,7 +3,7 @@ import pytest
 from adjustments.tabular import limits
 from adjustments.tabular.positions import PositionReader
 from adjustments.tabular.problems import BadRows, Question
-from members.refusals import Refused
+from common.refusals import Refused
 from tests.tabular.files import HEADER, rows_of, saved
 
 ROWS = [

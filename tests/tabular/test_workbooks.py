@@ -5,7 +5,7 @@ import pytest
 
 from adjustments.tabular import limits
 from adjustments.tabular.problems import BadRows, Question
-from members.refusals import Refused
+from common.refusals import Refused
 from tests.tabular.files import HEADER, rows_of, workbook
 
 HEAD = HEADER.split(",")

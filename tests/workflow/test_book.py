@@ -9,7 +9,7 @@ from adjustments.book import sql
 from adjustments.book.deliverables import in_words
 from adjustments.book.models import ContractClass, Position, Posting, Security, Series, SeriesChange
 from adjustments.workflow import drafting, todo
-from members.refusals import Refused
+from common.refusals import Refused
 from tests.desk_support import EFFECTIVE, LAST_CUM, book_state
 from tests.engine.documents import cash, split
 

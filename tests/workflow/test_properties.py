@@ -10,7 +10,7 @@ from django.db.models import Sum
 
 from adjustments.book.models import ContractClass, Holding, Position, Series
 from adjustments.workflow import todo
-from members.refusals import Refused
+from common.refusals import Refused
 from tests.desk_support import book_state
 
 RULEBOOKS = ["cdcc", "occ", "euronext", "eurex", "eurex-pre-2025"]

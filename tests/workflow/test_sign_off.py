@@ -6,8 +6,8 @@ from adjustments.engine.text import Text
 from adjustments.wording import say
 from adjustments.workflow import annotating, drafting, figures, previews, signing
 from adjustments.workflow.models import Decision, Revision
+from common.refusals import Conflict, Refused
 from members.models import AuditEntry
-from members.refusals import Conflict, Refused
 from tests.desk_support import EFFECTIVE, make_user
 from tests.engine.documents import split
 

@@ -14,7 +14,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from adjustments.book.models import Security
-from members.ui.fields import DateField, ExactDecimalField, read_decimal
+from common.ui.fields import DateField, ExactDecimalField, read_decimal
 
 Type = Literal[
     "number",

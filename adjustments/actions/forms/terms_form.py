@@ -15,7 +15,7 @@ from adjustments.actions.forms.tables import EMPTY, Cells, Row, Table, Writing, 
 from adjustments.actions.forms.vocabulary import TERMS
 from adjustments.workflow.models import Action
 from adjustments.workflow.terms import FRESH, flattened
-from members.refusals import Refused
+from common.refusals import Refused
 
 MAX_ROWS = 200
 UNDATED = "undated"

@@ -11,7 +11,7 @@ from adjustments.actions.preview import preview_of
 from adjustments.workflow import previews
 from adjustments.workflow.models import Action, Revision
 from adjustments.workflow.reports import Report
-from members.refusals import Refused
+from common.refusals import Refused
 
 
 def find(pk: int) -> Action:

@@ -17,10 +17,10 @@ from adjustments.actions.progress import fingerprint, progress_of
 from adjustments.actions.timeline import timeline_of
 from adjustments.workflow import previews, signing
 from adjustments.workflow.models import APPLIABLE, Action, Revision, Status
-from members import spreadsheets
+from common import spreadsheets
+from common.refusals import Refused
 from members.access import actor_of, allow
 from members.models import User
-from members.refusals import Refused
 from members.roles import STAFF
 
 _MOST_CHANGES = 1000

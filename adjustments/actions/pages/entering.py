@@ -21,9 +21,9 @@ from adjustments.book.models import Security
 from adjustments.workflow import drafting, previews
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.reports import Report
+from common.refusals import Refused
 from members.access import actor_of, allow
 from members.pages.forms import posted
-from members.refusals import Refused
 from members.roles import Role
 
 _SUGGESTED = 3000

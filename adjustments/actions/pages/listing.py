@@ -10,10 +10,10 @@ from adjustments.book.models import Venue
 from adjustments.desk.pages.wording import TONES, name_of
 from adjustments.workflow.models import CLOSED, Action, Kind, Status
 from adjustments.workflow.scope import at_venue
+from common.ui import formats
+from common.ui.lists import Column, Filter, Listing
 from members.access import actor_of, allow
 from members.roles import STAFF, Role
-from members.ui import formats
-from members.ui.lists import Column, Filter, Listing
 
 OPEN = "open"
 _SEARCHED = ("symbol", "name", "name_fr", "isin", "cusip")

@@ -15,10 +15,10 @@ from adjustments.actions.forms.steps import CommentForm, DocumentForm, FigureFor
 from adjustments.actions.pages.common import find, report_or_problem
 from adjustments.actions.pages.detail import action_page
 from adjustments.workflow import annotating
+from common.ui.forms import refusals_on
 from members.access import actor_of, allow
 from members.pages.forms import posted
 from members.roles import Role
-from members.ui.forms import refusals_on
 
 
 def _back(pk: int, anchor: str) -> HttpResponse:

@@ -15,10 +15,10 @@ from adjustments.actions.pages.common import find, showing
 from adjustments.wording import say
 from adjustments.workflow import previews, signing
 from adjustments.workflow.models import Action, Attachment, Kind, Revision, Status
+from common.refusals import Refused
+from common.ui.forms import add_refusal, refusals_on
 from members.access import actor_of, allow
-from members.refusals import Refused
 from members.roles import STAFF
-from members.ui.forms import add_refusal, refusals_on
 
 _READABLE_BYTES = 20_000
 

@@ -15,11 +15,11 @@ from adjustments.actions.pages.common import edit_seen, find
 from adjustments.wording import say
 from adjustments.workflow import annotating, drafting, previews, reversals
 from adjustments.workflow.models import Status
+from common.refusals import Refused
+from common.ui.forms import refusals_on
 from members.access import actor_of, allow
 from members.pages.forms import posted
-from members.refusals import Refused
 from members.roles import Role
-from members.ui.forms import refusals_on
 
 
 def _step(

@@ -13,9 +13,9 @@ from adjustments.desk import browsing
 from adjustments.desk.pages import columns, wording
 from adjustments.engine import exercise
 from adjustments.wording import say
+from common.ui.lists import Filter, Listing
 from members.access import allow
 from members.roles import STAFF
-from members.ui.lists import Filter, Listing
 
 _LATEST_ACTIONS = 20
 

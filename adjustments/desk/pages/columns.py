@@ -10,8 +10,8 @@ from django.utils.translation import pgettext_lazy
 
 from adjustments.book.models import ContractClass, Series, Venue
 from adjustments.desk.pages import wording
+from common.ui.lists import Column, Filter
 from members.models import Member
-from members.ui.lists import Column, Filter
 
 RIGHT = pgettext_lazy("option", "Right")
 

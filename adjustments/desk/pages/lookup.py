@@ -19,12 +19,12 @@ from adjustments.desk import browsing, finding
 from adjustments.desk.inquiry import MAX_CONTRACTS, Inquiry
 from adjustments.desk.pages import columns, wording
 from adjustments.wording import spoken
+from common.ui import formats
+from common.ui.fields import DateField, ExactDecimalField
+from common.ui.forms import refusals_on
+from common.ui.lists import Column, Listing
 from members.access import allow
 from members.roles import STAFF
-from members.ui import formats
-from members.ui.fields import DateField, ExactDecimalField
-from members.ui.forms import refusals_on
-from members.ui.lists import Column, Listing
 
 
 class FindForm(forms.Form):

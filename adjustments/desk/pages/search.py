@@ -7,8 +7,8 @@ from django.views.decorators.http import require_safe
 from adjustments.book.sql import consistent_read
 from adjustments.desk import finding
 from adjustments.desk.pages.columns import name_in_list
+from common.refusals import Refused
 from members.access import allow
-from members.refusals import Refused
 from members.roles import STAFF
 
 _LONGEST = 200

@@ -10,7 +10,7 @@ from adjustments.book.deliverables import in_words
 from adjustments.book.models import Security, Series
 from adjustments.engine.contracts import ClassTerms
 from adjustments.workflow.models import Status
-from members.ui import formats
+from common.ui import formats
 
 TONES: dict[str, str] = {
     Status.AWAITING: "info",

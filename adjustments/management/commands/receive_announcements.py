@@ -8,7 +8,7 @@ from django.utils import timezone
 from adjustments.inbox.models import Outcome
 from adjustments.inbox.receiving import receive
 from adjustments.management.commands.read_announcement import content_of
-from members.refusals import Refused
+from common.refusals import Refused
 
 
 class Command(BaseCommand):

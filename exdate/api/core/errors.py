@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from members.refusals import Conflict, Refused
+from common.refusals import Conflict, Refused
 
 logger = logging.getLogger(__name__)
 

@@ -13,8 +13,8 @@ from rest_framework.utils.encoders import JSONEncoder
 from adjustments.engine import fields
 from adjustments.engine.documents import load_json
 from adjustments.wording import refusing
+from common.refusals import Refused
 from exdate.api.core.errors import TooLarge
-from members.refusals import Refused
 
 MAX_JSON_MB = 2
 # Room for an upload's other fields, so that the verb is the judge of a file near its limit.

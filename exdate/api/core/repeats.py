@@ -14,11 +14,11 @@ from django.utils.translation import gettext as _
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from common.refusals import Conflict, Refused
 from exdate.api.core import errors
 from exdate.api.core.media import JsonRenderer, encoded
 from exdate.api.models import KEY_LIFE, IdempotencyKey
 from members.access import actor_of
-from members.refusals import Conflict, Refused
 
 HEADER, REPLAYED = "Idempotency-Key", "Idempotent-Replayed"
 KEY_PATTERN = "^[!-~]{1,255}$"

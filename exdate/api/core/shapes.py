@@ -16,7 +16,7 @@ from rest_framework import serializers
 from adjustments.book import columns
 from adjustments.engine import exact, fields
 from adjustments.wording import refusing, spoken
-from members.refusals import Refused
+from common.refusals import Refused
 
 MAX_ID = 10**18 - 1
 FIGURE = {"type": "string", "format": "decimal", "example": "11.50"}

@@ -16,11 +16,11 @@ from adjustments.book.models import (
     SeriesChange,
 )
 from adjustments.workflow.models import Application, Kind
+from common.refusals import Conflict
 from exdate.api.core import lists
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Document, Figure, Id, Row, Shape, Strike, text_at
 from members.models import AuditEntry, AuditHead
-from members.refusals import Conflict
 from members.roles import STAFF
 
 routes = Routes("Adjustments")

@@ -11,10 +11,10 @@ from adjustments.wording import say
 from adjustments.workflow import annotating, figures
 from adjustments.workflow.models import Attachment, Comment, OutsideFigure
 from adjustments.workflow.terms import MAX_TEXT
+from common import spreadsheets
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Figure, Printed, Row, Shape, Upload, text_at
 from exdate.api.resources.actions import action_at, report_of
-from members import spreadsheets
 from members.roles import STAFF, Role
 
 routes = Routes("Comments, documents and figures")

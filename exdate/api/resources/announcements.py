@@ -12,6 +12,7 @@ from adjustments.announcements.files import MAX_MEGABYTES
 from adjustments.inbox import answering, comparing, filing, queue, receiving
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome
 from adjustments.workflow.terms import MAX_TEXT
+from common import spreadsheets
 from exdate.api.core import lists
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Id, Row, Shape, Spoken, Upload, optional_text, text_at
@@ -19,7 +20,6 @@ from exdate.api.resources.actions import TermChange, term_changes
 from exdate.api.resources.annotations import BYTES
 from exdate.api.resources.drafts import OPERATOR, Reason
 from exdate.api.resources.securities import security_symbol
-from members import spreadsheets
 from members.roles import STAFF
 
 routes = Routes("Announcements")

@@ -9,10 +9,10 @@ from rest_framework import serializers
 
 from adjustments import engine, rulebooks
 from adjustments.wording import say
+from common.refusals import Refused
 from exdate.api.core.lists import Converted
 from exdate.api.core.operations import EVERYONE, Call, Routes
 from exdate.api.core.shapes import Document, Shape
-from members.refusals import Refused
 from members.roles import STAFF
 
 routes = Routes("Calculator")

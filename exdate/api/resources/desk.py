@@ -10,6 +10,7 @@ from adjustments.book import calendars
 from adjustments.desk import agenda, finding, months
 from adjustments.workflow.models import Kind
 from adjustments.workflow.todo import FollowUpDue, follow_ups_due
+from common.refusals import Refused
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Shape, text_at
 from exdate.api.resources.actions import ActionSummary
@@ -18,7 +19,6 @@ from exdate.api.resources.notices import NoticeSummary, searched_notices
 from exdate.api.resources.securities import SecuritySerializer
 from exdate.api.resources.series import SeriesSummary
 from exdate.api.resources.venues import venue_code
-from members.refusals import Refused
 from members.roles import STAFF
 
 routes = Routes("Desk")

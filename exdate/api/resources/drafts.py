@@ -11,12 +11,12 @@ from adjustments.wording import refusing
 from adjustments.workflow import annotating, drafting, previews
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.terms import MAX_TEXT
+from common.refusals import Refused
 from exdate.api.core.errors import within
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Document, Id
 from exdate.api.resources.actions import ActionSerializer, Preview, action_at, told
 from exdate.api.resources.securities import security_symbol
-from members.refusals import Refused
 from members.roles import Role
 
 routes = Routes("Actions")

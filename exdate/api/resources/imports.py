@@ -13,11 +13,11 @@ from rest_framework import serializers
 from adjustments.imports import blanks, presence, verbs
 from adjustments.imports.models import BadRow, Import, Kind, Line, Status
 from adjustments.tabular import options
+from common import spreadsheets
 from exdate.api.core import lists
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Id, Row, Shape, Strike, Upload, optional_text, text_at
 from exdate.api.resources.venues import venue_code
-from members import spreadsheets
 from members.roles import STAFF
 
 routes = Routes("Imports")

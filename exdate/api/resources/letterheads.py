@@ -8,11 +8,11 @@ from rest_framework import serializers
 
 from adjustments.book.models import Venue
 from adjustments.engine.rulebook import LANGUAGES
+from common import spreadsheets
+from common.refusals import Refused
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Id, Shape, Upload, text_at
 from exdate.api.resources.members import ADMINISTRATOR
-from members import spreadsheets
-from members.refusals import Refused
 from notices import letterheads
 from notices.models import Letterhead
 from notices.paragraphs import PARAGRAPHS

@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from common import spreadsheets
+from common.refusals import Refused
 from exdate.api.core import lists
 from exdate.api.core.operations import EVERYONE, Call, Routes
 from exdate.api.core.shapes import Id, Row, Shape, text_at
-from members import spreadsheets
-from members.refusals import Refused
 from members.roles import STAFF, Role
 from notices.models import MEDIA_TYPES, Notice, NoticeFile, Stage
 from notices.portal import acknowledging, bundles, finding, streams

@@ -4,12 +4,12 @@ from django.conf import settings
 from django.http import FileResponse, HttpResponse
 from rest_framework import serializers
 
+from common import spreadsheets
 from exdate.api.core.errors import within
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Shape
 from exdate.api.resources.actions import action_at
 from exdate.assurance.evidence import export_evidence
-from members import spreadsheets
 from members.roles import STAFF
 from notices import drafts
 from notices.models import MEDIA_TYPES, Format

@@ -15,11 +15,11 @@ from adjustments.desk import browsing, finding
 from adjustments.desk.inquiry import MAX_CONTRACTS, Inquiry
 from adjustments.engine import fields
 from adjustments.wording import refusing, spoken
+from common.refusals import Refused
 from exdate.api.core import lists
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Figure, Row, Shape, Strike, text_at
 from exdate.api.resources.classes import ClassTerms, Step
-from members.refusals import Refused
 from members.roles import STAFF
 
 routes = Routes("Book")

@@ -5,12 +5,12 @@ from rest_framework import serializers
 
 from adjustments.workflow import signing
 from adjustments.workflow.models import Action
+from common.refusals import Refused
 from exdate.api.core.errors import SeveralRefused
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Document, Id
 from exdate.api.resources.actions import ActionSerializer, action_at
 from exdate.api.resources.drafts import Reason
-from members.refusals import Refused
 from members.roles import Role
 
 routes = Routes("Actions")

@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from adjustments.workflow.models import Application, Kind
+from common.refusals import Refused
 from exdate.api.core import lists
 from exdate.api.core.operations import EVERYONE, Call, Routes
 from exdate.api.core.shapes import Figure, Shape, text_at
 from members.models import Member
-from members.refusals import Refused
 from members.roles import STAFF
 from notices.portal import statement_files, statements, streams
 

@@ -5,8 +5,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import transaction
 from django.utils import timezone
 
+from common.refusals import Refused
 from members.logins import passwords
-from members.refusals import Refused
 from members.users import create_administrator
 
 

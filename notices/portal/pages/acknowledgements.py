@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
 
+from common.ui.lists import Column, Filter, Listing
 from members.access import actor_of, allow
 from members.roles import STAFF, Role
-from members.ui.lists import Column, Filter, Listing
 from notices.models import Notice
 from notices.portal import acknowledging
 

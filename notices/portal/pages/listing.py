@@ -16,8 +16,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 
 from adjustments.book.models import Venue
-from members.refusals import Refused
-from members.ui.lists import Column, Filter, Listing
+from common.refusals import Refused
+from common.ui.lists import Column, Filter, Listing
 from notices.models import Notice, Stage
 from notices.portal import bundles, finding, streams
 from notices.portal.pages.readers import readers

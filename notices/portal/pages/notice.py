@@ -8,7 +8,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
-from members import spreadsheets
+from common import spreadsheets
 from notices.models import Notice, Stage
 from notices.portal import bundles, finding, statements, streams
 from notices.portal.pages.listing import tone_of

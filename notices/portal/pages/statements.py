@@ -13,11 +13,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from adjustments.workflow.models import Application, Status
+from common.refusals import Refused
+from common.ui.lists import Column, Filter, Listing
 from members.access import actor_of, allow
 from members.models import Member
-from members.refusals import Refused
 from members.roles import STAFF, Role
-from members.ui.lists import Column, Filter, Listing
 from notices.models import Notice
 from notices.portal import statement_files, statements, streams
 

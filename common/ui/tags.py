@@ -11,7 +11,7 @@ from django.contrib.staticfiles import finders
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from members.ui import formats
+from common.ui import formats
 
 register = template.Library()
 

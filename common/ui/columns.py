@@ -10,8 +10,8 @@ from typing import Any, Literal
 from django import forms
 from django.utils.translation import gettext
 
-from members.ui import formats
-from members.ui.fields import DateField
+from common.ui import formats
+from common.ui.fields import DateField
 
 
 @dataclass(frozen=True)

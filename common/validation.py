@@ -7,7 +7,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Model
 from django.utils.translation import gettext
 
-from members.refusals import Conflict, Refused
+from common.refusals import Conflict, Refused
 
 
 def save_checked(instance: Model, **values: Any) -> dict[str, list[Any]]:

@@ -13,11 +13,11 @@ from django.shortcuts import redirect, render
 from django.utils.text import slugify
 from django.utils.translation import gettext
 
-from members import spreadsheets
-from members.refusals import Refused
-from members.ui import formats
-from members.ui.columns import Column, Filter, follow
-from members.ui.paging import OpenEnded, count_up_to
+from common import spreadsheets
+from common.refusals import Refused
+from common.ui import formats
+from common.ui.columns import Column, Filter, follow
+from common.ui.paging import OpenEnded, count_up_to
 
 __all__ = ["Column", "Filter", "Listing"]
 

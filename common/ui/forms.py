@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from django.forms import BaseForm
 from django.forms.renderers import TemplatesSetting
 
-from members.refusals import Refused
+from common.refusals import Refused
 
 
 class Renderer(TemplatesSetting):

@@ -12,11 +12,11 @@ from django.utils.module_loading import import_string
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
+from common.ui import formats
 from members.audit import subject_of
-from members.audit_labels import DETAILS, SUBJECTS
+from members.audit.labels import DETAILS, SUBJECTS
 from members.models import AuditEntry
 from members.roles import Role
-from members.ui import formats
 
 # A label, and a value or its old and new values.
 Detail = tuple[Any, Any]

@@ -15,8 +15,8 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
-from members.refusals import Refused
-from members.ui.formats import as_decimal, number
+from common.refusals import Refused
+from common.ui.formats import as_decimal, number
 
 CSV = "text/csv; charset=utf-8"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

@@ -1,0 +1,1 @@
+"""What knows nothing of the trade: page parts, spreadsheets, refusals and retries."""

@@ -9,9 +9,9 @@ from adjustments.actions import describing
 from adjustments.book.deliverables import in_words
 from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.engine.contracts import Deliverable
+from adjustments.formats.tables.options import DATE_ORDERS, DECIMAL_MARKS
 from adjustments.imports.models import Kind
 from adjustments.inbox.models import Outcome
-from adjustments.tabular.options import DATE_ORDERS, DECIMAL_MARKS
 from members.audit.details import Detail
 from notices.paragraphs import PARAGRAPHS
 

@@ -44,6 +44,8 @@ KEYWORDS = {
     "npgettext_lazy": ((1, "c"), 2, 3),
 }
 _NOT_AREAS = {"management", "migrations", "templatetags", "ui", "settings", "content", "renderers"}
+# Packages that only group areas.
+_SHELVES = {"pages", "formats"}
 _PERCENT = re.compile(r"%(?:\(\w+\))?[-#0+]*\d*(?:\.\d+)?[sdrf%]")
 
 
@@ -71,6 +73,10 @@ def compile_catalogues(root: Path = ROOT) -> None:
 def area_of(path: Path) -> str:
     """The area of a source file, given from the root: the package or template folder it is in."""
     top, *rest = path.parts
+    if top == "adjustments" and len(rest) > 2 and rest[0] in _SHELVES:
+        return rest[1]
+    if top == "adjustments" and rest[0] == "queries":
+        return "desk"
     if top not in ("members", "common") and len(rest) > 1 and rest[0] not in _NOT_AREAS:
         return rest[0] if top != "exdate" or rest[0] in ("api", "assurance") else FOLDERS[top]
     return FOLDERS[top]

@@ -10,8 +10,8 @@ from django.db.models import Case, Q, QuerySet, When
 from adjustments.book import history
 from adjustments.book.models import ContractClass, Security, SecurityChange, Series
 from adjustments.engine.contracts import label_of
-from adjustments.tabular import words
-from adjustments.tabular.problems import BadValue
+from adjustments.formats.tables import words
+from adjustments.formats.tables.problems import BadValue
 from adjustments.workflow.models import Action
 from common.refusals import Refused
 

@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from adjustments.book import columns
 from adjustments.book.models import Account, ClassChange, ContractClass, Series
 from adjustments.engine.contracts import FUTURE, label_of
+from adjustments.formats.tables.positions import AccountKey
+from adjustments.formats.tables.problems import BadValue, quoted
+from adjustments.formats.tables.reader import CACHED_CELLS
+from adjustments.formats.tables.series import SeriesKey
 from adjustments.imports.outcome import BookMoved
-from adjustments.tabular.positions import AccountKey
-from adjustments.tabular.problems import BadValue, quoted
-from adjustments.tabular.reader import CACHED_CELLS
-from adjustments.tabular.series import SeriesKey
 from common.ui import formats
 from members.models import Member
 

@@ -15,14 +15,14 @@ from adjustments.book import reference
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.engine.contracts import OPTION, Deliverable
+from adjustments.formats.tables.classes import ClassReader
+from adjustments.formats.tables.options import Options
+from adjustments.formats.tables.problems import BadRows, BadValue, Problem, quoted
 from adjustments.imports import dating
 from adjustments.imports.catalogue import last_move_from
 from adjustments.imports.models import Import
 from adjustments.imports.outcome import Outcome
 from adjustments.imports.presence import Progress
-from adjustments.tabular.classes import ClassReader
-from adjustments.tabular.options import Options
-from adjustments.tabular.problems import BadRows, BadValue, Problem, quoted
 from adjustments.wording import refusing
 from common.refusals import Refused
 from common.ui import formats

@@ -14,13 +14,13 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone
 
 from adjustments.book.models import Venue
+from adjustments.formats.tables import limits
+from adjustments.formats.tables.options import DATE_ORDERS, DECIMAL_MARKS, ENCODINGS, Options
+from adjustments.formats.tables.problems import BadRows, Problem, Question, quoted
+from adjustments.formats.tables.reader import Reader
+from adjustments.formats.tables.table import check_size
 from adjustments.imports import verbs
 from adjustments.imports.models import Import, Kind, Status
-from adjustments.tabular import limits
-from adjustments.tabular.options import DATE_ORDERS, DECIMAL_MARKS, ENCODINGS, Options
-from adjustments.tabular.problems import BadRows, Problem, Question, quoted
-from adjustments.tabular.reader import Reader
-from adjustments.tabular.table import check_size
 from common import spreadsheets
 from common.refusals import Refused
 

@@ -7,13 +7,13 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import sql
 from adjustments.book.models import ContractClass
+from adjustments.formats.tables.options import Options
+from adjustments.formats.tables.positions import PositionReader
 from adjustments.imports import position_sql, staging
 from adjustments.imports.models import Kind
 from adjustments.imports.outcome import BREAKS_KEPT, CHANGES_KEPT
 from adjustments.imports.presence import Progress
 from adjustments.imports.series_files import SeriesLoader
-from adjustments.tabular.options import Options
-from adjustments.tabular.positions import PositionReader
 
 _ROWS_HELD = 20_000
 

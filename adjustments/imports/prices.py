@@ -6,13 +6,13 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import sql
 from adjustments.book.models import ContractClass
+from adjustments.formats.tables.options import Options
+from adjustments.formats.tables.prices import PriceReader
 from adjustments.imports import staging
 from adjustments.imports.catalogue import stored_price
 from adjustments.imports.outcome import CHANGES_KEPT
 from adjustments.imports.presence import Progress
 from adjustments.imports.series_files import SeriesLoader
-from adjustments.tabular.options import Options
-from adjustments.tabular.prices import PriceReader
 
 _MATCHED = (
     "staged_prices f JOIN staged_series_ids i ON i.number = f.series"

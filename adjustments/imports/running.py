@@ -14,13 +14,13 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from adjustments.book import sql
+from adjustments.formats.tables.problems import BadRows, Problem, Question
 from adjustments.imports import presence, staging, storage
 from adjustments.imports.classes import ClassLoader
 from adjustments.imports.models import PENDING, Import, Kind, Status
 from adjustments.imports.outcome import LINE_COLUMNS, BookMoved, Loader, Outcome
 from adjustments.imports.positions import PositionLoader
 from adjustments.imports.prices import PriceLoader
-from adjustments.tabular.problems import BadRows, Problem, Question
 from common.refusals import Refused
 from common.reminders import remind
 from members import audit

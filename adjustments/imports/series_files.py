@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 from adjustments.book import sql
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import ContractClass
+from adjustments.formats.tables.positions import PositionReader
+from adjustments.formats.tables.prices import PriceReader
 from adjustments.imports import dating, staging
 from adjustments.imports.catalogue import Catalogue, stored_price
 from adjustments.imports.models import Import, Kind
 from adjustments.imports.outcome import Outcome
 from adjustments.imports.presence import Progress
-from adjustments.tabular.positions import PositionReader
-from adjustments.tabular.prices import PriceReader
 
 
 class SeriesLoader:

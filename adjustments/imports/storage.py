@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
+from adjustments.formats.tables import limits
+from adjustments.formats.tables.table import check_size
 from adjustments.imports.models import Chunk, Import
-from adjustments.tabular import limits
-from adjustments.tabular.table import check_size
 
 CHUNK_BYTES = 4 * limits.MEGABYTE
 

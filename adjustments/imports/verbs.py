@@ -14,10 +14,10 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from adjustments.book.models import Venue
+from adjustments.formats.tables.options import Options
 from adjustments.imports import dating, storage, tasks
 from adjustments.imports.models import SETTLED, Import, Kind, Status
 from adjustments.imports.running import work
-from adjustments.tabular.options import Options
 from common.refusals import Conflict, Refused
 from common.reminders import remind
 from members import audit

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from adjustments.announcements.message import Function
 from adjustments.book.models import Security
 from adjustments.engine.text import Text, joined
+from adjustments.formats.iso.message import Function
 from adjustments.inbox import matching
 from adjustments.inbox.comparing import changes
 from adjustments.inbox.labels import MISSING

@@ -6,8 +6,8 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.announcements.files import MAX_MEGABYTES
 from adjustments.book.models import Security
+from adjustments.formats.iso.files import MAX_MEGABYTES
 from adjustments.inbox.models import Announcement, Outcome
 from adjustments.workflow.terms import MAX_TEXT
 

@@ -2,8 +2,8 @@
 
 from django.db.models import Q
 
-from adjustments.announcements.message import Function
-from adjustments.announcements.terms import KINDS
+from adjustments.formats.iso.message import Function
+from adjustments.formats.iso.terms import KINDS
 from adjustments.inbox.comparing import changes, kinds_like
 from adjustments.inbox.models import MOOT, Announcement
 from adjustments.workflow.cautions import SAME_TERMS_DAYS

@@ -9,11 +9,11 @@ from typing import Any
 
 from django.db import transaction
 
-from adjustments.announcements import files
-from adjustments.announcements.message import Message, Piece, Unreadable
-from adjustments.announcements.summary import identifiers, summary
-from adjustments.announcements.terms import interpret
 from adjustments.engine.text import formula
+from adjustments.formats.iso import files
+from adjustments.formats.iso.message import Message, Piece, Unreadable
+from adjustments.formats.iso.summary import identifiers, summary
+from adjustments.formats.iso.terms import interpret
 from adjustments.inbox import filing
 from adjustments.inbox.models import Announcement, Delivery, Outcome
 from adjustments.wording import refusing, say

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from adjustments.announcements.files import MAX_BYTES
+from adjustments.formats.iso.files import MAX_BYTES
 from adjustments.inbox import answering, filing, queue, tables
 from adjustments.inbox.forms import AcceptForm, DraftForm, SetAsideForm, UploadForm
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from adjustments.announcements.outward import notice_message
+from adjustments.formats.iso.outward import notice_message
 from adjustments.wording import spoken
 from notices.content.document import Content
 from notices.content.phrases import labelled

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.announcements import messages
 from tests.api.client import run_workers
 from tests.desk_support import book_state
+from tests.formats.iso import messages
 
 HEADER = "member,account,class,expiry,strike,right,long,short\n"
 pytestmark = pytest.mark.usefixtures("abc")

@@ -7,9 +7,9 @@ from exdate.demo import events
 from exdate.demo.stages import stage_events
 from members.models import ApproverRequest
 from notices.delivery.models import Mail
-from tests.announcements import messages
 from tests.api.client import SPLIT, Api, run_workers
 from tests.desk_support import EFFECTIVE, make_user
+from tests.formats.iso import messages
 
 _HEADER = "member,account,class,expiry,strike,right,long,short\n"
 _FILES = [

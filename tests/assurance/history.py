@@ -11,9 +11,9 @@ from adjustments.inbox.receiving import receive
 from adjustments.workflow import annotating, signing
 from exdate.assurance.verifying import verify
 from notices import issuing
-from tests.announcements import messages
 from tests.desk_support import EFFECTIVE, EXPIRY
 from tests.engine.documents import cash, split
+from tests.formats.iso import messages
 from tests.imports.books import load
 
 MERGE = [{"what": "merge", "class": "MRG", "reason": "Thin."}]

@@ -8,7 +8,7 @@ from adjustments.imports import verbs
 from adjustments.imports.models import Import
 from adjustments.imports.running import work
 from members.models import Member, RoleGrant, User
-from tests.tabular.files import HEADER
+from tests.formats.tables.files import HEADER
 
 NOW = datetime(2026, 6, 10, 22, tzinfo=UTC)
 DAY = date(2026, 6, 10)

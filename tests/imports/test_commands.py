@@ -4,8 +4,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from adjustments.imports.models import Import
+from tests.formats.tables.files import saved
 from tests.imports.books import DAY, HEADER, ROWS, held
-from tests.tabular.files import saved
 
 
 class Run:

@@ -1,7 +1,7 @@
 import pytest
 
 from adjustments.book.models import Venue
-from tests.announcements.messages import SHARE
+from tests.formats.iso.messages import SHARE
 from tests.inbox.steps import list_class
 from tests.members.people import person
 

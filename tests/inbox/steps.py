@@ -7,7 +7,7 @@ from adjustments.book.reference import save_class
 from adjustments.inbox.receiving import receive
 from adjustments.workflow import drafting, previews, signing
 from adjustments.workflow.models import Action
-from tests.announcements.messages import cash, mt, option
+from tests.formats.iso.messages import cash, mt, option
 from tests.members.people import person
 
 NOW = datetime(2026, 12, 21, 15, tzinfo=UTC)

@@ -7,8 +7,8 @@ from adjustments.inbox.queue import needing_attention
 from adjustments.workflow import drafting
 from adjustments.workflow.models import Action
 from common.refusals import Conflict, Refused
-from tests.announcements.messages import EX_DATE, OTHER, cash, mt, option, shares, split
-from tests.announcements.test_outward import written
+from tests.formats.iso.messages import EX_DATE, OTHER, cash, mt, option, shares, split
+from tests.formats.iso.test_outward import written
 from tests.inbox.steps import (
     DIVIDEND,
     NOW,

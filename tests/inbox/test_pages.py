@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from adjustments.workflow import drafting
 from adjustments.workflow.models import Action
-from tests.announcements.messages import OTHER, mt, option, shares, split
+from tests.formats.iso.messages import OTHER, mt, option, shares, split
 from tests.inbox.steps import DIVIDEND, NOW, VENDOR, outcome_of, send, terms_of
 from tests.members.people import PASSWORD, person
 from tests.support.browser import assert_accessible

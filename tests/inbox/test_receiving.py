@@ -16,8 +16,8 @@ from adjustments.workflow import drafting
 from adjustments.workflow.models import Action
 from common.refusals import Refused
 from members.models import AuditEntry
-from tests.announcements.messages import EX_DATE, OTHER, THIRD, cash, mt, option, shares, split
-from tests.announcements.test_outward import STANDARD, SUPPLEMENTED, written
+from tests.formats.iso.messages import EX_DATE, OTHER, THIRD, cash, mt, option, shares, split
+from tests.formats.iso.test_outward import STANDARD, SUPPLEMENTED, written
 from tests.inbox.steps import DIVIDEND, NOW, list_class, send, terms_of
 from tests.members.people import person
 

@@ -11,9 +11,9 @@ from django.urls import reverse
 from lxml import etree
 from python_calamine import CalamineWorkbook
 
-from adjustments.announcements import files
-from adjustments.announcements.terms import interpret
 from adjustments.book.models import ContractClass, Holding, Security, Series
+from adjustments.formats.iso import files
+from adjustments.formats.iso.terms import interpret
 from adjustments.workflow import todo
 from common.ui.formats import money, number
 from notices import issuing

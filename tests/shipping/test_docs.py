@@ -1,7 +1,7 @@
 import re
 
 from adjustments.engine import documents, exact
-from adjustments.tabular import limits
+from adjustments.formats.tables import limits
 from adjustments.workflow.annotating import MAX_ATTACHMENT_MB
 from common import spreadsheets
 from common.ui import fields, lists

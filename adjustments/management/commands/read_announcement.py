@@ -7,10 +7,10 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from adjustments.announcements import files
-from adjustments.announcements.message import Unreadable
-from adjustments.announcements.summary import failure, summary
-from adjustments.announcements.terms import interpret
+from adjustments.formats.iso import files
+from adjustments.formats.iso.message import Unreadable
+from adjustments.formats.iso.summary import failure, summary
+from adjustments.formats.iso.terms import interpret
 
 
 def content_of(name: str) -> bytes:

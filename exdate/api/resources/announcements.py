@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from adjustments.announcements.files import MAX_MEGABYTES
+from adjustments.formats.iso.files import MAX_MEGABYTES
 from adjustments.inbox import answering, comparing, filing, queue, receiving
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome
 from adjustments.workflow.terms import MAX_TEXT

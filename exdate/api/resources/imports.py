@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from adjustments.formats.tables import options
 from adjustments.imports import blanks, presence, verbs
 from adjustments.imports.models import BadRow, Import, Kind, Line, Status
-from adjustments.tabular import options
 from common import spreadsheets
 from exdate.api.core import lists
 from exdate.api.core.operations import Call, Routes

@@ -1,12 +1,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from adjustments.formats.tables import clean_rows
+from adjustments.formats.tables.options import Options
+from adjustments.formats.tables.positions import PositionReader
+from adjustments.formats.tables.reader import Reader
 from adjustments.imports.command import FileCommand
 from adjustments.imports.models import Kind
-from adjustments.tabular import understood
-from adjustments.tabular.options import Options
-from adjustments.tabular.positions import PositionReader
-from adjustments.tabular.reader import Reader
 
 
 class Command(FileCommand):
@@ -16,4 +16,4 @@ class Command(FileCommand):
 
     def understand(self, path: Path, options: Options) -> tuple[Reader, Iterator[list[str]]]:
         reader = PositionReader(path, options)
-        return reader, understood.positions(reader)
+        return reader, clean_rows.positions(reader)

@@ -1,12 +1,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from adjustments.formats.tables import clean_rows
+from adjustments.formats.tables.options import Options
+from adjustments.formats.tables.prices import PriceReader
+from adjustments.formats.tables.reader import Reader
 from adjustments.imports.command import FileCommand
 from adjustments.imports.models import Kind
-from adjustments.tabular import understood
-from adjustments.tabular.options import Options
-from adjustments.tabular.prices import PriceReader
-from adjustments.tabular.reader import Reader
 
 
 class Command(FileCommand):
@@ -15,4 +15,4 @@ class Command(FileCommand):
 
     def understand(self, path: Path, options: Options) -> tuple[Reader, Iterator[list[str]]]:
         reader = PriceReader(path, options)
-        return reader, understood.prices(reader)
+        return reader, clean_rows.prices(reader)

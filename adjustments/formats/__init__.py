@@ -1,0 +1,1 @@
+"""Tables and messages, in and out. Nothing here touches the database."""

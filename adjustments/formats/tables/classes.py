@@ -1,0 +1,109 @@
+"""Class files: what is listed, on which security, and what it delivers."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from adjustments.formats.tables import deliverables, limits, words
+from adjustments.formats.tables.cells import Cell, folded
+from adjustments.formats.tables.layout import Column, Layout
+from adjustments.formats.tables.problems import BadValue, quoted
+from adjustments.formats.tables.reader import Columns, Reader
+from adjustments.formats.tables.series import CLASS, VERSION
+from common.refusals import Refused
+
+_PRODUCTS = {
+    "": "",
+    **dict.fromkeys(["option", "options", "opt", "o"], "option"),
+    **dict.fromkeys(["future", "futures", "fut", "f", "terme", "a terme"], "future"),
+    **dict.fromkeys(["contrat a terme", "contrats a terme"], "future"),
+}
+
+
+def _product(cell: Cell) -> str:
+    if (word := folded(words.text(cell))) not in _PRODUCTS:
+        raise BadValue(_("“%(value)s” is neither option nor future.") % {"value": quoted(cell)})
+    return _PRODUCTS[word]
+
+
+def _currency(cell: Cell) -> str:
+    found = words.text(cell)
+    return "GBX" if found == "GBp" else found.upper()
+
+
+def _missing(found: Collection[str], has_unknown: bool) -> list[str]:
+    return [name for name in ("class", "underlying", "multiplier") if name not in found]
+
+
+class ClassReader(Reader):
+    """Gives the column row: each row as a dict, with None for a column that the file lacks."""
+
+    layout = Layout(
+        (
+            replace(CLASS, headings=f"{CLASS.headings}, symbol, symbole"),
+            Column("venue", words.code, "marché, bourse, market, exchange", marks_data=True),
+            Column("product", _product, "produit, product type, type de produit, instrument, type"),
+            Column(
+                "underlying",
+                words.symbol,
+                "sous-jacent, underlying symbol, symbole du sous-jacent, valeur sous-jacente, "
+                "security, titre",
+                marks_data=True,
+            ),
+            Column(
+                "name",
+                words.text,
+                "nom, underlying name, nom du sous-jacent, security name, issuer, émetteur",
+            ),
+            Column("name_fr", words.text, "french name, nom français, nom en français"),
+            Column("isin", words.symbol, "code isin"),
+            Column("cusip", words.symbol, "code cusip"),
+            Column("currency", _currency, "devise, monnaie, ccy"),
+            Column(
+                "multiplier",
+                "amount",
+                "multiplicateur, contract size, taille du contrat, lot size, quotité, "
+                "unité de négociation",
+            ),
+            Column("deliverable", words.text, "livrable, deliverables, bien livrable"),
+            VERSION,
+            Column("flex", words.flag),
+            Column("standard_multiplier", "amount", "multiplicateur standard, standard lot"),
+            Column("price_increment", "amount", "échelon de prix, strike step, tick size"),
+            Column("position_limit", "amount", "limite de position, position limits"),
+            Column("closing_only", words.flag, "liquidation seulement, closing trades only"),
+        ),
+        _missing,
+    )
+
+    def combine(self, values: Columns) -> Columns:
+        absent = dict.fromkeys(column.name for column in self.layout.columns)
+        rows = [
+            self._checked(absent | dict(zip(values, cells, strict=True)))
+            for cells in zip(*values.values(), strict=True)
+        ]
+        if self.rows + len(rows) > limits.CLASSES:
+            raise Refused(
+                _("The file has more than %(limit)s rows.") % {"limit": limits.CLASSES},
+                code="too_large",
+            )
+        return {"row": rows, "key": [(row["class"], row["version"] or 0) for row in rows]}
+
+    def batches(self) -> Iterator[tuple[Sequence[int], Columns]]:
+        return self.once_each(super().batches(), "key")
+
+    def _checked(self, row: dict[str, Any]) -> dict[str, Any]:
+        if not row["class"]:
+            raise BadValue(_("The class is missing."))
+        if not row["underlying"]:
+            raise BadValue(_("The underlying is missing."))
+        if not row["multiplier"] or row["multiplier"] < 0:
+            raise BadValue(_("The multiplier must be above zero."))
+        if (limit := row["position_limit"]) is not None:
+            if not 0 < limit <= limits.CONTRACTS or limit != int(limit):
+                raise BadValue(_("The position limit must be a whole number of contracts."))
+            row["position_limit"] = int(limit)
+        row["deliverable"] = deliverables.read(row["deliverable"] or "", self.conventions.amount)
+        return row

@@ -1,0 +1,160 @@
+"""Settles 03/04/2027 and 1,250 by what the rest of the file shows, or else asks."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from django.utils.translation import gettext as _
+
+from adjustments.formats.tables import dates, limits, numbers
+from adjustments.formats.tables.cells import Cell, Number, says_nothing, text_of
+from adjustments.formats.tables.options import DATE_ORDERS, DECIMAL_MARKS, Options
+from adjustments.formats.tables.problems import BadValue, Question, quoted
+
+
+@dataclass
+class Evidence:
+    """What the cells that can be read in one way only say about those that cannot."""
+
+    orders: set[str] = field(default_factory=lambda: set(DATE_ORDERS))
+    marks: set[str] = field(default_factory=set)
+    # Contracts are whole, so 1,250 of them shows a decimal point...
+    marks_of_counts: set[str] = field(default_factory=set)
+    # ...and a plain 15 shows that 1,000 is not one contract to three places.
+    plain_counts: bool = False
+
+    def add(self, kind: str, text: str) -> None:
+        if kind == "day":
+            if dates.CERTAIN not in (days := dates.readings(text)):
+                self.orders &= set(days)
+        elif len(values := numbers.readings(text)) == 1:
+            self.marks |= set(values)
+        elif kind == "count":
+            self.plain_counts |= text.isdigit()
+            if len(whole := [mark for mark, value in values.items() if _is_whole(value)]) == 1:
+                self.marks_of_counts |= set(whole)
+
+
+class Conventions:
+    """Reads one file's dates and numbers.
+
+    ``survey`` gives the kind and content of the file's cells. It costs a pass over the file, so it
+    is only called on meeting a cell that is ambiguous.
+    """
+
+    def __init__(
+        self, options: Options, separator: str, survey: Callable[[], Iterable[tuple[str, Cell]]]
+    ) -> None:
+        self.options, self.separator, self.survey = options, separator, survey
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        evidence = Evidence()
+        for kind, cell in self.survey():
+            if isinstance(cell, str):
+                with suppress(BadValue):
+                    evidence.add(kind, text_of(cell))
+        return evidence
+
+    def day(self, cell: Cell) -> date | None:
+        if isinstance(cell, date):
+            return cell
+        if isinstance(cell, Number) and cell.day:
+            return cell.day
+        if says_nothing(text := text_of(cell)):
+            return None
+        days = dates.readings(text)
+        if (order := self.options.date_order) and dates.CERTAIN not in days:
+            if order not in days:
+                raise BadValue(
+                    _("“%(value)s” is not a date in the order chosen (%(order)s).")
+                    % {"value": quoted(text), "order": DATE_ORDERS[order].lower()}
+                )
+            return days[order]
+        left = set(days.values())
+        if len(left) > 1:
+            left = {day for order, day in days.items() if order in self.evidence.orders}
+        if len(left) == 1:
+            return left.pop()
+        raise Question(
+            _(
+                "The date “%(value)s” is ambiguous: it could be %(readings)s, and the file's other "
+                "dates do not settle it. In which order are day and month?"
+            )
+            % {"value": quoted(text), "readings": _either(set(days.values()))},
+            option="date_order",
+            choices=[(order, f"{DATE_ORDERS[order]}: {day}") for order, day in days.items()],
+        )
+
+    def amount(self, cell: Cell) -> Decimal | None:
+        return self._number(cell, is_count=False)
+
+    def count(self, cell: Cell) -> int:
+        """A number of contracts. An empty cell is none."""
+        value = self._number(cell, is_count=True) or Decimal(0)
+        if value < 0:
+            cause = _("“%(value)s” is negative. Long and short are each counted from zero.")
+        elif value > limits.CONTRACTS:
+            cause = _("“%(value)s” is more contracts than any account holds.")
+        elif not _is_whole(value):
+            cause = _("“%(value)s” is not a whole number of contracts.")
+        else:
+            return int(value)
+        raise BadValue(cause % {"value": quoted(cell)})
+
+    def _number(self, cell: Cell, *, is_count: bool) -> Decimal | None:
+        if isinstance(cell, Number):
+            return cell.value
+        text = text_of(cell)
+        if text.isascii() and text.isdigit() and len(text) < 16:
+            return Decimal(text)
+        # A dash is how accounts write zero, but "n/a" contracts are unknown ones.
+        if not text.strip("-–—$ \xa0") or (says_nothing(text) and not is_count):
+            return None
+        values = numbers.readings(text)
+        if mark := self.options.decimal:
+            if mark not in values:
+                raise BadValue(
+                    _("“%(value)s” is not a number in the form chosen: %(form)s.")
+                    % {"value": quoted(text), "form": DECIMAL_MARKS[mark]}
+                )
+            return values[mark]
+        if len(left := set(values.values())) == 1:
+            return left.pop()
+        if settled := self._mark(values, is_count=is_count):
+            return values[settled]
+        raise Question(
+            _(
+                "The number “%(value)s” is ambiguous: it could be %(readings)s, and the file's "
+                "other numbers do not settle it. Is the decimal separator a point or a comma?"
+            )
+            % {"value": quoted(text), "readings": _either(left)},
+            option="decimal",
+            choices=[(mark, f"{DECIMAL_MARKS[mark]}: {value}") for mark, value in values.items()],
+        )
+
+    def _mark(self, values: dict[str, Decimal], *, is_count: bool) -> str | None:
+        """The decimal mark of a number like 1,250, whose one sign may also group thousands."""
+        evidence = self.evidence
+        as_decimal, as_thousands = sorted(
+            values, key=values.__getitem__, reverse=min(values.values()) < 0
+        )
+        marks = evidence.marks
+        # Where commas are decimal marks, they do not also part the cells of a file with points.
+        if not marks and self.separator == "," and (is_count or as_decimal == "point"):
+            marks = {"point"}
+        marks = marks or evidence.marks_of_counts
+        if is_count and evidence.plain_counts and _is_whole(values[as_decimal]):
+            marks = marks | {as_thousands}
+        return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _is_whole(value: Decimal) -> bool:
+    return value == value.to_integral_value()
+
+
+def _either(values: Iterable[date] | Iterable[Decimal]) -> str:
+    return _(" or ").join(sorted(map(str, values)))

@@ -1,0 +1,69 @@
+"""A deliverable in one cell: ``12 HOU + 4.50 cash + 0.5 HOU in lieu + 0.001 PRE at exercise``."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from adjustments.formats.tables.cells import folded
+from adjustments.formats.tables.problems import BadValue, quoted
+
+_FIGURE = r"[0-9](?:[0-9.,' ]*[0-9])?"
+_CASH = re.compile(
+    rf"(?:(?:cash|especes|comptant) )?[$€£]? ?(?P<figure>{_FIGURE}) ?[$€£]?"
+    r" ?(?P<currency>cad|usd|eur|gbp|gbx|chf)? ?(?:(?:in )?cash|(?:en )?especes|(?:au )?comptant)?"
+)
+_SHARES = re.compile(
+    rf"(?P<figure>{_FIGURE})(?: ?[×*] ?| x | )(?:(?:shares?|actions?) (?:of |de |d')?)?"
+    r"(?P<symbol>[a-z0-9][a-z0-9._/&-]*)(?: shares?)?"
+    r"(?: \(?(?:(?P<in_lieu>in lieu|en attente)|(?P<cash_settled>at exercise|a la levee))\)?)?"
+)
+_ENDINGS = {"shares": "", "in_lieu": " in lieu", "cash_settled": " at exercise"}
+
+
+class Part(NamedTuple):
+    kind: str  # a key of the deliverable's JSON: shares, cash, in_lieu or cash_settled
+    quantity: Decimal
+    symbol: str  # for cash, its currency if one was written
+
+
+class Parts(tuple[Part, ...]):
+    def __str__(self) -> str:
+        return " + ".join(
+            f"{quantity:f} " + ("cash" if kind == "cash" else symbol + _ENDINGS[kind])
+            for kind, quantity, symbol in self
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = {}
+        for kind, quantity, symbol in self:
+            if kind == "cash":
+                data[kind] = f"{quantity:f}"
+            else:
+                data.setdefault(kind, {})[symbol] = f"{quantity:f}"
+        return data
+
+
+def read(text: str, number: Callable[[str], Decimal | None]) -> Parts:
+    parts = Parts(_part(piece.strip(), number) for piece in re.split("[+;]", text) if text)
+    if len({(p.kind, p.kind == "cash" or p.symbol) for p in parts}) < len(parts):
+        raise BadValue(_("The deliverable “%(value)s” has a part twice.") % {"value": quoted(text)})
+    return parts
+
+
+def _part(text: str, number: Callable[[str], Decimal | None]) -> Part:
+    plain = " ".join(folded(text).split())
+    # A bare figure could be shares as well as cash.
+    if not re.fullmatch(_FIGURE, plain) and (match := _CASH.fullmatch(plain)):
+        kind, symbol = "cash", match["currency"] or ""
+    elif (match := _SHARES.fullmatch(plain)) and match["symbol"] not in {"shares", "actions"}:
+        kind = next((name for name in ("in_lieu", "cash_settled") if match[name]), "shares")
+        symbol = match["symbol"]
+    else:
+        raise BadValue(
+            _("“%(value)s” is not a part of a deliverable, such as 12 HOU or 4.50 cash.")
+            % {"value": quoted(text)}
+        )
+    return Part(kind, number(match["figure"]) or Decimal(0), symbol.upper())

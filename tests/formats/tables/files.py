@@ -1,0 +1,35 @@
+"""Small files, and what the readers make of them."""
+
+import xlsxwriter
+
+from adjustments.formats.tables import clean_rows
+from adjustments.formats.tables.options import Options
+from adjustments.formats.tables.positions import PositionReader
+
+HEADER = "member,account,class,expiry,strike,right,long,short"
+
+
+def saved(folder, content, name="file.csv"):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def rows_of(path, **options):
+    rows = clean_rows.positions(PositionReader(path, Options(**options)))
+    return [",".join(row) for row in rows][1:]
+
+
+def workbook(folder, sheets, hidden=(), **settings):
+    """A cell is a value, or a value and its number format."""
+    path = folder / "file.xlsx"
+    with xlsxwriter.Workbook(path, settings) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            if name in hidden:
+                sheet.hide()
+            for y, row in enumerate(rows):
+                for x, cell in enumerate(row):
+                    value, code = cell if isinstance(cell, tuple) else (cell, "General")
+                    sheet.write(y, x, value, book.add_format({"num_format": code}))
+    return path

@@ -5,13 +5,13 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from adjustments.actions import describing
 from adjustments.book.deliverables import in_words
 from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.engine.contracts import Deliverable
 from adjustments.formats.tables.options import DATE_ORDERS, DECIMAL_MARKS
 from adjustments.imports.models import Kind
 from adjustments.inbox.models import Outcome
+from adjustments.pages.actions import describing
 from members.audit.details import Detail
 from notices.paragraphs import PARAGRAPHS
 

@@ -20,9 +20,9 @@ from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import BadRows, BadValue, Problem, quoted
 from adjustments.imports import dating
 from adjustments.imports.catalogue import last_move_from
+from adjustments.imports.claims import Progress
 from adjustments.imports.models import Import
 from adjustments.imports.outcome import Outcome
-from adjustments.imports.presence import Progress
 from adjustments.wording import refusing
 from common.refusals import Refused
 from common.ui import formats

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from adjustments.formats.tables.reader import Reader
-from adjustments.imports.presence import Progress
+from adjustments.imports.claims import Progress
 
 # How many lines are kept for people to read. The counts in the summary are always whole.
 CHANGES_KEPT = 5_000

@@ -7,7 +7,7 @@ from django.db import connection
 
 from adjustments.book import sql
 from adjustments.imports import staging
-from adjustments.imports.presence import Progress
+from adjustments.imports.claims import Progress
 
 _SLICES = 12
 _SMALLEST_SLICE = 20_000

@@ -10,9 +10,9 @@ from adjustments.book.models import ContractClass
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.positions import PositionReader
 from adjustments.imports import position_sql, staging
+from adjustments.imports.claims import Progress
 from adjustments.imports.models import Kind
 from adjustments.imports.outcome import BREAKS_KEPT, CHANGES_KEPT
-from adjustments.imports.presence import Progress
 from adjustments.imports.series_files import SeriesLoader
 
 _ROWS_HELD = 20_000

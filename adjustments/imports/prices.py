@@ -10,8 +10,8 @@ from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.prices import PriceReader
 from adjustments.imports import staging
 from adjustments.imports.catalogue import stored_price
+from adjustments.imports.claims import Progress
 from adjustments.imports.outcome import CHANGES_KEPT
-from adjustments.imports.presence import Progress
 from adjustments.imports.series_files import SeriesLoader
 
 _MATCHED = (

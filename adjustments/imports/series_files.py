@@ -12,9 +12,9 @@ from adjustments.formats.tables.positions import PositionReader
 from adjustments.formats.tables.prices import PriceReader
 from adjustments.imports import dating, staging
 from adjustments.imports.catalogue import Catalogue, stored_price
+from adjustments.imports.claims import Progress
 from adjustments.imports.models import Import, Kind
 from adjustments.imports.outcome import Outcome
-from adjustments.imports.presence import Progress
 
 
 class SeriesLoader:

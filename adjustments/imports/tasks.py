@@ -7,7 +7,7 @@ from django.db import close_old_connections, connection
 from django.utils import timezone
 
 from adjustments.imports.models import PENDING, Import
-from adjustments.imports.running import work
+from adjustments.imports.worker import work
 
 logger = logging.getLogger(__name__)
 

@@ -17,7 +17,7 @@ from adjustments.book.models import Venue
 from adjustments.formats.tables.options import Options
 from adjustments.imports import dating, storage, tasks
 from adjustments.imports.models import SETTLED, Import, Kind, Status
-from adjustments.imports.running import work
+from adjustments.imports.worker import work
 from common.refusals import Conflict, Refused
 from common.reminders import remind
 from members import audit

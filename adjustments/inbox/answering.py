@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.book.models import Security
 from adjustments.engine import fields
-from adjustments.inbox import filing, matching
+from adjustments.inbox import matching, triage
 from adjustments.inbox.comparing import changes, proposed_terms
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome
 from adjustments.inbox.symbols import Identifiers, candidates, in_book
@@ -46,7 +46,7 @@ def start_draft(
     _lock(actor, announcement)
     if (
         not announcement.can_start_draft
-        or announcement.reading["event"].get("kind") not in filing.DRAFTED_KINDS
+        or announcement.reading["event"].get("kind") not in triage.DRAFTED_KINDS
     ):
         raise Conflict(_("No draft can be started from this message."), code="not_open")
     found = [security] if security else candidates(announcement.reading["security"])
@@ -60,14 +60,14 @@ def start_draft(
     with refusing():
         given = {k: fields.symbol(s, f"symbols.{k}") for k, s in (symbols or {}).items()}
         announcement.security = found[0]
-        filing.translate(announcement, found[0], given, special=special)
+        triage.translate(announcement, found[0], given, special=special)
         for key in unnamed_in(announcement):
             raise Refused(_("Give %(key)s a symbol.") % {"key": key}, field=f"symbols.{key}")
         if len(set(chosen := list(given.values()))) < len(chosen):
             raise Refused(_("Give each security a symbol of its own."), field="symbols")
         action = matching.action_in(matching.thread_of(announcement))
         announcement.decided_by, announcement.decided_at = actor, now
-        filing.place(announcement, action, actor=actor, now=now, unfinished=True)
+        triage.place(announcement, action, actor=actor, now=now, unfinished=True)
     _record(actor, announcement, "drafted", now, special=special, symbols=given)
     assert announcement.action is not None
     return announcement.action
@@ -118,7 +118,7 @@ def set_aside(*, actor: User, announcement: Announcement, reason: str, now: date
 
 def _lock(actor: User, announcement: Announcement) -> None:
     require_role(actor, Role.OPERATOR)
-    filing.take_turn()
+    triage.take_turn()
     announcement.refresh_from_db()
     if announcement.action:
         state.lock(announcement.action)
@@ -129,21 +129,21 @@ def _take_terms(actor: User, announcement: Announcement, action: Action, now: da
         terms = proposed_terms(announcement, action)
     if terms["event"]["kind"] != action.kind:
         # An action keeps its kind, so another takes its place.
-        filing.conclude(announcement, Outcome.ACCEPTED)
+        triage.conclude(announcement, Outcome.ACCEPTED)
         reason = _("The event has been announced again as one of another kind.")
         drafting.cancel(actor=actor, action=action, reason=reason, now=now)
-        filing.start_action(announcement, actor=actor, now=now)
-        filing.attach_original(announcement, actor=actor, now=now)
+        triage.start_action(announcement, actor=actor, now=now)
+        triage.attach_original(announcement, actor=actor, now=now)
         return
     if changes(announcement, action):
         if action.pending:
             drafting.withdraw(actor=actor, action=action, now=now)
         drafting.revise(actor=actor, action=action, terms=terms, now=now, unfinished=True)
-    filing.record_sources(announcement)
+    triage.record_sources(announcement)
     others = action.announcements.filter(outcome__in=(Outcome.REPLACES, Outcome.DISAGREES))
     for other in others.exclude(pk=announcement.pk):
         if not changes(other, action):
-            filing.agree(other)
+            triage.agree(other)
 
 
 def _answer(
@@ -151,7 +151,7 @@ def _answer(
 ) -> None:
     announcement.decided_by, announcement.decided_at = actor, now
     announcement.remark = reason and state.required_text(reason, "reason")
-    filing.conclude(announcement, outcome)
+    triage.conclude(announcement, outcome)
     _record(actor, announcement, outcome.value, now, reason=announcement.remark)
 
 

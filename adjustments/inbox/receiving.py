@@ -14,7 +14,7 @@ from adjustments.formats.iso import files
 from adjustments.formats.iso.message import Message, Piece, Unreadable
 from adjustments.formats.iso.summary import identifiers, summary
 from adjustments.formats.iso.terms import interpret
-from adjustments.inbox import filing
+from adjustments.inbox import triage
 from adjustments.inbox.models import Announcement, Delivery, Outcome
 from adjustments.wording import refusing, say
 from common.refusals import Refused
@@ -57,7 +57,7 @@ def receive(*, actor: User | None, filename: str, content: bytes, now: datetime)
 def _receive_one(
     actor: User | None, delivery: Delivery, piece: Piece, alone: bool, now: datetime
 ) -> Receipt:
-    filing.take_turn()
+    triage.take_turn()
     said = piece.content
     identity = f"{said.sender}\n{said.digest}" if isinstance(said, Message) else piece.text
     digest = hashlib.sha256(identity.encode()).hexdigest()
@@ -79,7 +79,7 @@ def _receive_one(
         **values,
     )
     if isinstance(said, Unreadable):
-        filing.conclude(message, Outcome.UNREADABLE, said.cause)
+        triage.conclude(message, Outcome.UNREADABLE, said.cause)
     else:
         _file(message, actor, now)
     audit.record(
@@ -99,11 +99,11 @@ def _file(message: Announcement, actor: User | None, now: datetime) -> None:
     """Terms that the workflow will not hold even as a draft must not stop the rest of the file."""
     try:
         with transaction.atomic(), refusing():
-            filing.file(message, actor=actor, now=now)
+            triage.file(message, actor=actor, now=now)
     except Refused as refusal:
         message.refresh_from_db()
         cause = formula("%(field)s: %(cause)s", field=refusal.field, cause=refusal.message)
-        filing.conclude(message, Outcome.UNREADABLE, cause)
+        triage.conclude(message, Outcome.UNREADABLE, cause)
 
 
 def _described(message: Message) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from django import template
 
 from adjustments.book import calendars
 from adjustments.book.models import ContractClass, Security
-from adjustments.desk.pages import wording
+from adjustments.pages.desk import wording
 from adjustments.workflow.models import Action
 
 register = template.Library()

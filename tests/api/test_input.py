@@ -7,7 +7,7 @@ from django.db import OperationalError
 from django.test import Client
 
 from adjustments import engine
-from adjustments.desk import agenda
+from adjustments.queries import agenda
 from tests.api.client import SPLIT, read
 
 DOCUMENT = {

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from adjustments.book.models import ContractClass, Position, Venue
 from adjustments.imports import verbs
 from adjustments.imports.models import Import
-from adjustments.imports.running import work
+from adjustments.imports.worker import work
 from members.models import Member, RoleGrant, User
 from tests.formats.tables.files import HEADER
 

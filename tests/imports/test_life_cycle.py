@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import OperationalError, connection
 
 from adjustments.book.models import ContractClass
-from adjustments.imports import position_sql, presence, running, tasks, verbs
+from adjustments.imports import claims, position_sql, tasks, verbs, worker
 from adjustments.imports.models import Import
 from adjustments.imports.positions import PositionLoader
 from common.refusals import Conflict, Refused
@@ -45,7 +45,7 @@ def test_the_sweep_stands_in_for_lost_messages_and_repeats_load_once():
 
 def test_a_load_reminds_the_workflow(monkeypatch):
     reminded = []
-    monkeypatch.setattr(running, "remind", lambda task: reminded.append(task.name))
+    monkeypatch.setattr(worker, "remind", lambda task: reminded.append(task.name))
     load(ROWS)
     assert reminded == ["workflow.sweep"]
 
@@ -113,7 +113,7 @@ def test_a_fault_after_writing_leaves_the_book_as_it_was(monkeypatch):
 
 
 def test_a_database_fault_is_tried_again_but_not_for_ever(monkeypatch):
-    monkeypatch.setattr(running, "MAX_ATTEMPTS", 2)
+    monkeypatch.setattr(worker, "MAX_ATTEMPTS", 2)
     after(monkeypatch, position_sql, "write_changes", raising(OperationalError("gone")))
     job, statuses = confirmed(preview(ROWS)), []
     for _sweep in range(3):
@@ -126,7 +126,7 @@ def test_others_see_progress_and_keep_off_while_the_transaction_is_open(monkeypa
     job, seen = confirmed(preview(ROWS)), []
 
     def look():
-        seen.extend([presence.percent_done(job.pk), running.work(import_id=job.pk, now=NOW)])
+        seen.extend([claims.percent_done(job.pk), worker.work(import_id=job.pk, now=NOW)])
         connection.close()
 
     def from_another_connection():
@@ -137,4 +137,4 @@ def test_others_see_progress_and_keep_off_while_the_transaction_is_open(monkeypa
     after(monkeypatch, position_sql, "write_changes", from_another_connection)
     assert worked(job).status == "loaded"
     assert seen == [99, False]
-    assert presence.percent_done(job.pk) is None
+    assert claims.percent_done(job.pk) is None

@@ -10,7 +10,7 @@ from members.audit.details import described, subject_names
 from members.audit.labels import LABELS, SUBJECTS, label_of
 from members.models import AuditEntry
 from tests.api.world import populate
-from tests.desk.support import rows
+from tests.pages.desk.support import rows
 from tests.support.environment import ROOT
 
 

@@ -8,8 +8,8 @@ from rest_framework import serializers
 
 from adjustments.book import reference
 from adjustments.book.models import ContractClass
-from adjustments.desk import browsing
 from adjustments.engine import exercise
+from adjustments.queries import browsing
 from adjustments.wording import say
 from exdate.api.core import lists
 from exdate.api.core.amending import amended

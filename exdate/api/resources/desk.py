@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from adjustments.book import calendars
-from adjustments.desk import agenda, finding, months
+from adjustments.queries import agenda, finding, months
 from adjustments.workflow.models import Kind
 from adjustments.workflow.todo import FollowUpDue, follow_ups_due
 from common.refusals import Refused

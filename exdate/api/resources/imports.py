@@ -11,7 +11,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from adjustments.formats.tables import options
-from adjustments.imports import blanks, presence, verbs
+from adjustments.imports import blanks, claims, verbs
 from adjustments.imports.models import BadRow, Import, Kind, Line, Status
 from common import spreadsheets
 from exdate.api.core import lists
@@ -49,7 +49,7 @@ class ImportSerializer(ImportSummary):
         fields = (*ImportSummary.Meta.fields, "confirmed_by", "percent", "answers", "summary")
 
     def get_percent(self, job: Import) -> int | None:
-        return presence.percent_done(job.pk) if job.is_pending else None
+        return claims.percent_done(job.pk) if job.is_pending else None
 
     @extend_schema_field(Answer(many=True))
     def get_answers(self, job: Import) -> Any:

@@ -11,9 +11,9 @@ from rest_framework import serializers
 
 from adjustments.book import history
 from adjustments.book.models import Position, Series
-from adjustments.desk import browsing, finding
-from adjustments.desk.inquiry import MAX_CONTRACTS, Inquiry
 from adjustments.engine import fields
+from adjustments.queries import browsing, finding
+from adjustments.queries.inquiry import MAX_CONTRACTS, Inquiry
 from adjustments.wording import refusing, spoken
 from common.refusals import Refused
 from exdate.api.core import lists

@@ -1,1 +1,0 @@
-"""The views. Each change is one call of a verb in adjustments.workflow."""

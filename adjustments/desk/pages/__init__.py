@@ -1,1 +1,0 @@
-"""Views of the desk. None of them changes anything."""

@@ -1,0 +1,69 @@
+"""A report's tables of series, whole, as one spreadsheet."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+
+from adjustments.pages.actions.preview import right_of
+from adjustments.workflow.reports import Report
+from common import spreadsheets
+
+FORMATS = ("csv", "xlsx")
+
+
+def series_file(report: Report, name: str, kind: str) -> HttpResponse:
+    columns = {
+        "venue": _("Venue"),
+        "class": _("Class"),
+        "new_class": _("New class"),
+        "expiry": _("Expiry"),
+        "right": _("Call or put"),
+        "strike": _("Old strike"),
+        "new_strike": _("New strike"),
+        "price": _("Settlement price"),
+        "new_price": _("Reference price"),
+        "fair_value": _("Fair value"),
+        "to_long": _("Paid to each long contract"),
+        "currency": _("Currency"),
+        "note": _("Note"),
+    }
+    header = list(columns.values())
+    rows = [[row.get(key) for key in columns] for row in _rows(report)]
+    if kind == "csv":
+        content, content_type = spreadsheets.csv_bytes(header, rows), spreadsheets.CSV
+    else:
+        content = spreadsheets.xlsx_bytes({_("Series"): (header, rows)})
+        content_type = spreadsheets.XLSX
+    return spreadsheets.download(content, f"{name}-series.{kind}", content_type)
+
+
+def _rows(report: Report) -> Iterator[dict[str, Any]]:
+    for part in report["parts"]:
+        for one in (one for one in part["classes"] if one["after"]):
+            common = {
+                "venue": part["venue"]["code"],
+                "currency": part["currency"],
+                "class": one["before"]["label"],
+                "new_class": one["after"]["label"],
+            }
+            for row in one["strikes"]:
+                note = _("Collides") if row["collides"] else _("Overridden") * row["overridden"]
+                yield common | _cells(row, strike="old", new_strike="new") | {"note": note}
+            for row in one["futures"]:
+                yield common | _cells(row, price="old", new_price="new")
+            for row in one["payments"]:
+                paid = {"fair_value": "fair_value", "to_long": "to_long"}
+                yield common | _cells(row, strike="strike", price="settlement_price", **paid)
+            for row in one["left_out"]:
+                left = {"new_class": None, "note": _("Left out: no open interest")}
+                yield common | _cells(row, strike="strike") | left
+
+
+def _cells(row: dict[str, Any], **keys: str) -> dict[str, Any]:
+    figures = {column: Decimal(row[key]) for column, key in keys.items() if row[key] is not None}
+    expiry = date.fromisoformat(row["expiry"]) if "expiry" in row else None
+    return {**figures, "expiry": expiry, "right": right_of(row)}

@@ -1,0 +1,98 @@
+"""Every single-valued term of docs/terms.md, as staff read it."""
+
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from adjustments.pages.actions.forms.inputs import Input
+from adjustments.workflow.terms import ALREADY_ADJUSTED, AS_IT_STANDS
+
+METHODS = {
+    "contracts": _("More contracts"),
+    "rescale": _("New multiplier and strikes"),
+    "package": _("New deliverable"),
+    "strike_cut": _("Lower strikes"),
+    "ratio": _("Ratio method"),
+    "close_out": _("Close-out"),
+    "none": _("No adjustment"),
+}
+# The product picks these two itself.
+METHOD_NAMES = METHODS | {"restate": _("Correction"), "reversal": _("Reversal")}
+
+_BOOK = [
+    ("", _("Wait for the last cum day’s positions")),
+    (AS_IT_STANDS, _("Apply to the book as it stands")),
+    (ALREADY_ADJUSTED, _("Change nothing: the book came in already adjusted")),
+]
+
+_INPUTS = [
+    Input("event.new", _("New shares")),
+    Input("event.old", _("For old shares")),
+    Input("event.held", _("For shares held")),
+    Input("event.into", _("New symbol"), "symbol"),
+    Input("event.cash", _("Cash per old share")),
+    Input("event.amount", _("Special amount per share")),
+    Input("event.ordinary", _("Ordinary dividend"), help=_("If it goes ex on the same day.")),
+    Input("event.subscription_price", _("Subscription price")),
+    Input(
+        "event.dividend_disadvantage",
+        _("Dividend disadvantage"),
+        help=_("A dividend that the old shares get and the new ones do not."),
+    ),
+    Input("event.security", _("Symbol of the rights"), "symbol"),
+    Input("event.rights_per_share", _("Rights per share")),
+    Input("event.election.security", _("Security offered"), "symbol"),
+    Input("event.election.share_ratio", _("Share ratio"), help=_("New shares for one old share.")),
+    Input("event.election.cash_price", _("Cash price"), help=_("Cash for one old share.")),
+    Input(
+        "event.election.share_weight",
+        _("Share weight"),
+        help=_("The part paid in shares, from 0 to 1."),
+    ),
+    Input("event.election.proration", _("Proration"), help=_("From 0 to 1; 1 if there is none.")),
+    Input(
+        "event.cum_price",
+        _("Cum price"),
+        help=_("The last close before the effective date. Leave it empty until it is known."),
+    ),
+    Input(
+        "event.currency",
+        _("Currency of the cash terms"),
+        "currency",
+        _("If it is not the security’s. GBX is pence."),
+    ),
+    Input(
+        "event.fx_rate",
+        _("Exchange rate"),
+        help=_("Units of the security’s currency for one of the cash’s."),
+    ),
+    Input("effective_date", _("Effective date"), "date"),
+    Input("rights_lapse_on", _("The rights lapse on"), "date"),
+    Input(
+        "new_expiry",
+        _("Expiry brought forward to"),
+        "date",
+        _("Where only cash is left. Empty means the next monthly expiry."),
+    ),
+    Input("book", _("When it is due"), "choice", choices=_BOOK),
+    Input("position_limit", _("Position limit, adjusted classes")),
+    Input("new_series_position_limit", _("Position limit, new series")),
+    Input("reference_price", _("Share price before")),
+    Input("round_cash_up", _("Round cash on exercise up to the cent"), "flag"),
+    Input("reference", _("Reference of the issuer’s document"), "text"),
+    Input("reason", pgettext_lazy("action", "Reason"), "paragraph", _("Members will read this.")),
+    Input("wording.en.background", _("Background, in English"), "paragraph"),
+    Input("wording.fr.background", _("Background, in French"), "paragraph"),
+    Input(
+        "wording.en.cash_in_lieu_basis",
+        _("Basis of the cash-in-lieu price, in English"),
+        "paragraph",
+    ),
+    Input(
+        "wording.fr.cash_in_lieu_basis",
+        _("Basis of the cash-in-lieu price, in French"),
+        "paragraph",
+    ),
+    Input("wording.en.rule", _("Rule to cite instead of the venue’s, in English"), "paragraph"),
+    Input("wording.fr.rule", _("Rule to cite instead of the venue’s, in French"), "paragraph"),
+]
+TERMS = {each.name: each for each in _INPUTS}

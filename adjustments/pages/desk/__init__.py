@@ -1,0 +1,1 @@
+"""The home page, the calendar, search, the book and the series look-up."""

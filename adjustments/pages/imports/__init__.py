@@ -1,0 +1,1 @@
+"""Uploading a file, and what became of it."""

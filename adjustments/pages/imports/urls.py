@@ -1,0 +1,16 @@
+from django.urls import path
+
+from adjustments.pages.imports import views
+
+app_name = "imports"
+urlpatterns = [
+    path("", views.index, name="list"),
+    path("new/", views.new, name="new"),
+    path("templates/<slug:kind>.<slug:extension>", views.template, name="template"),
+    path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/progress/", views.progress, name="progress"),
+    path("<int:pk>/answer/", views.answer, name="answer"),
+    path("<int:pk>/confirm/", views.confirm, name="confirm"),
+    path("<int:pk>/check-again/", views.check_again, name="check_again"),
+    path("<int:pk>/discard/", views.discard, name="discard"),
+]

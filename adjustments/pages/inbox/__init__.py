@@ -1,0 +1,1 @@
+"""Announcements received, and the answers to them."""

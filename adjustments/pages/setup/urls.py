@@ -1,0 +1,17 @@
+from django.urls import path
+
+from adjustments.pages.setup import contracts, overview, rulebooks, venues
+
+app_name = "setup"
+urlpatterns = [
+    path("", overview.index, name="index"),
+    path("venues/new/", venues.edit_venue, name="new_venue"),
+    path("venues/<int:pk>/", venues.edit_venue, name="venue"),
+    path("venues/<int:pk>/closures/", venues.closures, name="closures"),
+    path("closures/<int:pk>/remove/", venues.remove_closure, name="remove_closure"),
+    path("securities/new/", contracts.edit_security, name="new_security"),
+    path("securities/<int:pk>/", contracts.edit_security, name="security"),
+    path("classes/new/", contracts.edit_class, name="new_class"),
+    path("classes/<int:pk>/", contracts.edit_class, name="class"),
+    path("rulebooks/", rulebooks.rulebooks, name="rulebooks"),
+]

@@ -7,7 +7,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import DatabaseError
 
-from exdate import database_state
+from exdate.operations import database_state
 
 
 def main() -> None:
@@ -16,7 +16,7 @@ def main() -> None:
     try:
         if arguments[:1] == ["start"]:
             # Not a Django command, since it picks the address before the settings are read.
-            from exdate.launcher.start import start
+            from exdate.operations.launcher.start import start
 
             sys.exit(start(arguments[1:]))
         if arguments in ([], ["help"], ["--help"], ["-h"]):

@@ -5,11 +5,13 @@ import os
 from celery import Celery, signals
 from kombu.transport import TRANSPORT_ALIASES
 
-from exdate import logs
+from exdate.operations import logs
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "exdate.settings")
-TRANSPORT_ALIASES["filesystem"] = "exdate.broker:Transport"
-TRANSPORT_ALIASES["redis"] = TRANSPORT_ALIASES["rediss"] = "exdate.redis_broker:Transport"
+TRANSPORT_ALIASES["filesystem"] = "exdate.operations.broker:Transport"
+TRANSPORT_ALIASES["redis"] = TRANSPORT_ALIASES["rediss"] = (
+    "exdate.operations.redis_broker:Transport"
+)
 
 app = Celery("exdate")
 app.config_from_object("django.conf:settings", namespace="CELERY")

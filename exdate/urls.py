@@ -3,7 +3,7 @@
 from django.urls import include, path
 
 urlpatterns = [
-    path("", include("exdate.monitoring.urls")),
+    path("", include("exdate.operations.monitoring.urls")),
     path("", include("members.urls")),
     path("", include("notices.urls")),
     path("", include("notices.portal.urls")),

@@ -22,7 +22,7 @@ if _level not in {"DEBUG", "INFO", "WARNING", "ERROR"}:
 LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "exdate.logs.JsonFormatter"}},
+    "formatters": {"json": {"()": "exdate.operations.logs.JsonFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
@@ -32,7 +32,7 @@ LOGGING: dict[str, Any] = {
         },
         "django": {"handlers": [], "level": "WARNING"},
         "gunicorn.error": {"handlers": [], "level": _level, "propagate": True},
-        # exdate.logs writes each request's line, with its id and without its secrets.
+        # exdate.operations.logs writes each request's line, with its id and without its secrets.
         "django.request": {"level": "ERROR"},
         "gunicorn.access": {"handlers": [], "level": "ERROR", "propagate": False},
     },

@@ -77,7 +77,7 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 
 EXDATE_SWEEP_SECONDS = whole_number("EXDATE_SWEEP_SECONDS", default=10, least=1)
-CELERY_BEAT_SCHEDULER = "exdate.scheduler:Scheduler"
+CELERY_BEAT_SCHEDULER = "exdate.operations.scheduler:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "sweep": {
         "task": "exdate.sweep",

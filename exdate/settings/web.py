@@ -5,7 +5,7 @@ from exdate.settings.environment import ASSETS
 ROOT_URLCONF = "exdate.urls"
 WSGI_APPLICATION = "exdate.wsgi.application"
 MIDDLEWARE = [
-    "exdate.logs.RequestLogMiddleware",
+    "exdate.operations.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",

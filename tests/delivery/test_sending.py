@@ -11,7 +11,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection
 
 from common.refusals import Conflict
-from exdate.monitoring import gauges
+from exdate.operations.monitoring import gauges
 from members.models import AuditEntry, User
 from notices.delivery import recipients, sending, tasks
 from notices.delivery.composing import compose

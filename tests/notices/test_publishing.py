@@ -16,7 +16,7 @@ from pypdf import PdfReader
 from adjustments.book.models import Series
 from adjustments.workflow import drafting, previews, signing
 from common.refusals import Conflict
-from exdate.monitoring import gauges
+from exdate.operations.monitoring import gauges
 from members import audit
 from members.models import AuditEntry
 from notices import issuing, tasks

@@ -8,7 +8,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError
 
-from exdate.backups import back_up
+from exdate.operations.backups import back_up
 
 
 class Command(BaseCommand):

@@ -6,7 +6,7 @@ from celery import signals
 from django.core.management import BaseCommand
 
 from exdate.celery import app
-from exdate.launcher import lifeline
+from exdate.operations.launcher import lifeline
 
 
 class Command(BaseCommand):

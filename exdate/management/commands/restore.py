@@ -8,7 +8,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError
 
-from exdate.backups import restore
+from exdate.operations.backups import restore
 
 
 class Command(BaseCommand):

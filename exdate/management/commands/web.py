@@ -8,7 +8,7 @@ from django.core.management import BaseCommand
 from django.db import connections
 from gunicorn.app.base import BaseApplication
 
-from exdate.launcher import lifeline
+from exdate.operations.launcher import lifeline
 
 
 class Server(BaseApplication):

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.core.management import BaseCommand
 
 from exdate.celery import app
-from exdate.launcher import lifeline
+from exdate.operations.launcher import lifeline
 
 
 class Command(BaseCommand):

@@ -6,7 +6,7 @@ from typing import Any
 
 from celery import beat
 
-from exdate.broker import waiting_messages
+from exdate.operations.broker import waiting_messages
 
 logger = logging.getLogger(__name__)
 

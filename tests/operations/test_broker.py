@@ -6,7 +6,7 @@ from queue import Empty
 import pytest
 from kombu import Connection
 
-from exdate.broker import Transport
+from exdate.operations.broker import Transport
 
 
 def connect(folder):

@@ -7,7 +7,7 @@ from pathlib import Path
 from django.core.management import CommandError
 from django.db import connection
 
-from exdate.backups import postgresql, sqlite
+from exdate.operations.backups import postgresql, sqlite
 
 _KINDS = {"sqlite": sqlite, "postgresql": postgresql}
 # A table that every Exdate database has.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from adjustments.imports.models import PENDING, Import
 from adjustments.workflow.models import APPLIABLE, CLOSED, Action, Status
-from exdate.broker import waiting_messages
 from exdate.models import LastSweep
+from exdate.operations.broker import waiting_messages
 from notices.delivery import sending
 from notices.models import Notice
 

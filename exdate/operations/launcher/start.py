@@ -15,7 +15,7 @@ import django
 from django.conf import settings
 from django.core.management import CommandError
 
-from exdate.launcher import children, preparation
+from exdate.operations.launcher import children, preparation
 
 
 def start(arguments: list[str]) -> int:

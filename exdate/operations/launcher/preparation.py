@@ -11,8 +11,8 @@ from django.contrib.auth import get_user_model
 from django.core.management import CommandError, call_command
 from django.db import connections
 
-from exdate import database_state
-from exdate.broker import waiting_messages
+from exdate.operations import database_state
+from exdate.operations.broker import waiting_messages
 
 
 def prepare(*, demo: bool) -> None:

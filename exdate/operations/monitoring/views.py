@@ -11,8 +11,8 @@ from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from exdate import database_state
-from exdate.monitoring import gauges
+from exdate.operations import database_state
+from exdate.operations.monitoring import gauges
 from members.roles import STAFF
 
 logger = logging.getLogger(__name__)

@@ -7,9 +7,9 @@ import socket
 
 import pytest
 
-from exdate.launcher.preparation import how_to_log_in
+from exdate.operations.launcher.preparation import how_to_log_in
 from members.models import User
-from tests.shipping import probes
+from tests.operations import probes
 from tests.support.installation import Installation
 from tests.support.processes import family, living_processes, spare_port, wait_for
 

@@ -11,7 +11,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from exdate.launcher import lifeline
+from exdate.operations.launcher import lifeline
 
 _START_SECONDS = 180
 _POLL_SECONDS = 0.2

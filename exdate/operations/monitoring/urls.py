@@ -1,6 +1,6 @@
 from django.urls import path
 
-from exdate.monitoring import views
+from exdate.operations.monitoring import views
 
 urlpatterns = [
     path("healthz", views.healthz, name="healthz"),

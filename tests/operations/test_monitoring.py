@@ -13,11 +13,11 @@ from django.urls import ResolverMatch
 from adjustments.book.models import Security
 from adjustments.imports.models import Import
 from adjustments.workflow.models import Action, Decision
-from exdate.logs import JsonFormatter, RequestLogMiddleware
 from exdate.models import LastSweep
-from exdate.monitoring import gauges
+from exdate.operations.logs import JsonFormatter, RequestLogMiddleware
+from exdate.operations.monitoring import gauges
 from members.models import User
-from tests.shipping.probes import TOKEN, gauges_in
+from tests.operations.probes import TOKEN, gauges_in
 
 
 def test_health_needs_no_login_and_no_database(client):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.shipping import probes
+from tests.operations import probes
 from tests.support.installation import Installation
 from tests.support.processes import wait_for
 
@@ -11,7 +11,7 @@ from exdate.tasks import sweep
 from common.reminders import remind
 remind(sweep)
 """
-WAITING = "from exdate.broker import waiting_messages; print(waiting_messages())"
+WAITING = "from exdate.operations.broker import waiting_messages; print(waiting_messages())"
 
 
 def test_sweeps_go_on_after_redis_and_postgresql_restart(tmp_path, postgres_server, redis_server):
@@ -42,7 +42,7 @@ def test_sweeps_go_on_after_redis_and_postgresql_restart(tmp_path, postgres_serv
 def test_sweeps_do_not_pile_up_without_a_worker(installation):
     code = """
 from exdate.celery import app
-from exdate.scheduler import Scheduler
+from exdate.operations.scheduler import Scheduler
 scheduler = Scheduler(app)
 for _ in range(5):
     scheduler.apply_entry(scheduler.schedule["sweep"])
@@ -60,7 +60,9 @@ def test_two_installations_on_one_redis_keep_their_own_messages(tmp_path, redis_
 def test_a_request_id_travels_with_its_task_to_the_worker(embedded):
     embedded.environment["EXDATE_LOG_LEVEL"] = "DEBUG"
     embedded.run("migrate")
-    embedded.python("from exdate.logs import request_id; request_id.set('from-the-web')" + REMIND)
+    embedded.python(
+        "from exdate.operations.logs import request_id; request_id.set('from-the-web')" + REMIND
+    )
     worker = embedded.spawn("worker")
     line = '"request_id": "from-the-web", "message": "task", "task": "exdate.sweep"'
     wait_for(lambda: '"state": "SUCCESS"' in worker.log.read_text(), "the task")

@@ -1,0 +1,1 @@
+"""Running an installation: the launcher, the broker, backups, monitoring and logs."""

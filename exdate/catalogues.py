@@ -73,8 +73,8 @@ def compile_catalogues(root: Path = ROOT) -> None:
 def area_of(path: Path) -> str:
     """The area of a source file, given from the root: the package or template folder it is in."""
     top, *rest = path.parts
-    if top == "adjustments" and len(rest) > 2 and rest[0] in _SHELVES:
-        return rest[1]
+    if top == "adjustments" and rest[0] in _SHELVES:
+        return rest[1] if len(rest) > 2 else FOLDERS[top]
     if top == "adjustments" and rest[0] == "queries":
         return "desk"
     if top not in ("members", "common") and len(rest) > 1 and rest[0] not in _NOT_AREAS:

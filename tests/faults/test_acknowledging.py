@@ -8,7 +8,7 @@ import redis
 @pytest.mark.parametrize("verb", ["ack", "reject"])
 @pytest.mark.parametrize(
     ("transport", "goes_on"),
-    # kombu's own is the control. Once that goes on too, exdate/operations/redis_broker.py can be removed.
+    # kombu's own is the control. Once that goes on too, our redis_broker.py can be removed.
     [("redis", True), ("kombu.transport.redis:Transport", False)],
 )
 def test_a_worker_that_cannot_acknowledge_still_takes_more(redis_server, transport, goes_on, verb):

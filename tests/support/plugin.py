@@ -44,6 +44,7 @@ def pytest_configure(config):
     for marker, (_, reason) in _NEEDS.items():
         config.addinivalue_line("markers", f"{marker}: {reason}")
     config.addinivalue_line("markers", "database: uses the test database (set automatically)")
+    config.addinivalue_line("markers", "slow: walks a browser, fuzzes or starts real servers")
     if not hasattr(config, "workerinput"):
         subprocess.run([sys.executable, ROOT / "exdate" / "catalogues.py"], check=True)
 

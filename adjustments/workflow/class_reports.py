@@ -1,7 +1,6 @@
 """One class's part of a report: its terms on both sides, its tables and its examples."""
 
 from fractions import Fraction
-from typing import Any
 
 from adjustments.book.columns import unscale
 from adjustments.book.identifiers import NOT_A_CUSIP
@@ -16,13 +15,26 @@ from adjustments.engine.results import Request
 from adjustments.engine.text import Text
 from adjustments.engine.valuation import Market, ValueCheck
 from adjustments.workflow.planning import Plan
+from adjustments.workflow.report_types import (
+    ClassReport,
+    ExerciseExample,
+    FutureRow,
+    PaymentRow,
+    SeriesRow,
+    Side,
+    StandardClass,
+    StoredText,
+    StrikeRow,
+    ValueReport,
+)
 
-Json = dict[str, Any]
 _USUAL_EXAMPLES = (1, 100)
 _PRICE_PLACES = 6
 
 
-def unadjusted_report(contract_class: ContractClass, securities: dict[str, Security]) -> Json:
+def unadjusted_report(
+    contract_class: ContractClass, securities: dict[str, Security]
+) -> ClassReport:
     """A class for which nothing is worked out, as yet or at all."""
     c = contract_class
     before = side(c.terms, c.currency, securities, c.position_limit, c.closing_only)
@@ -43,7 +55,7 @@ def class_report(
     market: Market | None,
     check: ValueCheck | None,
     now_listed: dict[str, Security],
-) -> Json:
+) -> ClassReport:
     c, result, currency = move.contract_class, move.result, request.currency
     limit = move.position_limit or c.position_limit
     closing_only = c.closing_only if result.closing_only is None else result.closing_only
@@ -53,11 +65,13 @@ def class_report(
         series = series_moves(move, plan.live_on, only_unheld=not by_series)
     left_out = [_series(m) for m in series if m.state == DROPPED]
     trades_on = result.changes and not isinstance(plan.terms.event, events.CashInLieu)
-    standard = result.standard_symbol and {
-        "symbol": result.standard_symbol,
-        "multiplier": exact.write(result.before.standard_multiplier),
-        "position_limit": move.new_series_limit or c.position_limit,
-    }
+    standard: StandardClass | None = None
+    if result.standard_symbol:
+        standard = {
+            "symbol": result.standard_symbol,
+            "multiplier": exact.write(result.before.standard_multiplier),
+            "position_limit": move.new_series_limit or c.position_limit,
+        }
     return unadjusted_report(c, now_listed) | {
         "method": result.method,
         "reason": result.reason.to_json(),
@@ -68,12 +82,13 @@ def class_report(
         "standard_class": standard,
         "joins_root": move.joins is not None,
         "brings_expiry_forward": result.brings_expiry_forward,
-        "new_expiry": move.new_expiry and move.new_expiry.isoformat(),
+        "new_expiry": move.new_expiry.isoformat() if move.new_expiry else None,
         "orders": request.rulebook.orders if trades_on and not c.flex else None,
         "drops_unheld_series": result.drops_unheld_series,
         "needs_prices": move.needs_prices,
-        "equalisation_shares": result.equalisation_shares
-        and exact.write(result.equalisation_shares),
+        "equalisation_shares": exact.write(shares)
+        if (shares := result.equalisation_shares)
+        else None,
         "strikes": _strikes(request, move, places)
         if c.product != FUTURE and result.changes
         else [],
@@ -85,7 +100,7 @@ def class_report(
         ],
         "left_out": left_out,
         "left_out_count": len(left_out),
-        "value": check and _value(request, check),
+        "value": _value(request, check) if check else None,
         "exercise": _exercise_examples(plan, request, move, market.after if market else {}),
     }
 
@@ -96,7 +111,7 @@ def side(
     securities: dict[str, Security],
     limit: int | None,
     closing_only: bool,
-) -> Json:
+) -> Side:
     plain = securities.get(terms.deliverable.plain_security or "")
     rights = {symbol for symbol, security in securities.items() if security.is_right}
     return {
@@ -122,7 +137,7 @@ def _price(stored: int | None, places: int = 2) -> str | None:
     return None if stored is None else exact.write(unscale(stored), places)
 
 
-def _series(m: SeriesMove) -> Json:
+def _series(m: SeriesMove) -> SeriesRow:
     strike = _price(m.strike_before) if m.right else None
     return {
         "series_id": m.series_id,
@@ -132,23 +147,25 @@ def _series(m: SeriesMove) -> Json:
     }
 
 
-def _future(m: SeriesMove, places: int) -> Json:
-    return _series(m) | {
+def _future(m: SeriesMove, places: int) -> FutureRow:
+    return {
+        **_series(m),
         "old": _price(m.price_before, places),
         "new": _price(m.price_after, places),
     }
 
 
-def _payment(m: SeriesMove, move: ClassMove) -> Json:
+def _payment(m: SeriesMove, move: ClassMove) -> PaymentRow:
     fair_value = move.fair_values.get(m.series_id) if m.state == CLOSED else None
-    return _series(m) | {
+    return {
+        **_series(m),
         "settlement_price": _price(m.price_before),
         "fair_value": None if fair_value is None else exact.write(fair_value, 2),
         "to_long": _price(m.cash),
     }
 
 
-def _strikes(request: Request, move: ClassMove, places: int) -> list[Json]:
+def _strikes(request: Request, move: ClassMove, places: int) -> list[StrikeRow]:
     result = move.result
     chosen, shared = request.override(result.before).prices, collisions(result)
     return [
@@ -162,7 +179,7 @@ def _strikes(request: Request, move: ClassMove, places: int) -> list[Json]:
     ]
 
 
-def _value(request: Request, check: ValueCheck) -> Json:
+def _value(request: Request, check: ValueCheck) -> ValueReport:
     result, market, currency = check.result, check.market, request.currency
 
     def prices(terms: ClassTerms, known: Quantities) -> dict[str, Fraction]:
@@ -175,7 +192,7 @@ def _value(request: Request, check: ValueCheck) -> Json:
 
     def put(
         terms: ClassTerms, strike: Fraction, known: Quantities, value: Fraction, contracts: int
-    ) -> Json:
+    ) -> StoredText:
         return valuation.put_working(terms, strike, known, currency, value, contracts).to_json()
 
     before, after = prices(result.before, market.before), prices(result.after, market.after)
@@ -208,7 +225,7 @@ def _value(request: Request, check: ValueCheck) -> Json:
 
 def _exercise_examples(
     plan: Plan, request: Request, move: ClassMove, prices: Quantities
-) -> list[Json]:
+) -> list[ExerciseExample]:
     """For a deliverable with cash in it, or when staff ask: what so many contracts deliver."""
     after = move.result.after
     held = after.deliverable
@@ -222,7 +239,7 @@ def _exercise_examples(
         n: exact.to_places(prices[n], _PRICE_PLACES) for n in held.cash_settled if n in prices
     }
     priced = assumed.keys() == held.cash_settled.keys()
-    examples = []
+    examples: list[ExerciseExample] = []
     for contracts in wanted:
         delivery = exercise.delivery(
             after,
@@ -241,7 +258,7 @@ def _exercise_examples(
                 "assumed_prices": written(assumed, 2),
                 "cash": exact.write(delivery.cash, 2) if priced else None,
                 "residue": exact.write(exact.to_places(delivery.residue, 8)) if priced else None,
-                "working": working and working.to_json(),
+                "working": working.to_json() if working else None,
             }
         )
     return examples

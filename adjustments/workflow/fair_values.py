@@ -2,22 +2,22 @@
 
 from datetime import date
 from fractions import Fraction
-from typing import Any
 
-from adjustments.engine import events
+from adjustments.engine import events, exact
 from adjustments.engine.contracts import ClassTerms
 from adjustments.engine.exercise import CALL
 from adjustments.engine.refusal import Caution
 from adjustments.engine.results import Request
 from adjustments.engine.text import Money, Text
 from adjustments.engine.valuation import cents
+from adjustments.workflow.report_types import PaymentRow
 
 FAIR_VALUE_UNLIKELY = "fair_value_unlikely"
 # Room for interest and dividends until expiry, as a share of the offer's worth.
 _MARGIN = Fraction(5, 100)
 
 
-def doubts(request: Request, terms: ClassTerms, payments: list[dict[str, Any]]) -> list[Caution]:
+def doubts(request: Request, terms: ClassTerms, payments: list[PaymentRow]) -> list[Caution]:
     """One warning for a class, however many of its rows of ``payments`` are in doubt."""
     level = _level(request, terms)
     valued = (row for row in payments if row["fair_value"] is not None)
@@ -30,7 +30,7 @@ def doubts(request: Request, terms: ClassTerms, payments: list[dict[str, Any]]) 
         level=cents(level, request.currency),
         symbol=terms.label,
         n=len(unlikely),
-        value=Money(Fraction(unlikely[0]["fair_value"]), request.currency),
+        value=Money(exact.read(unlikely[0]["fair_value"]), request.currency),
         series=_named(unlikely[0], request.currency),
     )
     return [Caution(FAIR_VALUE_UNLIKELY, text, terms.label)]
@@ -48,21 +48,21 @@ def _level(request: Request, terms: ClassTerms) -> Fraction | None:
     return terms.deliverable.worth({share: worth}) / terms.multiplier
 
 
-def _possible(row: dict[str, Any], level: Fraction) -> bool:
+def _possible(row: PaymentRow, level: Fraction) -> bool:
     """An option is worth at least its intrinsic value, and at most what its exercise brings in."""
     if not row["right"]:
         least = most = level
     else:
-        strike = Fraction(row["strike"])
+        strike = exact.read(row["strike"])
         least, most = (level - strike, level) if row["right"] == CALL else (strike - level, strike)
-    return least - _MARGIN * level <= Fraction(row["fair_value"]) <= most + _MARGIN * level
+    return least - _MARGIN * level <= exact.read(row["fair_value"]) <= most + _MARGIN * level
 
 
-def _named(row: dict[str, Any], currency: str) -> Text:
+def _named(row: PaymentRow, currency: str) -> Text:
     day = date.fromisoformat(row["expiry"])
     if not row["right"]:
         return Text("the future of %(day)s", day=day)
-    strike = Money(Fraction(row["strike"]), currency)
+    strike = Money(exact.read(row["strike"]), currency)
     if row["right"] == CALL:
         return Text("the %(strike)s call of %(day)s", strike=strike, day=day)
     return Text("the %(strike)s put of %(day)s", strike=strike, day=day)

@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from adjustments.engine import exact
 from adjustments.engine.contracts import Deliverable
 from adjustments.engine.text import Money, Text
 from adjustments.workflow.models import Action, OutsideFigure
-from adjustments.workflow.reports import Report
+from adjustments.workflow.report_types import ClassReport, Report
 
 SAME, ROUNDED, DIFFERS, UNKNOWN = "same", "rounded", "differs", "unknown"
 _MONEY = ("cash", "strike:", "price:")
@@ -44,7 +43,7 @@ def figures_of(report: Report) -> dict[str, Figure]:
         if part["ratio"]:
             label = Text("Ratio at %(venue)s", venue=part["venue"]["name"])
             figures[f"{part['venue']['code']}:ratio"] = Figure(label, part["ratio"])
-        for one in (c for c in part["classes"] if c["after"]):
+        for one in part["classes"]:
             symbol = one["before"]["label"]
             for key, what, value in _class_figures(one):
                 label = Text("%(symbol)s: %(what)s", symbol=symbol, what=what)
@@ -53,7 +52,9 @@ def figures_of(report: Report) -> dict[str, Figure]:
     return figures
 
 
-def _class_figures(one: dict[str, Any]) -> Iterator[tuple[str, Text, str]]:
+def _class_figures(one: ClassReport) -> Iterator[tuple[str, Text, str]]:
+    if one["after"] is None:
+        return
     held = Deliverable.from_json(one["after"]["deliverable"])
     yield "multiplier", Text("multiplier or lot size"), one["after"]["multiplier"]
     yield "contract_factor", Text("new contracts for each old one"), one["contract_factor"]
@@ -73,10 +74,10 @@ def _class_figures(one: dict[str, Any]) -> Iterator[tuple[str, Text, str]]:
             Text("new strike for %(old)s", old=Fraction(row["old"])),
             row["new"],
         )
-    for row in one["futures"]:
-        if row["new"]:
-            label = Text("reference price for %(expiry)s", expiry=row["expiry"])
-            yield f"price:{row['expiry']}", label, row["new"]
+    for future in one["futures"]:
+        if future["new"]:
+            label = Text("reference price for %(expiry)s", expiry=future["expiry"])
+            yield f"price:{future['expiry']}", label, future["new"]
 
 
 def comparisons(action: Action, report: Report) -> list[Comparison]:

@@ -10,6 +10,7 @@ from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 from adjustments.workflow.models import CLOSED, Action, Kind, Status, SymbolReservation
+from adjustments.workflow.report_types import ClassReport
 from adjustments.workflow.reports import REVERSE, Report, classes_in, noted
 from adjustments.workflow.terms import MAX_TEXT, check_words
 
@@ -89,7 +90,7 @@ def reversal_report(action: Action, raw: dict[str, Any]) -> Report:
     assert original is not None
     report = deepcopy(original.application.report)
     for part in report["parts"]:
-        part.update(ratio=None, working=[])
+        part["ratio"], part["working"] = None, []
     for one in classes_in(report):
         if one["method"] not in (None, "none"):
             _turn_round(one)
@@ -105,26 +106,36 @@ def reversal_report(action: Action, raw: dict[str, Any]) -> Report:
     }
 
 
-def _turn_round(one: dict[str, Any]) -> None:
+def _turn_round(one: ClassReport) -> None:
+    assert one["after"] is not None
     factor = Fraction(one["contract_factor"])
-    for row in (*one["strikes"], *one["futures"]):
-        row["old"], row["new"] = row["new"], row["old"]
-    for row in one["payments"]:
-        row["to_long"] = exact.write(-Fraction(row["to_long"]), 2)
+    for strike in one["strikes"]:
+        strike["old"], strike["new"] = strike["new"], strike["old"]
+    for future in one["futures"]:
+        future["old"], future["new"] = future["new"], future["old"]
+    for payment in one["payments"]:
+        payment["to_long"] = exact.write(-exact.read(payment["to_long"]), 2)
     one.update(
-        before=one["after"],
-        after=one["before"],
-        reversed_method=one["method"],
-        method="reversal",
-        reason=Text("The class returns to the terms that it had before.").to_json(),
-        contract_factor=exact.write(1 / factor) if factor else "1",
-        withdrawn_class=one["standard_class"],
-        **dict.fromkeys(
-            ("price_rule", "standard_class", "new_expiry", "equalisation_shares", "value")
-        ),
-        **dict.fromkeys(
-            ("joins_root", "brings_expiry_forward", "drops_unheld_series", "needs_prices"), False
-        ),
-        **{key: [] for key in ("working", "exercise", "left_out")},
-        left_out_count=0,
+        {
+            "before": one["after"],
+            "after": one["before"],
+            "reversed_method": one["method"],
+            "method": "reversal",
+            "reason": Text("The class returns to the terms that it had before.").to_json(),
+            "contract_factor": exact.write(1 / factor) if factor else "1",
+            "withdrawn_class": one["standard_class"],
+            "price_rule": None,
+            "standard_class": None,
+            "new_expiry": None,
+            "equalisation_shares": None,
+            "value": None,
+            "joins_root": False,
+            "brings_expiry_forward": False,
+            "drops_unheld_series": False,
+            "needs_prices": False,
+            "working": [],
+            "exercise": [],
+            "left_out": [],
+            "left_out_count": 0,
+        }
     )

@@ -39,11 +39,10 @@ def settle(action: Action, draft_report: Report | None = None) -> None:
     else:
         action.status = Status.DRAFT if action.draft else Status.RETURNED
     if report:
-        action.effective_date = report["effective_date"] and date.fromisoformat(
-            report["effective_date"]
-        )
-        action.due_at = report["due_at"] and datetime.fromisoformat(report["due_at"])
-        action.deadline_at = report["deadline_at"] and datetime.fromisoformat(report["deadline_at"])
+        day, due, deadline = report["effective_date"], report["due_at"], report["deadline_at"]
+        action.effective_date = date.fromisoformat(day) if day else None
+        action.due_at = datetime.fromisoformat(due) if due else None
+        action.deadline_at = datetime.fromisoformat(deadline) if deadline else None
         action.venue_id = report["parts"][0]["venue"]["id"]
         action.classes.set(one["id"] for one in classes_in(report))
     action.save()

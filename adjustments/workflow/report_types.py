@@ -1,0 +1,223 @@
+"""The shape of a report, which is stored as JSON. The API's schema is made from these types.
+
+Reports are kept for good, so a key that release 1.0.0 did not write is ``NotRequired``.
+"""
+
+from typing import Annotated, Any, NotRequired, TypedDict
+
+# An exact number, a date and a moment, each written as a string.
+Figure = Annotated[str, "decimal"]
+Day = Annotated[str, "date"]
+Moment = Annotated[str, "date-time"]
+# ``Text.to_json()``: ``wording.say`` puts it in the reader's language.
+StoredText = Annotated[dict[str, Any], "sentence"]
+# ``Deliverable.to_json()``, ``Rulebook.to_json()`` and terms: each has its own reader.
+StoredDeliverable = Annotated[dict[str, Any], "deliverable"]
+StoredSettings = dict[str, Any]
+StoredTerms = dict[str, Any]
+
+
+class SecurityReport(TypedDict):
+    """A security's names and identifiers. One that it lacks is blank."""
+
+    symbol: str
+    name: str
+    name_fr: str
+    currency: str
+    isin: str
+    cusip: str
+
+
+class VenueReport(TypedDict):
+    id: int
+    code: str
+    name: str
+
+
+class Noted(TypedDict):
+    """A reason, with a code for programs."""
+
+    code: str
+    text: StoredText
+
+
+class WarningReport(Noted):
+    """The approver acknowledges it by its name."""
+
+    name: str
+
+
+class Awaited(TypedDict):
+    """What a later revision must supply, with the path of its term."""
+
+    field: str
+    text: StoredText
+
+
+class Side(TypedDict):
+    """A class's terms, before or after."""
+
+    label: str
+    symbol: str
+    version: int
+    multiplier: Figure
+    deliverable: StoredDeliverable
+    deliverable_parts: list[StoredText]
+    pricing_formula: StoredText
+    cusip: str
+    isin: str
+    position_limit: int | None
+    closing_only: bool
+
+
+class StandardClass(TypedDict):
+    """A class on standard terms, listed beside the adjusted one."""
+
+    symbol: str
+    multiplier: Figure
+    position_limit: int | None
+
+
+class StrikeRow(TypedDict):
+    old: Figure
+    new: Figure
+    overridden: bool
+    collides: bool
+
+
+class SeriesRow(TypedDict):
+    """A future has no strike, and its right is blank."""
+
+    series_id: int
+    expiry: Day
+    strike: Figure | None
+    right: str
+
+
+class FutureRow(SeriesRow):
+    """The settlement price and the reference price that replaces it, once one is loaded."""
+
+    old: Figure | None
+    new: Figure | None
+
+
+class PaymentRow(SeriesRow):
+    """What each long contract receives. It pays if the amount is negative."""
+
+    settlement_price: Figure | None
+    fair_value: Figure | None
+    to_long: Figure | None
+
+
+class ValueReport(TypedDict):
+    """One put's worth before and after. Each point of the payoff is price, before and after."""
+
+    prices_before: dict[str, Figure]
+    prices_after: dict[str, Figure]
+    inferred: list[str]
+    listed_strike: bool
+    strike_before: Figure
+    strike_after: Figure
+    deliverable_before: Figure
+    deliverable_after: Figure
+    aggregate_before: Figure
+    aggregate_after: Figure
+    put_before: Figure
+    put_after: Figure
+    put_working_before: StoredText
+    put_working_after: StoredText
+    change: Figure
+    residue: Figure
+    within_tolerance: bool
+    payoff: list[list[Figure]]
+
+
+class ExerciseExample(TypedDict):
+    """What so many contracts deliver. The cash is null while a price is unknown."""
+
+    contracts: int
+    shares: dict[str, Figure]
+    waiting: dict[str, Figure]
+    cash_settled: dict[str, Figure]
+    assumed_prices: dict[str, Figure]
+    cash: Figure | None
+    residue: Figure | None
+    working: StoredText | None
+
+
+class ClassReport(TypedDict):
+    """Until something is worked out, ``method`` and ``after`` are null and later keys absent."""
+
+    id: int
+    product: str
+    flex: bool
+    method: str | None
+    before: Side
+    after: Side | None
+    reason: NotRequired[StoredText]
+    working: NotRequired[list[StoredText]]
+    contract_factor: NotRequired[Figure]
+    price_rule: NotRequired[StoredText | None]
+    standard_class: NotRequired[StandardClass | None]
+    joins_root: NotRequired[bool]
+    brings_expiry_forward: NotRequired[bool]
+    new_expiry: NotRequired[Day | None]
+    orders: NotRequired[str | None]
+    drops_unheld_series: NotRequired[bool]
+    needs_prices: NotRequired[bool]
+    equalisation_shares: NotRequired[Figure | None]
+    strikes: NotRequired[list[StrikeRow]]
+    futures: NotRequired[list[FutureRow]]
+    payments: NotRequired[list[PaymentRow]]
+    left_out: NotRequired[list[SeriesRow]]
+    left_out_count: NotRequired[int]
+    value: NotRequired[ValueReport | None]
+    exercise: NotRequired[list[ExerciseExample]]
+    # Only in a reversal: the method that it undoes, and the standard class that it takes away.
+    reversed_method: NotRequired[str | None]
+    withdrawn_class: NotRequired[StandardClass | None]
+
+
+class PartReport(TypedDict):
+    """The classes of one venue and currency."""
+
+    venue: VenueReport
+    currency: str
+    rulebook: str
+    settings: StoredSettings
+    last_cum_day: Day | None
+    ratio: Figure | None
+    working: list[StoredText]
+    classes: list[ClassReport]
+
+
+class Schedule(TypedDict):
+    """Due after the last venue's last cum close, and late once the first opens."""
+
+    effective_date: Day | None
+    due_at: Moment | None
+    deadline_at: Moment | None
+
+
+class Original(TypedDict):
+    """The action that a reversal undoes."""
+
+    kind: str
+    terms: StoredTerms
+
+
+class Report(Schedule):
+    """What an action does. ``security`` is as it was, and ``securities`` as they will be."""
+
+    format: int
+    purpose: str
+    kind: str
+    terms: StoredTerms
+    security: SecurityReport
+    securities: dict[str, SecurityReport]
+    complete: bool
+    waiting: list[Awaited]
+    blockers: list[Noted]
+    warnings: list[WarningReport]
+    parts: list[PartReport]
+    original: NotRequired[Original]

@@ -10,21 +10,21 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from adjustments.book import sql
 from adjustments.book.columns import scale, unscale
 from adjustments.book.models import ContractClass, Series
+from adjustments.book.series_rows import OpenSeries
 from adjustments.engine import exact
 from adjustments.engine.contracts import FUTURE, OPTION, ClassTerms
 from adjustments.engine.results import ClassResult
 
 OPEN, EXPIRED, DROPPED, MERGED, CLOSED = (state.value for state in Series.State)
-_HELD = "EXISTS (SELECT 1 FROM book_position p WHERE p.series_id = s.id)"
 
 
 @dataclass(frozen=True)
 class ClassMove:
     contract_class: ContractClass
     result: ClassResult
+    series: OpenSeries
     # The class that takes over its series, when it returns to a root that is listed already.
     joins: ContractClass | None = None
     new_expiry: date | None = None
@@ -65,15 +65,11 @@ class SeriesMove(NamedTuple):
     held: bool
 
 
-def terms_with_prices(contract_class: ContractClass, live_on: date) -> ClassTerms:
+def terms_with_prices(
+    contract_class: ContractClass, series: OpenSeries, live_on: date
+) -> ClassTerms:
     """The class with the strikes, or futures settlement prices, of its unexpired series."""
-    column = "price" if contract_class.product == FUTURE else "strike"
-    rows = sql.fetch(
-        f"SELECT s.{column}, MAX(CASE WHEN {_HELD} THEN 1 ELSE 0 END) FROM book_series s"
-        f" WHERE s.contract_class_id = %s AND s.state = 'open' AND s.expiry >= %s"
-        f" AND s.{column} > 0 GROUP BY 1 ORDER BY 1",
-        [contract_class.pk, live_on],
-    )
+    rows = series.levels("price" if contract_class.product == FUTURE else "strike", live_on)
     return replace(
         contract_class.terms,
         prices=tuple(unscale(price) for price, _ in rows),
@@ -91,15 +87,9 @@ def series_moves(move: ClassMove, live_on: date, *, only_unheld: bool = False) -
     premium, cash_for = _premium_rule(result), _cash_rule(move)
     live_state = CLOSED if result.method == "close_out" else OPEN
     asks_held = result.drops_unheld_series or move.pays_cash
-    rows = sql.fetch(
-        f'SELECT s.id, s."right", s.expiry, s.strike, s.price, {_HELD if asks_held else "TRUE"}'
-        " FROM book_series s WHERE s.contract_class_id = %s AND s.state = 'open'"
-        f" {f'AND NOT {_HELD}' if only_unheld else ''}"
-        ' ORDER BY s.generation, s.expiry, s.strike, s."right"',
-        [move.contract_class.pk],
-    )
+    rows = move.series.rows(asks_held=asks_held, only_unheld=only_unheld)
     moves = []
-    for pk, right, expiry, strike, price, held in rows:
+    for pk, expiry, strike, right, price, held in rows:
         if expiry < live_on or (result.drops_unheld_series and not held):
             state = EXPIRED if expiry < live_on else DROPPED
             moves.append(

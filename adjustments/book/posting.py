@@ -4,12 +4,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from adjustments.book import journal_sql, sql
+from adjustments.book import journal_sql, outcome, sql
 from adjustments.book.classes import State, set_state, state_of, store_class
 from adjustments.book.models import ClassChange, ContractClass, Posting, Security, SecurityChange
-from adjustments.book.moves import CLOSED, MERGED, OPEN, ClassMove, series_moves
-from adjustments.engine import exact
-from adjustments.engine.contracts import Deliverable
+from adjustments.book.moves import CLOSED, MERGED, OPEN, ClassMove
 
 
 class BrokenInvariant(Exception):
@@ -28,20 +26,12 @@ def post(
     for security in securities:
         _store_security(posting, security)
     changes: list[tuple[ContractClass, State]] = []
-    for first in (move for move in moves if move.joins is None):
-        home = first.contract_class
-        group = [first, *(move for move in moves if move.joins == home)]
-        if first.result.changes or len(group) > 1:
-            moved = any(
-                m.joins or m.new_expiry or m.result.before.prices != m.result.after.prices
-                for m in group
-            )
-            generation = home.generation + moved
-            rows = _series_rows(posting, group, generation)
-            sql.insert_rows("book_serieschange", journal_sql.SERIES_COLUMNS, rows)
-            changes += [
-                (m.contract_class, _state_after(m, generation, effective_date)) for m in group
-            ]
+    for group in outcome.groups_of(moves):
+        rows = _series_rows(posting, group)
+        sql.insert_rows("book_serieschange", journal_sql.SERIES_COLUMNS, rows)
+        for move in group.moves:
+            after = outcome.class_after(move, group.generation, effective_date, _security_named)
+            changes.append((move.contract_class, state_of(after)))
     expected = journal_sql.open_interest_promised(posting.pk)
     journal_sql.journal_positions(posting.pk)
     journal_sql.write_positions(posting.pk)
@@ -76,23 +66,12 @@ def reverse(*, original: Posting, now: datetime) -> Posting:
     return posting
 
 
-def _series_rows(
-    posting: Posting, group: list[ClassMove], generation: int
-) -> Iterator[tuple[Any, ...]]:
-    """Series that come to have the same terms merge into the first of them."""
-    home = group[0].contract_class
-    survivors: dict[tuple[date, int, str], int] = {}
-    merged: dict[int, int] = {}
-    by_class = [(move.contract_class, series_moves(move, posting.effective_date)) for move in group]
-    for _, moves in by_class:
-        for m in moves:
-            if m.state == OPEN:
-                first = survivors.setdefault((m.expiry_after, m.strike_after, m.right), m.series_id)
-                if first != m.series_id:
-                    merged[m.series_id] = first
+def _series_rows(posting: Posting, group: outcome.Group) -> Iterator[tuple[Any, ...]]:
+    by_class, merged = group.series(posting.effective_date)
     regrouped = {*merged, *merged.values()}
-    posting_id, home_id = posting.pk, home.pk
-    for source, moves in by_class:
+    posting_id, home_id, generation = posting.pk, group.home.pk, group.generation
+    for move, moves in zip(group.moves, by_class, strict=True):
+        source = move.contract_class
         source_id = source.pk
         for m in moves:
             if m.cash is None:
@@ -120,52 +99,15 @@ def _series_rows(
             )
 
 
-def _state_after(move: ClassMove, generation: int, effective_date: date) -> State:
-    old, result = move.contract_class, move.result
-    after = result.after
-    state = state_of(old) | {
-        "symbol": after.symbol,
-        "version": after.version,
-        "underlying_id": _underlying(old, after.deliverable).pk,
-        "multiplier": exact.write(after.multiplier),
-        "deliverable": after.deliverable.to_json(),
-        "active": move.joins is None and result.method != "close_out",
-        "generation": generation,
-    }
-    if result.closing_only is not None:
-        state["closing_only"] = result.closing_only
-    if move.position_limit is not None:
-        state["position_limit"] = move.position_limit
-    if move.dates_the_book:
-        state["adjusted_on"] = max(effective_date, old.adjusted_on or effective_date).isoformat()
-    return state
-
-
-def _underlying(old: ContractClass, held: Deliverable) -> Security:
-    if not held.securities or old.underlying.symbol in held.securities:
-        return old.underlying
-    return Security.objects.get(symbol=held.securities[0])
+def _security_named(symbol: str) -> Security:
+    return Security.objects.get(symbol=symbol)
 
 
 def _standard_class(move: ClassMove, effective_date: date) -> tuple[ContractClass, State]:
-    """A class with standard terms and no series yet, which becomes active with the rest."""
-    old = move.contract_class
-    share = _underlying(old, move.result.after.deliverable)
-    new = ContractClass.objects.create(
-        venue_id=old.venue_id,
-        symbol=str(move.result.standard_symbol),
-        product=old.product,
-        underlying=share,
-        currency=old.currency,
-        multiplier=old.standard_multiplier,
-        deliverable=Deliverable({share.symbol: old.terms.standard_multiplier}).to_json(),
-        standard_multiplier=old.standard_multiplier,
-        price_increment=old.price_increment,
-        position_limit=move.new_series_limit or old.position_limit,
-        positions_as_of=old.positions_as_of,
-        adjusted_on=effective_date,
-        active=False,
-    )
+    """It becomes active with the rest."""
+    new = outcome.standard_class(move, effective_date, _security_named)
+    new.active = False
+    new.save()
     return new, state_of(new) | {"active": True}
 
 

@@ -1,14 +1,17 @@
-"""Runs the engine on the book as it stands. The preview and the worker both start here."""
+"""Runs the engine on a view of the book. The preview and the worker both start here."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from fractions import Fraction
+from typing import Any
 
 from adjustments.book import calendars
 from adjustments.book.columns import PRICE_LIMIT
 from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.book.moves import ClassMove, terms_with_prices
+from adjustments.book.view import TODAY, BookView
 from adjustments.engine import events, ratio
 from adjustments.engine.adjusting import adjust
 from adjustments.engine.contracts import OPTION, ClassTerms
@@ -18,7 +21,7 @@ from adjustments.engine.results import ClassResult, Request, Result
 from adjustments.engine.rulebook import Rulebook
 from adjustments.engine.text import Money, Text
 from adjustments.workflow import requests, scope
-from adjustments.workflow.models import Action
+from adjustments.workflow.models import Action, Decision
 from adjustments.workflow.terms import ALREADY_ADJUSTED, Terms
 
 
@@ -44,16 +47,36 @@ class Plan:
     live_on: date
     securities: dict[str, Security]
     parts: list[Part]
+    book: BookView
 
     @property
     def moves(self) -> list[ClassMove]:
         return [move for part in self.parts for move in part.moves]
 
+    @property
+    def securities_to_store(self) -> list[Security]:
+        held = {name for move in self.moves for name in move.result.after.deliverable.securities}
+        wanted = {*held, *self.terms.securities}
+        return [s for symbol, s in self.securities.items() if symbol in wanted]
 
-def make_plan(action: Action, terms: Terms, now: datetime) -> Plan:
-    """Raises the engine's Refusal for terms that cannot be right; a missing price only waits."""
+    def book_after(self) -> BookView:
+        """The view that applying it would leave."""
+        return self.book.after(self.moves, self.securities_to_store, self.live_on)
+
+
+def make_plan(
+    action: Action,
+    terms: Terms,
+    now: datetime,
+    book: BookView = TODAY,
+    names_of: Mapping[str, Any] | None = None,
+) -> Plan:
+    """Raises the engine's Refusal for terms that cannot be right; a missing price only waits.
+
+    Classes keep the new symbols that the report ``names_of`` gave them, or else those reserved.
+    """
     share = action.security
-    classes = scope.classes_concerned(action, terms.event)
+    classes = scope.classes_concerned(action, terms.event, book)
     if not classes and terms.book == ALREADY_ADJUSTED:  # the old share may have left the book
         classes = list(action.classes.all() if action.pk else []) or list(share.classes.all())
     if not classes:
@@ -71,11 +94,15 @@ def make_plan(action: Action, terms: Terms, now: datetime) -> Plan:
     for part in parts:
         _check_open(part.venue, terms.effective_date, "effective_date")
     live_on = terms.effective_date or calendars.today(parts[0].venue, now)
-    plan = Plan(action, terms, live_on, scope.securities_after(action, terms, classes), parts)
+    securities = scope.securities_after(action, terms, classes, book)
+    plan = Plan(action, terms, live_on, securities, parts, book)
     if terms.book != ALREADY_ADJUSTED:
-        symbols, labels = scope.symbols_taken(action, terms, classes)
+        symbols, labels = scope.symbols_taken(action, terms, classes, book)
+        given = requests.names_given(names_of or _last_signed(action))
+        if names_of:
+            labels |= requests.versions_skipped(classes, given)
         for part in parts:
-            _calculate(plan, part, frozenset(symbols), frozenset(labels))
+            _calculate(plan, part, frozenset(symbols), frozenset(labels), given)
             symbols.update(
                 s
                 for m in part.moves
@@ -85,7 +112,19 @@ def make_plan(action: Action, terms: Terms, now: datetime) -> Plan:
     return plan
 
 
-def _calculate(plan: Plan, part: Part, symbols: frozenset[str], labels: frozenset[str]) -> None:
+def _last_signed(action: Action) -> dict[str, Any] | None:
+    """Its notice is out, even if the sign-off no longer stands."""
+    signed = Decision.objects.filter(verdict=Decision.Verdict.APPROVED, revision__action=action.pk)
+    return signed.values_list("report", flat=True).last() if action.pk else None
+
+
+def _calculate(
+    plan: Plan,
+    part: Part,
+    symbols: frozenset[str],
+    labels: frozenset[str],
+    given: Mapping[str, requests.Given],
+) -> None:
     terms, share = plan.terms, plan.action.security
     request = None
     try:
@@ -94,8 +133,10 @@ def _calculate(plan: Plan, part: Part, symbols: frozenset[str], labels: frozense
             underlying=share.symbol,
             currency=part.currency,
             event=requests.event_in(terms, share.currency, part.currency),
-            classes=tuple(terms_with_prices(c, plan.live_on) for c in part.classes),
-            overrides=requests.overrides_for(plan.action, terms, part.classes),
+            classes=tuple(
+                terms_with_prices(c, plan.book.series_of(c), plan.live_on) for c in part.classes
+            ),
+            overrides=requests.overrides_for(terms, part.classes, given),
             symbols_in_use=symbols,
             versions_in_use=labels,
         )
@@ -143,6 +184,7 @@ def _move(
     return ClassMove(
         contract_class=source,
         result=result,
+        series=plan.book.series_of(source),
         joins=joins,
         new_expiry=new_expiry,
         position_limit=terms.position_limit if result.changes else None,

@@ -26,7 +26,7 @@ ADJUST, CANCEL, REVERSE = "adjust", "cancel", "reverse"
 
 def report_of(plan: Plan) -> Report:
     terms, share = plan.terms, plan.action.security
-    listed = Security.objects.in_bulk(list(plan.securities), field_name="symbol")
+    listed = plan.book.securities_named(plan.securities)
     warnings: list[Caution] = []
     parts = [_part(plan, part, listed, warnings) for part in plan.parts]
     merged = {o.label for o in terms.overrides if o.what == "merge"}

@@ -1,19 +1,46 @@
 """Turns an action's terms into a request to the engine, for one venue and currency."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from adjustments.book.models import ContractClass
 from adjustments.engine import events
+from adjustments.engine.contracts import label_of
 from adjustments.engine.currencies import fixed_rate
 from adjustments.engine.refusal import MISSING_PRICE, Refusal
 from adjustments.engine.results import Override
 from adjustments.engine.rulebook import Rulebook
 from adjustments.engine.text import Text
 from adjustments.rulebooks import shelf
-from adjustments.workflow.models import Action
 from adjustments.workflow.terms import Terms
+
+
+class Given(NamedTuple):
+    """The new names that a report gave a class. It keeps them as long as the rules allow."""
+
+    symbol: str | None
+    standard_symbol: str | None
+    version: int
+
+
+def names_given(report: Mapping[str, Any] | None) -> dict[str, Given]:
+    """By each class's label before the action."""
+    given = {}
+    for one in (c for part in (report or {}).get("parts", ()) for c in part["classes"]):
+        if after := one["after"]:
+            names = (after["symbol"], (one["standard_class"] or {}).get("symbol"))
+            new, standard = (None if n == one["before"]["symbol"] else n for n in names)
+            given[one["before"]["label"]] = Given(new, standard, after["version"])
+    return given
+
+
+def versions_skipped(classes: list[ContractClass], given: Mapping[str, Given]) -> set[str]:
+    """The labels that must have been in use, for the classes to get the versions that they did."""
+    known = [(c, given[c.label].version) for c in classes if c.label in given]
+    passed = {label_of(c.symbol, v) for c, new in known for v in range(c.version + 1, new)}
+    return passed - {label_of(c.symbol, new) for c, new in known}
 
 
 def rulebook_for(terms: Terms, classes: list[ContractClass]) -> Rulebook:
@@ -31,9 +58,8 @@ def rulebook_for(terms: Terms, classes: list[ContractClass]) -> Rulebook:
 
 
 def overrides_for(
-    action: Action, terms: Terms, classes: list[ContractClass]
+    terms: Terms, classes: list[ContractClass], given: Mapping[str, Given]
 ) -> dict[str, Override]:
-    reservations = list(action.reservations.all()) if action.pk else []
     result = {}
     for contract_class in classes:
         chosen: dict[str, Any] = {"prices": {}}
@@ -45,9 +71,8 @@ def overrides_for(
                 chosen["prices"][o.target] = o.value
             elif o.what in ("method", "symbol", "standard_symbol"):
                 chosen[o.what] = o.value
-        for held in reservations:
-            if held.contract_class_id == contract_class.pk:
-                chosen["reserved_standard" if held.for_standard_class else "reserved"] = held.symbol
+        if had := given.get(contract_class.label):
+            chosen["reserved"], chosen["reserved_standard"] = had.symbol, had.standard_symbol
         result[contract_class.label] = Override(**chosen)
     return result
 

@@ -1,13 +1,11 @@
 """Which classes, symbols and securities an action concerns."""
 
 from copy import copy
-from functools import reduce
-from operator import or_
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 
-from adjustments.book.classes import classes_holding
 from adjustments.book.models import ContractClass, Security
+from adjustments.book.view import TODAY, BookView, symbol_starts
 from adjustments.engine import events
 from adjustments.engine.listing import root_of, stem_of
 from adjustments.engine.refusal import Refusal
@@ -16,27 +14,28 @@ from adjustments.workflow.models import Action, SymbolReservation
 from adjustments.workflow.terms import Terms
 
 
-def classes_concerned(action: Action, event: events.Event) -> list[ContractClass]:
+def classes_concerned(
+    action: Action, event: events.Event, book: BookView = TODAY
+) -> list[ContractClass]:
     """Every class that the event touches, and any root class that one of them may rejoin."""
     share = action.security.symbol
     if isinstance(event, events.Correction):
         symbols = [label.split(" ")[0] for label in event.classes]
-        named = {c.label: c for c in _active().filter(symbol__in=symbols)}
+        named = {c.label: c for c in book.named(symbols)}
         for label in event.classes.keys() - named.keys():
             raise Refusal(
                 f"event.classes.{label}", Text("There is no class %(symbol)s.", symbol=label)
             )
         return [c for label, c in named.items() if label in event.classes]
-    found = classes_holding([share, *named_securities(event, share)]).select_related(
-        "venue", "underlying"
-    )
+    found = book.holding([share, *named_securities(event, share)])
     if isinstance(event, events.CashInLieu) and action.parent:
         # Another event may have left fractions of the same security, to be priced differently.
-        found = found.filter(actions=action.parent)
+        parents = set(action.parent.classes.values_list("pk", flat=True))
+        found = [c for c in found if c.pk in parents]
     touched = [c for c in found if event.touches(share, c.terms.deliverable)]
     if isinstance(event, events.RightsExpiry):
-        roots = _active().filter(symbol__in={stem_of(c.symbol) for c in touched}, version=0)
-        touched = [*(c for c in roots if c not in touched), *touched]
+        roots = book.named({stem_of(c.symbol) for c in touched})
+        touched = [*(c for c in roots if not c.version and c not in touched), *touched]
     return touched
 
 
@@ -44,10 +43,6 @@ def at_venue(code: str) -> Q:
     """Selects a venue's actions. One names only its first venue; its classes name them all."""
     touching = Action.classes.through.objects.filter(contractclass__venue__code=code)
     return Q(venue__code=code) | Q(pk__in=touching.values("action"))
-
-
-def _active() -> QuerySet[ContractClass]:
-    return ContractClass.objects.filter(active=True).select_related("venue", "underlying")
 
 
 def named_securities(event: events.Event, share: str) -> list[str]:
@@ -63,22 +58,23 @@ def named_securities(event: events.Event, share: str) -> list[str]:
 
 
 def symbols_taken(
-    action: Action, terms: Terms, classes: list[ContractClass]
+    action: Action, terms: Terms, classes: list[ContractClass], book: BookView
 ) -> tuple[set[str], set[str]]:
     """Symbols that the action could ask for but others have, and the labels of those classes."""
     named = named_securities(terms.event, action.security.symbol)
     chosen = [o.value for o in terms.overrides if o.what in ("symbol", "standard_symbol")]
     starts = {*named, *map(root_of, named), *chosen, *(stem_of(c.symbol) for c in classes)}
     starts.add(root_of(action.security.symbol))
-    near = reduce(or_, (Q(symbol__startswith=start) for start in starts))
-    others = list(ContractClass.objects.filter(near, active=True))
-    reserved = SymbolReservation.objects.filter(near).exclude(action_id=action.pk)
-    symbols = {c.symbol for c in others} | {r.symbol for r in reserved}
+    others = book.starting_with(starts)
+    symbols = {c.symbol for c in others}
+    if not book.alone:
+        reserved = SymbolReservation.objects.filter(symbol_starts(starts))
+        symbols.update(r.symbol for r in reserved.exclude(action_id=action.pk))
     return symbols, {c.label for c in others if c not in classes}
 
 
 def securities_after(
-    action: Action, terms: Terms, classes: list[ContractClass]
+    action: Action, terms: Terms, classes: list[ContractClass], book: BookView
 ) -> dict[str, Security]:
     """Each security that the action mentions, as it will be; a new one is not yet saved."""
     share, event = action.security, terms.event
@@ -87,7 +83,7 @@ def securities_after(
     for symbol in terms.securities.keys() - set(symbols):
         text = Text("The event does not involve %(share)s.", share=symbol)
         raise Refusal(f"securities.{symbol}", text)
-    known = Security.objects.in_bulk(symbols, field_name="symbol")
+    known = book.securities_named(symbols)
     result = {}
     for symbol in symbols:
         details = dict(terms.securities.get(symbol, {}))
@@ -95,7 +91,7 @@ def securities_after(
             security = known[symbol]
             details = {key: details[key] for key in ("isin", "cusip") if key in details}
         elif isinstance(event, events.Rename):
-            security = copy(share)
+            security = copy(known[share.symbol])
             security.pk, security.symbol, security._state.adding = None, symbol, True
         else:
             security = Security(symbol=symbol, name=symbol, currency=share.currency)

@@ -6,7 +6,8 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from adjustments.book.columns import DocumentField, PriceField
-from adjustments.book.models import Venue
+from adjustments.book.models import ContractClass, Posting, Venue
+from adjustments.wording import say
 from members.models import User
 
 
@@ -29,12 +30,13 @@ class Status(models.TextChoices):
     REFUSED = "refused", pgettext_lazy("import", "Refused")
     FAILED = "failed", pgettext_lazy("import", "Failed")
     DISCARDED = "discarded", pgettext_lazy("import", "Discarded")
+    TAKEN_BACK = "taken_back", pgettext_lazy("import", "Taken back")
 
 
 # A worker has something to do.
 PENDING = (Status.CHECKING, Status.LOADING)
-# Nothing more can happen, so the file's bytes are let go.
-SETTLED = (Status.LOADED, Status.UNCHANGED, Status.RECONCILED, Status.DISCARDED)
+# There is nothing left to discard.
+SETTLED = (Status.LOADED, Status.UNCHANGED, Status.RECONCILED, Status.DISCARDED, Status.TAKEN_BACK)
 
 
 class Import(models.Model):
@@ -54,6 +56,10 @@ class Import(models.Model):
     uploaded_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     uploaded_at = models.DateTimeField()
     confirmed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # When it was last asked to load, which says whether its day had closed.
+    asked_at = models.DateTimeField(null=True)
+    # Whether it may replace a later file for its day, which had superseded it.
+    again = models.BooleanField(default=False)
     finished_at = models.DateTimeField(null=True)
 
     status = models.CharField(max_length=16, choices=Status, db_index=True)
@@ -77,6 +83,100 @@ class Import(models.Model):
     @property
     def is_settled(self) -> bool:
         return self.status in SETTLED
+
+
+class Close(models.Model):
+    """What became of one file's rows for one class: its positions or its prices for one day."""
+
+    class State(models.TextChoices):
+        LOADED = "loaded", pgettext_lazy("close", "Loaded")
+        HELD = "held", pgettext_lazy("close", "Held")
+        KEPT = "kept", pgettext_lazy("close", "Kept for later")
+        TO_RESTATE = "to_restate", pgettext_lazy("close", "Awaiting sign-off")
+        RESTATED = "restated", pgettext_lazy("close", "Restated")
+        PASSED_OVER = "passed_over", pgettext_lazy("close", "Passed over")
+        SET_ASIDE = "set_aside", pgettext_lazy("close", "Set aside")
+
+    job = models.ForeignKey(Import, models.CASCADE, related_name="closes")
+    contract_class = models.ForeignKey(
+        ContractClass, models.PROTECT, related_name="closes", db_index=False
+    )
+    kind = models.CharField(max_length=16, choices=Kind)
+    day = models.DateField(db_index=True)
+    # What the class was called on that day, and the symbols under which the file has its rows.
+    label = models.CharField(max_length=80)
+    symbols = DocumentField(default=list)
+    state = models.CharField(max_length=16, choices=State)
+    # A stored text for any state but a plain load.
+    why = DocumentField(null=True)
+    # It came before its day's close, so no action applies on it.
+    provisional = models.BooleanField(default=False)
+    # A later file for its day has taken its place.
+    superseded = models.BooleanField(default=False)
+    # Positions only: the file's totals, and how many series have longs that differ from shorts.
+    long = models.BigIntegerField(null=True)
+    short = models.BigIntegerField(null=True)
+    unbalanced = models.PositiveIntegerField(default=0)
+    # The adjustment that it was judged against. For the first close after one, ``agreed`` says
+    # whether the file was like the book that the adjustment left.
+    posting = models.ForeignKey(Posting, models.PROTECT, null=True, related_name="closes")
+    agreed = models.BooleanField(null=True)
+
+    # While it is open: what it was judged on. Once that moves, its file is read again.
+    basis = models.CharField(max_length=64, blank=True)
+    # Who overruled its hold or signed off its restatement.
+    allowed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    allowed = models.BooleanField(default=False)
+    # Once it is written to the book: its turn among its class's loads, the class's date before
+    # it, and the class's last posting then. Taking it back needs them.
+    turn = models.PositiveIntegerField(null=True)
+    day_before = models.DateField(null=True)
+    after_posting = models.BigIntegerField(default=0)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["job", "contract_class"], name="one_close_a_class")
+        ]
+        indexes = [
+            models.Index(fields=["contract_class", "day"], name="closes_by_class"),
+            models.Index(
+                fields=["job"],
+                name="open_closes",
+                condition=models.Q(state__in=["held", "kept", "to_restate"]),
+            ),
+        ]
+
+    @property
+    def reason(self) -> str:
+        return say(self.why) if self.why else ""
+
+
+# Not yet in the book, and not given up.
+OPEN = (Close.State.HELD, Close.State.KEPT, Close.State.TO_RESTATE)
+# The class's close for that day, unless it is superseded.
+TAKEN = (Close.State.LOADED, Close.State.RESTATED)
+
+
+class FormerPosition(models.Model):
+    """What a load replaced, for as long as it can be taken back. Plain ids: SQL writes millions."""
+
+    pk = models.CompositePrimaryKey("close", "series", "account")
+    close = models.BigIntegerField()
+    series = models.BigIntegerField()
+    account = models.BigIntegerField()
+    long = models.BigIntegerField()
+    short = models.BigIntegerField()
+
+
+class FormerSeries(models.Model):
+    """A series that a load listed, or whose price it replaced."""
+
+    pk = models.CompositePrimaryKey("close", "series")
+    close = models.BigIntegerField()
+    series = models.BigIntegerField()
+    listed = models.BooleanField()
+    price = PriceField(null=True)
+    price_date = models.DateField(null=True)
 
 
 class Chunk(models.Model):

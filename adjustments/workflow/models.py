@@ -157,6 +157,21 @@ class Application(models.Model):
     report = DocumentField()
 
 
+class Restatement(models.Model):
+    """An applied action's signed terms, applied again to a corrected close. Append-only."""
+
+    application = models.ForeignKey(Application, models.PROTECT, related_name="restatements")
+    posting = models.OneToOneField(Posting, models.PROTECT, related_name="restatement")
+    job = models.ForeignKey("imports.Import", models.PROTECT, related_name="restatements")
+    # None unless it needed a sign-off: for a new warning, or once its night was handed over.
+    signed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    at = models.DateTimeField()
+    report = DocumentField()
+
+    class Meta:
+        ordering = ["pk"]
+
+
 class SymbolReservation(models.Model):
     """A new symbol, held from sign-off until the action is applied or cancelled."""
 

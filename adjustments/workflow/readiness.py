@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q
 
 from adjustments.book import calendars
-from adjustments.book.models import ContractClass, Position
+from adjustments.book.models import ContractClass
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.refusal import Caution
 from adjustments.engine.text import Text
-from adjustments.workflow import reports
+from adjustments.workflow import closes, reports
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.terms import AS_IT_STANDS
 
 NOT_DUE, EARLIER_ACTION = "not_due", "earlier_action"
-POSITIONS, PRICES, BOOK_AHEAD = "positions", "prices", "book_ahead"
+POSITIONS, PRICES, BOOK_AHEAD = closes.POSITIONS, closes.PRICES, "book_ahead"
 _IN_LINE = (Status.AWAITING, Status.PRELIMINARY, Status.APPROVED, Status.FAILED)
 
 
@@ -93,27 +93,4 @@ def _book_reasons(
         )
         yield Caution(BOOK_AHEAD, text, c.label)
         return
-    if not any_date and not _positions_loaded(c, last_cum):
-        yield Caution(
-            POSITIONS,
-            Text("The positions of %(symbol)s for %(day)s are not loaded.", **names),
-            c.label,
-        )
-    if needs_prices:
-        held = Exists(Position.objects.filter(series=OuterRef("pk")))
-        unpriced = Q(price=None)
-        if not any_date:
-            unpriced |= (
-                Q(price_date=None) | Q(price_date__lt=last_cum) | Q(price_date__gte=effective)
-            )
-        if c.series.filter(held, unpriced, state="open", expiry__gte=effective).exists():
-            text = Text("The settlement prices of %(symbol)s for %(day)s are not loaded.", **names)
-            yield Caution(PRICES, text, c.label)
-
-
-def _positions_loaded(c: ContractClass, day: date) -> bool:
-    if c.positions_as_of and c.positions_as_of >= day:
-        return True
-    # A class that nobody holds has no rows in the day's file, so its venue's file speaks for it.
-    flat = not Position.objects.filter(series__contract_class=c, series__state="open").exists()
-    return flat and c.venue.classes.filter(positions_as_of__gte=day).exists()
+    yield from closes.missing(c, effective, any_date=any_date, needs_prices=needs_prices)

@@ -18,11 +18,19 @@ def _copied_key(to: type[models.Model], related_name: str = "+", **options: Any)
 
 
 class Posting(models.Model):
-    """One adjustment of the book, or the reversal of one."""
+    """One adjustment of the book, the reversal of one, or one restated on a corrected close."""
 
     effective_date = models.DateField()
     posted_at = models.DateTimeField()
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
+    # The first version, which keeps the adjustment's place in time, its action and its reversal.
+    # Every version has the same changes of classes, and its own of series and positions.
+    restates = models.ForeignKey("self", models.PROTECT, null=True, related_name="restatements")
+
+    @property
+    def standing(self) -> "Posting":
+        """The version whose series and positions count: the latest."""
+        return self.restatements.order_by("pk").last() or self
 
 
 class SecurityChange(models.Model):

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from adjustments.book import names
 from adjustments.book.models import ContractClass, Holding, Security
 from adjustments.engine import exact
 from adjustments.engine.contracts import Deliverable, label_of
@@ -31,18 +32,18 @@ def lock_classes(ids: Iterable[int]) -> list[ContractClass]:
     return list(wanted.select_for_update(no_key=True))
 
 
-def store_class(contract_class: ContractClass) -> None:
-    """Save a class, with the index of what it holds."""
-    contract_class.save()
-    contract_class.holdings.all().delete()
-    if contract_class.active:
-        held = Deliverable.from_json(contract_class.deliverable)
-        Holding.objects.bulk_create(
-            Holding(
-                contract_class=contract_class, security=s, waits_for_price=s.symbol in held.in_lieu
-            )
-            for s in Security.objects.filter(symbol__in=held.securities)
-        )
+def store_class(contract_class: ContractClass, known: Iterable[Security] = ()) -> None:
+    """Save a class, with the index of what it holds. ``known`` settles what tickers mean."""
+    c, held = contract_class, Deliverable.from_json(contract_class.deliverable)
+    meant = names.securities_in(c, held.securities, known) if c.active else {}
+    if c.active:
+        c.ended_on, c.ending = None, ""
+    c.save()
+    c.holdings.all().delete()
+    Holding.objects.bulk_create(
+        Holding(contract_class=c, security=s, waits_for_price=ticker in held.in_lieu)
+        for ticker, s in meant.items()
+    )
 
 
 def label_in(state: State) -> str:

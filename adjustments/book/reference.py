@@ -12,7 +12,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models, transaction
 from django.utils.translation import gettext as _
 
-from adjustments.book import calendars
+from adjustments.book import calendars, names
 from adjustments.book.classes import lock_classes, store_class
 from adjustments.book.identifiers import clean_cusip, clean_isin
 from adjustments.book.models import ContractClass, MarketClosure, Security, Venue
@@ -97,6 +97,7 @@ def save_security(*, actor: User | None, security: Security, now: datetime) -> S
                 raise Refused(
                     _("Contracts depend on this. Enter a corporate action instead."), field=name
                 )
+    _check_ticker(security)
     _check(security)
     _save(actor, security, now)
     return security
@@ -134,10 +135,23 @@ def save_class(
     return contract_class
 
 
+def _check_ticker(security: Security) -> None:
+    """Two live securities share a ticker only if their markets or ISINs tell them apart."""
+    others = names.live_securities().filter(symbol=security.symbol).exclude(pk=security.pk)
+    for other in () if security.ended_on else others:
+        differs = security.isin and other.isin and security.isin != other.isin
+        if names.same_market(security, other) and not differs:
+            message = _(
+                "%(symbol)s is the ticker of %(name)s. End that security first, or give each its"
+                " own market or ISIN."
+            )
+            raise Refused(message % {"symbol": other.symbol, "name": other.name}, field="symbol")
+
+
 def _clean_terms(c: ContractClass) -> None:
-    names = ("symbol", "multiplier", "standard_multiplier", "price_increment")
+    keys = ("symbol", "multiplier", "standard_multiplier", "price_increment")
     given = fields.Fields(
-        {"currency": c.currency or c.underlying.currency} | {n: getattr(c, n) for n in names}
+        {"currency": c.currency or c.underlying.currency} | {n: getattr(c, n) for n in keys}
     )
     with refusing():
         c.symbol, c.currency = given.symbol("symbol"), given.currency("currency")
@@ -171,8 +185,8 @@ def _check(instance: models.Model) -> None:
 
 def _changes(instance: models.Model) -> dict[str, Any]:
     stored = type(instance)._default_manager.filter(pk=instance.pk).first()
-    names = [field.attname for field in instance._meta.concrete_fields if not field.primary_key]
-    pairs = {name: [getattr(stored, name, None), getattr(instance, name)] for name in names}
+    keys = [field.attname for field in instance._meta.concrete_fields if not field.primary_key]
+    pairs = {name: [getattr(stored, name, None), getattr(instance, name)] for name in keys}
     return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
 
 

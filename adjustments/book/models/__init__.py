@@ -6,6 +6,7 @@ from adjustments.book.models.journal import (
     SeriesChange,
 )
 from adjustments.book.models.listings import ContractClass, Holding, MarketClosure, Security, Venue
+from adjustments.book.models.names import NameChange
 from adjustments.book.models.positions import Account, Position, Series
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "ContractClass",
     "Holding",
     "MarketClosure",
+    "NameChange",
     "Position",
     "PositionChange",
     "Posting",

@@ -55,7 +55,14 @@ class MarketClosure(models.Model):
 
 
 class Security(models.Model):
-    symbol = models.CharField(_("symbol"), max_length=24, unique=True)
+    """A security under one ticker. A change of symbol ends this row and leads on to another.
+
+    So whatever points here keeps the ticker of its day. book.names finds one by its ticker.
+    """
+
+    symbol = models.CharField(_("symbol"), max_length=24, db_index=True)
+    # Where the ticker means this security, such as XNAS. Blank if nobody has said.
+    market = models.CharField(_("market"), max_length=24, blank=True, default="")
     name = models.CharField(_("name"), max_length=200)
     name_fr = models.CharField(_("name in French"), max_length=200, blank=True)
     currency = models.CharField(_("currency"), max_length=3)
@@ -64,9 +71,21 @@ class Security(models.Model):
     cusip = models.CharField("CUSIP", max_length=9, blank=True, db_index=True)
     is_right = models.BooleanField(_("is a subscription right"), default=False)
     lapses_on = models.DateField(_("lapses on"), null=True, blank=True)
+    # The first day on which the ticker does not mean it. None while it is live.
+    ended_on = models.DateField(_("ended on"), null=True, blank=True)
+    renamed_to = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="formerly"
+    )
 
     class Meta:
-        ordering = ["symbol"]
+        ordering = ["symbol", "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["symbol", "market", "isin", "cusip"],
+                condition=models.Q(ended_on=None),
+                name="one_live_security",
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.symbol} {self.name}"
@@ -82,6 +101,10 @@ class ContractClass(models.Model):
         OPTIONS = OPTION, _("Options")
         FUTURES = FUTURE, _("Futures")
 
+    class Ending(models.TextChoices):
+        RETIRED = "retired", _("Retired")
+        DELISTED = "delisted", _("Delisted")
+
     venue = models.ForeignKey(
         Venue, models.PROTECT, related_name="classes", verbose_name=_("venue")
     )
@@ -89,6 +112,9 @@ class ContractClass(models.Model):
     version = models.PositiveSmallIntegerField(_("version"), default=0)
     product = models.CharField(_("product"), max_length=8, choices=Product, default=OPTION)
     flex = models.BooleanField(_("flex"), default=False)
+    lepo = models.BooleanField(_("low exercise price option"), default=False)
+    # Sorted ISO dates, where one symbol has two lots. Empty for all that no other class covers.
+    expiries = DocumentField(_("expiries"), default=list, blank=True)
     underlying = models.ForeignKey(
         Security, models.PROTECT, related_name="classes", verbose_name=_("underlying")
     )
@@ -99,8 +125,12 @@ class ContractClass(models.Model):
     price_increment = ExactField(_("price increment"), null=True, blank=True)
     position_limit = models.PositiveBigIntegerField(_("position limit"), null=True, blank=True)
     closing_only = models.BooleanField(_("closing trades only"), default=False)
-    # False once it is closed out, merged into another class, or its listing reversed.
+    # False once it has ended. Its symbol is then free.
     active = models.BooleanField(default=True)
+    # The first day on which it is not listed.
+    ended_on = models.DateField(null=True, blank=True)
+    # Blank if an action ended it: closed out, merged into another class, or its listing reversed.
+    ending = models.CharField(max_length=8, choices=Ending, blank=True, default="")
 
     # The generation that its open series carry; see Series.generation.
     generation = models.PositiveIntegerField(default=0)
@@ -111,11 +141,14 @@ class ContractClass(models.Model):
     # The id of the last import that changed it. An adjustment before that cannot be reversed.
     last_import = models.BigIntegerField(null=True, blank=True)
 
+    # Not stored: what tells it from others of its label among the classes of one action.
+    qualifier = ""
+
     class Meta:
-        ordering = ["symbol", "version"]
+        ordering = ["symbol", "version", "pk"]
         constraints = [
             models.UniqueConstraint(
-                fields=["symbol", "version"],
+                fields=["venue", "symbol", "version", "product", "lepo", "expiries"],
                 condition=models.Q(active=True),
                 name="one_class_a_symbol",
             )
@@ -127,6 +160,11 @@ class ContractClass(models.Model):
     @property
     def label(self) -> str:
         return label_of(self.symbol, self.version)
+
+    @property
+    def name(self) -> str:
+        """What an action's terms call it: ``TRENT future``, or its label if that is enough."""
+        return f"{self.label} {self.qualifier}".strip()
 
     @property
     def terms(self) -> ClassTerms:

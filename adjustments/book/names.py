@@ -1,0 +1,144 @@
+"""Which security a ticker means, and which classes a symbol does.
+
+A ticker is a name that a security has for a time, in a market. A symbol is a name that a class has
+for a time, at a venue. Neither is a key: code that has only a name comes here.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from adjustments.book.models import ContractClass, Security
+from common.refusals import Refused
+
+AMBIGUOUS = "ambiguous"
+
+
+def live_securities() -> QuerySet[Security]:
+    return Security.objects.filter(ended_on=None)
+
+
+def bearers(rows: Iterable[Security], day: date | None = None) -> list[Security]:
+    """Of securities with one ticker, those that had it on that day, or have it today."""
+    found = [s for s in rows if s.ended_on is None or (day is not None and s.ended_on > day)]
+    # One that had it then, and has lost it since, comes before whichever took it in that market.
+    earlier = [s for s in found if s.ended_on]
+    return [
+        s
+        for s in found
+        if not any(
+            same_market(e, s) and (e.ended_on or date.max) < (s.ended_on or date.max)
+            for e in earlier
+        )
+    ]
+
+
+def same_market(one: Security, other: Security) -> bool:
+    """A market that nobody has stated may be any."""
+    return one.market == other.market or not (one.market and other.market)
+
+
+def securities_named(name: str, *, market: str = "") -> list[Security]:
+    """The live securities that a ticker fits, or else the last one that had it.
+
+    ``name`` may be as :func:`name_of` writes it, with a market, an ISIN or a CUSIP after a space.
+    """
+    ticker, _space, mark = " ".join(name.split()).partition(" ")
+    rows = Security.objects.filter(symbol=ticker)
+    if not rows.exists():
+        rows = Security.objects.filter(symbol__iexact=ticker)
+    if mark:
+        rows = rows.filter(Q(market__iexact=mark) | Q(isin__iexact=mark) | Q(cusip__iexact=mark))
+    if market:
+        stated = rows.filter(market__iexact=market)
+        rows = stated if stated.exists() else rows.filter(market="")
+    found = list(rows)
+    return bearers(found) or sorted(found, key=lambda s: (s.ended_on, s.pk))[-1:]
+
+
+def security_named(name: str, *, market: str = "", field: str = "security") -> Security | None:
+    """The one security that a name means, if any. If two fit, the refusal asks which."""
+    return only(securities_named(name, market=market), field=field)
+
+
+def only(found: Sequence[Security], *, field: str = "security") -> Security | None:
+    if len(found) > 1:
+        message = _("This fits several securities. Enter one of: %(symbols)s.")
+        choices = ", ".join(f"{name_of(s)} ({s.name})" for s in found)
+        raise Refused(message % {"symbols": choices}, code=AMBIGUOUS, field=field)
+    return found[0] if found else None
+
+
+def name_of(security: Security) -> str:
+    """What to type for it: its ticker, with its market or an identifier if another has that too."""
+    others = list(live_securities().filter(symbol=security.symbol).exclude(pk=security.pk))
+    for key in ("market", "isin", "cusip") if others else ():
+        if (mark := getattr(security, key)) and all(getattr(o, key) != mark for o in others):
+            return f"{security.symbol} {mark}"
+    return security.symbol
+
+
+def nearest(found: Sequence[Security], to: Security) -> list[Security]:
+    """Of securities with one ticker, those in the market of another, or else in its currency."""
+    for key in ("market", "currency"):
+        if mark := getattr(to, key):
+            found = [s for s in found if getattr(s, key) == mark] or found
+    return list(found)
+
+
+def securities_in(
+    contract_class: ContractClass, tickers: Collection[str], known: Iterable[Security] = ()
+) -> dict[str, Security]:
+    """What these tickers mean to a class. One that the book does not have is left out.
+
+    They mean the ``known`` securities, then those that the class holds, then its underlying, and
+    then the live ones nearest to that.
+    """
+    c = contract_class
+    held = Security.objects.filter(holdings__contract_class=c.pk) if c.pk else []
+    meant = {s.symbol: s for s in (c.underlying, *held, *known) if s.symbol in tickers}
+    others = defaultdict(list)
+    for security in Security.objects.filter(symbol__in=set(tickers) - set(meant)):
+        others[security.symbol].append(security)
+    for ticker, rows in others.items():
+        found = bearers(rows) or sorted(rows, key=lambda s: (s.ended_on, s.pk))[-1:]
+        meant[ticker] = only(nearest(found, c.underlying), field="deliverable") or found[0]
+    return meant
+
+
+def listed_on(day: date) -> QuerySet[ContractClass]:
+    """The classes that had not ended by that day, as recorded; see also book.retirement."""
+    return ContractClass.objects.filter(Q(active=True) | Q(ended_on__gt=day))
+
+
+def classes_fitting(
+    classes: Iterable[ContractClass],
+    *,
+    product: str | None = None,
+    version: int | None = None,
+    expiry: date | None = None,
+) -> list[ContractClass]:
+    """Of the classes that bear one symbol, those that a series with these terms could be in.
+
+    A class that names the expiry comes before one of its kind that names none.
+    """
+    found = [c for c in classes if product in (None, c.product) and version in (None, c.version)]
+    if expiry is None:
+        return found
+    naming = [c for c in found if expiry.isoformat() in c.expiries]
+    covered = {_kind(c) for c in naming}
+    return [c for c in found if c in naming or not (c.expiries or _kind(c) in covered)]
+
+
+def clash(one: ContractClass, other: ContractClass) -> bool:
+    """Whether nothing would tell a series of one from a series of the other."""
+    if (one.symbol, *_kind(one)) != (other.symbol, *_kind(other)):
+        return False
+    return one.expiries == other.expiries or not set(one.expiries).isdisjoint(other.expiries)
+
+
+def _kind(c: ContractClass) -> tuple[int, int, str, bool]:
+    return c.venue_id, c.version, c.product, c.lepo

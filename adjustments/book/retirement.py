@@ -1,0 +1,87 @@
+"""When an adjusted class has run its course.
+
+That follows from the date of the action or the file at hand, never from the clock, so the order in
+which they arrive makes no difference.
+"""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
+
+from adjustments.book.models import ContractClass, Holding, Series
+from adjustments.engine.contracts import OPTION
+from adjustments.engine.listing import root_of, stem_of
+from adjustments.engine.refusal import Refusal
+from adjustments.rulebooks import shelf
+
+# Under these, a digit at the end of a symbol says nothing about adjustments.
+_PLAIN_DIGITS = ("keep", "version")
+
+
+def spent(classes: QuerySet[ContractClass], day: date) -> dict[int, date]:
+    """By id, the active classes among these that have retired by that day, and on which day.
+
+    An adjusted class retires when it has had series, all have expired, and no follow-up is owed on
+    it. So does a class that covers only named expiries, once they have passed.
+    """
+    series = Series.objects.filter(contract_class=OuterRef("pk"))
+    owed = Holding.objects.filter(
+        Q(waits_for_price=True) | Q(security__is_right=True), contract_class=OuterRef("pk")
+    )
+    quiet = classes.filter(
+        ~Exists(series.filter(state=Series.State.OPEN, expiry__gte=day)),
+        Exists(series),
+        ~Exists(owed),
+        active=True,
+    )
+    found = {}
+    for c in quiet.select_related("venue", "underlying"):
+        if (c.expiries or is_adjusted(c)) and (first := _retires_on(c)) <= day:
+            found[c.pk] = first
+    return found
+
+
+def live_on(classes: Iterable[ContractClass], day: date) -> list[ContractClass]:
+    """Those of these classes that are active and have not retired by that day."""
+    active = [c for c in classes if c.active]
+    gone = spent(ContractClass.objects.filter(pk__in=[c.pk for c in active]), day)
+    return [c for c in active if c.pk not in gone]
+
+
+def is_adjusted(c: ContractClass) -> bool:
+    """Whether it is what an event left behind, rather than the class that gets new series."""
+    terms, share = c.terms, c.underlying.symbol
+    if c.version or not terms.delivers_its_multiplier:
+        return True
+    stem = stem_of(c.symbol)
+    numbered = c.symbol not in (stem, share) and (
+        c.product == OPTION or stem in (share, root_of(share))
+    )
+    if numbered and _digits_mark_adjustments(c):
+        return True
+    if terms.has_standard_terms or not c.adjusted_on:
+        return False
+    # An odd lot stays the going class, unless a standard one was listed beside it.
+    beside = c.underlying.classes.filter(
+        venue=c.venue_id, product=c.product, flex=c.flex, lepo=c.lepo, active=True
+    )
+    return any(other.symbol != c.symbol and other.terms.has_standard_terms for other in beside)
+
+
+def _digits_mark_adjustments(c: ContractClass) -> bool:
+    try:
+        return shelf().get(c.venue.rulebook).symbols not in _PLAIN_DIGITS
+    except Refusal:  # without its rulebook, it is safer to keep the class
+        return False
+
+
+def _retires_on(c: ContractClass) -> date:
+    """The day after its last expiry, but not before the last action that changed it."""
+    expiries = c.series.aggregate(
+        last=Max("expiry", filter=Q(state=Series.State.OPEN)), first=Min("expiry")
+    )
+    days = [expiries["last"] or expiries["first"], *map(date.fromisoformat, c.expiries)]
+    standing = c.changes.filter(posting__reverses=None, posting__reversal=None)
+    changed = standing.aggregate(day=Max("posting__effective_date"))["day"]
+    return max(max(days) + timedelta(days=1), changed or date.min)

@@ -51,7 +51,7 @@ class BookView:
 
     def securities_named(self, symbols: Collection[str]) -> dict[str, Security]:
         """Copies, which the caller may change."""
-        stored = Security.objects.in_bulk(list(symbols), field_name="symbol")
+        stored = {s.symbol: s for s in Security.objects.filter(symbol__in=list(symbols))}
         return stored | {s: copy(self.securities[s]) for s in symbols if s in self.securities}
 
     def after(

@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import calendars
 from adjustments.book.exposure import Exposure, exposure_at, exposure_in
-from adjustments.book.models import Security, Series, Venue
+from adjustments.book.models import Series, Venue
+from adjustments.book.names import live_securities
 from adjustments.pages.actions.forms.vocabulary import METHOD_NAMES
 from adjustments.wording import say, spoken
 from adjustments.workflow import figures
@@ -54,7 +55,7 @@ def warnings_of(report: Report) -> list[Json]:
 def _unnamed(report: Report) -> list[str]:
     """Securities that the book lacks and the terms do not name: perhaps a mistyped symbol."""
     nameless = [symbol for symbol, s in report["securities"].items() if s["name"] == symbol]
-    known = Security.objects.in_bulk(nameless, field_name="symbol")
+    known = set(live_securities().filter(symbol__in=nameless).values_list("symbol", flat=True))
     return [symbol for symbol in nameless if symbol not in known]
 
 

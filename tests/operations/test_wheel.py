@@ -28,7 +28,7 @@ def files_under(*folders):
 
 
 def test_the_wheel_holds_the_packages_with_their_data_and_assets_and_nothing_else(wheel):
-    expected = files_under("exdate", "members", "adjustments", "notices")
+    expected = files_under("exdate", "common", "members", "adjustments", "notices")
     expected |= {f"exdate/{name}" for name in files_under("templates", "static")}
     expected.add("exdate/locale/fr/LC_MESSAGES/django.mo")
     assert {name for name in wheel.namelist() if ".dist-info/" not in name} == expected

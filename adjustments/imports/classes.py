@@ -15,7 +15,7 @@ from adjustments.book import reference
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.engine.contracts import OPTION, Deliverable
-from adjustments.formats.tables.classes import ClassReader
+from adjustments.formats.tables.classes import ClassReader, settled
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import BadRows, BadValue, Problem, quoted
 from adjustments.imports import dating
@@ -114,6 +114,9 @@ class ClassLoader:
         self.outcome.totals["new_securities"].append(symbol)
 
     def _store_class(self, row: Row, stored: ContractClass | None) -> None:
+        known = stored or Security.objects.get(symbol=row["underlying"])
+        product = row["product"] or (stored.product if stored else "")
+        row = settled(row, row["currency"] or known.currency, product)
         wanted = self._wanted(row, stored)
         dating.check_not_future(self.job.as_of, [wanted.venue], self.now)
         settings = {name: row[name] for name in _AMENDABLE if row[name] is not None}
@@ -141,12 +144,6 @@ class ClassLoader:
         """The row's terms. A cell left empty keeps what the book has."""
         underlying = Security.objects.get(symbol=row["underlying"])
         currency = row["currency"] or (stored or underlying).currency
-        for part in row["deliverable"]:
-            if part.kind == "cash" and part.symbol not in {"", currency}:
-                raise BadValue(
-                    _("Cash in the deliverable must be in the class's currency, %(currency)s.")
-                    % {"currency": currency}
-                )
         held = Deliverable({underlying.symbol: Fraction(row["multiplier"])})
         if row["deliverable"]:
             with refusing():

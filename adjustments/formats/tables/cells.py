@@ -22,6 +22,7 @@ class Number:
     value: Decimal
     shown: str  # with the leading zeros that its format adds
     day: date | None  # what it means as a date, by the workbook's calendar
+    unit: str = ""  # the currency that its format shows
 
     def __str__(self) -> str:
         return self.shown
@@ -37,7 +38,18 @@ class Broken:
         return "?"
 
 
-Cell = str | Number | date | Broken
+@dataclass(frozen=True, slots=True)
+class Month:
+    """An expiry with no day, which the book's series must supply."""
+
+    year: int
+    month: int
+
+    def __str__(self) -> str:
+        return f"{self.year}-{self.month:02}"
+
+
+Cell = str | Number | date | Month | Broken
 Row = list[Cell]
 
 

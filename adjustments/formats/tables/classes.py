@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables import deliverables, limits, words
+from adjustments.formats.tables import deliverables, limits, units, words
 from adjustments.formats.tables.cells import Cell, folded
 from adjustments.formats.tables.layout import Column, Layout
 from adjustments.formats.tables.problems import BadValue, quoted
@@ -42,24 +42,37 @@ class ClassReader(Reader):
 
     layout = Layout(
         (
-            replace(CLASS, headings=f"{CLASS.headings}, symbol, symbole"),
-            Column("venue", words.code, "marché, bourse, market, exchange", marks_data=True),
-            Column("product", _product, "produit, product type, type de produit, instrument, type"),
+            replace(
+                CLASS,
+                headings=CLASS.headings.replace("; class name", "; symbol, symbole; class name"),
+            ),
+            Column("venue", words.code, "; marché, bourse, market, exchange", marks_data=True),
+            Column("product", _product, "produit, product type, type de produit; instrument, type"),
             Column(
                 "underlying",
                 words.symbol,
-                "sous-jacent, underlying symbol, symbole du sous-jacent, valeur sous-jacente, "
+                "sous-jacent, underlying symbol, symbole du sous-jacent, valeur sous-jacente; "
                 "security, titre",
                 marks_data=True,
             ),
             Column(
                 "name",
                 words.text,
-                "nom, underlying name, nom du sous-jacent, security name, issuer, émetteur",
+                "underlying name, nom du sous-jacent; security name, issuer, émetteur; name, nom",
             ),
             Column("name_fr", words.text, "french name, nom français, nom en français"),
-            Column("isin", words.symbol, "code isin"),
-            Column("cusip", words.symbol, "code cusip"),
+            Column(
+                "isin",
+                words.symbol,
+                "underlying isin, isin of the underlying, isin du sous-jacent; isin, code isin",
+                hint="(?:underl|undl|ul|share|stock|sous.jacent).*isin|isin.*(?:underl|sous.jacent)",
+            ),
+            Column(
+                "cusip",
+                words.symbol,
+                "underlying cusip, cusip du sous-jacent; cusip, code cusip",
+                hint="(?:underl|undl|share|stock|sous.jacent).*cusip",
+            ),
             Column("currency", _currency, "devise, monnaie, ccy"),
             Column(
                 "multiplier",
@@ -71,11 +84,13 @@ class ClassReader(Reader):
             VERSION,
             Column("flex", words.flag),
             Column("standard_multiplier", "amount", "multiplicateur standard, standard lot"),
-            Column("price_increment", "amount", "échelon de prix, strike step, tick size"),
+            Column("price_increment", "money", "échelon de prix, strike step, strike increment"),
+            Column("tick_size", "money", "tick, minimum tick, price tick"),
             Column("position_limit", "amount", "limite de position, position limits"),
             Column("closing_only", words.flag, "liquidation seulement, closing trades only"),
         ),
         _missing,
+        "classes",
     )
 
     def combine(self, values: Columns) -> Columns:
@@ -106,4 +121,21 @@ class ClassReader(Reader):
                 raise BadValue(_("The position limit must be a whole number of contracts."))
             row["position_limit"] = int(limit)
         row["deliverable"] = deliverables.read(row["deliverable"] or "", self.conventions.amount)
-        return row
+        if (source := self.sources.get("deliverable")) and source.unit:
+            row["cash_unit"] = source.unit
+        return settled(row, row["currency"], row["product"], self.options.unit)
+
+
+def settled(
+    row: dict[str, Any], currency: str | None, product: str | None, answer: str = ""
+) -> dict[str, Any]:
+    """The row with what depends on its class's currency and product, as far as those are known."""
+    row = dict(row)
+    # An option's tick is a step of its premium, and says nothing of its strikes.
+    if product == "future" and row["price_increment"] is None:
+        row["price_increment"] = row["tick_size"]
+    if currency:
+        row["deliverable"] = row["deliverable"].in_currency(currency, row.pop("cash_unit", ""))
+        if isinstance(step := row["price_increment"], units.Money):
+            row["price_increment"] = units.converted(step, currency, answer)
+    return row

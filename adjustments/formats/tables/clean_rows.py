@@ -5,11 +5,12 @@ from decimal import Decimal
 from functools import lru_cache
 
 from adjustments.formats.tables.classes import ClassReader
+from adjustments.formats.tables.columns import CACHED_CELLS
 from adjustments.formats.tables.numbers import written
 from adjustments.formats.tables.positions import PositionReader
 from adjustments.formats.tables.prices import PriceReader
-from adjustments.formats.tables.reader import CACHED_CELLS
 from adjustments.formats.tables.series import SeriesKey
+from adjustments.formats.tables.units import Money
 
 SERIES_HEADINGS = ["class", "expiry", "strike", "right"]
 
@@ -40,7 +41,8 @@ def prices(reader: PriceReader) -> Iterator[list[str]]:
 
 
 def classes(reader: ClassReader) -> Iterator[list[str]]:
-    names = [column.name for column in reader.columns]
+    found = (column.name.replace("tick_size", "price_increment") for column in reader.columns)
+    names = list(dict.fromkeys(found))
     yield names
     for _numbers, values in reader.batches():
         for row in values["row"]:
@@ -50,6 +52,7 @@ def classes(reader: ClassReader) -> Iterator[list[str]]:
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    value = value.value if isinstance(value, Money) else value
     if isinstance(value, Decimal):
         return f"{value:f}"
     return "" if value is None else str(value)

@@ -1,5 +1,6 @@
 """Settles 03/04/2027 and 1,250 by what the rest of the file shows, or else asks."""
 
+import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,10 +10,11 @@ from functools import cached_property
 
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables import dates, limits, numbers
-from adjustments.formats.tables.cells import Cell, Number, says_nothing, text_of
+from adjustments.formats.tables import dates, limits, numbers, units
+from adjustments.formats.tables.cells import Cell, Month, Number, says_nothing, text_of
 from adjustments.formats.tables.options import DATE_ORDERS, DECIMAL_MARKS, Options
 from adjustments.formats.tables.problems import BadValue, Question, quoted
+from adjustments.formats.tables.units import Money
 
 
 @dataclass
@@ -32,7 +34,7 @@ class Evidence:
                 self.orders &= set(days)
         elif len(values := numbers.readings(text)) == 1:
             self.marks |= set(values)
-        elif kind == "count":
+        elif kind in ("count", "net"):
             self.plain_counts |= text.isdigit()
             if len(whole := [mark for mark, value in values.items() if _is_whole(value)]) == 1:
                 self.marks_of_counts |= set(whole)
@@ -49,6 +51,8 @@ class Conventions:
         self, options: Options, separator: str, survey: Callable[[], Iterable[tuple[str, Cell]]]
     ) -> None:
         self.options, self.separator, self.survey = options, separator, survey
+        # What a title, or else the sender's answer, says of all the file's amounts.
+        self.unit = ""
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -59,8 +63,8 @@ class Conventions:
                     evidence.add(kind, text_of(cell))
         return evidence
 
-    def day(self, cell: Cell) -> date | None:
-        if isinstance(cell, date):
+    def day(self, cell: Cell) -> date | Month | None:
+        if isinstance(cell, date | Month):
             return cell
         if isinstance(cell, Number) and cell.day:
             return cell.day
@@ -89,15 +93,52 @@ class Conventions:
             choices=[(order, f"{DATE_ORDERS[order]}: {day}") for order, day in days.items()],
         )
 
-    def amount(self, cell: Cell) -> Decimal | None:
-        return self._number(cell, is_count=False)
+    def amount(self, cell: Cell, scale: Decimal | None = None) -> Decimal | None:
+        return _scaled(self._number(cell, is_count=False), scale)
 
-    def count(self, cell: Cell) -> int:
+    def money(
+        self, cell: Cell, scale: Decimal | None = None, name: str = "", unit: str = ""
+    ) -> Decimal | Money | None:
+        """An amount with the unit that its cell states, or its heading, or the file's title."""
+        if not (value := self.amount(cell, scale or self._implied(cell, name))):
+            return value
+        own = cell.unit if isinstance(cell, Number) else units.named_in(text_of(cell))
+        if own == units.DOLLAR and unit and units.fits(own, unit):
+            own = unit
+        if not scale and (own or unit):
+            return Money(value, own or unit)
+        return Money(value, self.unit, loose=True) if self.unit and not scale else value
+
+    def _implied(self, cell: Cell, name: str) -> Decimal | None:
+        """The scale of bare digits. Zeros before them, as in 00002500, show that it has one."""
+        places = getattr(self.options, f"{name}_decimals", None)
+        if places is None or not re.fullmatch("[0-9]{1,30}", digits := text_of(cell)):
+            return None
+        if places:
+            return Decimal(1).scaleb(-int(places))
+        if digits[0] != "0" or not int(digits):
+            return None
+        raise Question(
+            _("“%(value)s” has leading zeros and no decimal mark. How many digits are decimals?")
+            % {"value": digits},
+            option=f"{name}_decimals",
+            choices=[(str(n), f"{Decimal(digits).scaleb(-n):f}") for n in range(7)],
+        )
+
+    def count(self, cell: Cell, scale: Decimal | None = None) -> int:
         """A number of contracts. An empty cell is none."""
-        value = self._number(cell, is_count=True) or Decimal(0)
-        if value < 0:
+        if (value := self.net(cell, scale)) < 0:
             cause = _("“%(value)s” is negative. Long and short are each counted from zero.")
-        elif value > limits.CONTRACTS:
+            raise BadValue(cause % {"value": quoted(cell)})
+        return value
+
+    def net(self, cell: Cell, scale: Decimal | None = None) -> int:
+        """Contracts, below zero if short."""
+        is_whole = scale is None or abs(scale) <= 1
+        value = _scaled(self._number(cell, is_count=True, is_whole=is_whole), scale) or Decimal(0)
+        if value and isinstance(cell, str) and not cell.isdigit() and units.named_in(cell):
+            cause = _("“%(value)s” is an amount of money, not a number of contracts.")
+        elif abs(value) > limits.CONTRACTS:
             cause = _("“%(value)s” is more contracts than any account holds.")
         elif not _is_whole(value):
             cause = _("“%(value)s” is not a whole number of contracts.")
@@ -105,7 +146,7 @@ class Conventions:
             return int(value)
         raise BadValue(cause % {"value": quoted(cell)})
 
-    def _number(self, cell: Cell, *, is_count: bool) -> Decimal | None:
+    def _number(self, cell: Cell, *, is_count: bool, is_whole: bool = False) -> Decimal | None:
         if isinstance(cell, Number):
             return cell.value
         text = text_of(cell)
@@ -124,7 +165,7 @@ class Conventions:
             return values[mark]
         if len(left := set(values.values())) == 1:
             return left.pop()
-        if settled := self._mark(values, is_count=is_count):
+        if settled := self._mark(values, is_count=is_whole):
             return values[settled]
         raise Question(
             _(
@@ -150,6 +191,10 @@ class Conventions:
         if is_count and evidence.plain_counts and _is_whole(values[as_decimal]):
             marks = marks | {as_thousands}
         return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _scaled(value: Decimal | None, scale: Decimal | None) -> Decimal | None:
+    return units.times(value, scale) if value and scale else value
 
 
 def _is_whole(value: Decimal) -> bool:

@@ -7,13 +7,19 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from adjustments.formats.tables import units
 from adjustments.formats.tables.cells import folded
 from adjustments.formats.tables.problems import BadValue, quoted
 
 _FIGURE = r"[0-9](?:[0-9.,' ]*[0-9])?"
+_UNIT = rf"(?:{units.NAMED})"
 _CASH = re.compile(
-    rf"(?:(?:cash|especes|comptant) )?[$€£]? ?(?P<figure>{_FIGURE}) ?[$€£]?"
-    r" ?(?P<currency>cad|usd|eur|gbp|gbx|chf)? ?(?:(?:in )?cash|(?:en )?especes|(?:au )?comptant)?"
+    rf"(?:(?:cash|especes|comptant) )?(?P<money>{_UNIT}? ?(?P<figure>{_FIGURE})"
+    rf"(?:p| p(?= )| ?{_UNIT}(?: ?{_UNIT})?)?) ?(?:(?:in )?cash|(?:en )?especes|(?:au )?comptant)?"
+)
+# Shares may go by any other currency's code or name, so those need a word such as "cash".
+_ONLY_CASH = re.compile(
+    r"[$€£¢₹]|[0-9]p$|(?:cad|usd|eur|gbp|gbx|chf|pence)\b|cash|especes|comptant"
 )
 _SHARES = re.compile(
     rf"(?P<figure>{_FIGURE})(?: ?[×*] ?| x | )(?:(?:shares?|actions?) (?:of |de |d')?)?"
@@ -26,13 +32,22 @@ _ENDINGS = {"shares": "", "in_lieu": " in lieu", "cash_settled": " at exercise"}
 class Part(NamedTuple):
     kind: str  # a key of the deliverable's JSON: shares, cash, in_lieu or cash_settled
     quantity: Decimal
-    symbol: str  # for cash, its currency if one was written
+    symbol: str  # for cash, its unit if one was written
 
 
 class Parts(tuple[Part, ...]):
     def __str__(self) -> str:
         return " + ".join(
             f"{quantity:f} " + ("cash" if kind == "cash" else symbol + _ENDINGS[kind])
+            for kind, quantity, symbol in self
+        )
+
+    def in_currency(self, currency: str, heading: str = "") -> "Parts":
+        """With its cash in the currency. ``heading`` is the unit of cash that names none."""
+        return Parts(
+            Part(kind, units.converted(units.Money(quantity, symbol or heading), currency), "")
+            if kind == "cash" and (symbol or heading)
+            else Part(kind, quantity, symbol)
             for kind, quantity, symbol in self
         )
 
@@ -54,16 +69,16 @@ def read(text: str, number: Callable[[str], Decimal | None]) -> Parts:
 
 
 def _part(text: str, number: Callable[[str], Decimal | None]) -> Part:
-    plain = " ".join(folded(text).split())
+    plain = " ".join(folded(text.replace("GBp", "GBX")).split())
     # A bare figure could be shares as well as cash.
-    if not re.fullmatch(_FIGURE, plain) and (match := _CASH.fullmatch(plain)):
-        kind, symbol = "cash", match["currency"] or ""
+    if _ONLY_CASH.search(plain) and (match := _CASH.fullmatch(plain)):
+        kind, symbol = "cash", units.named_in(match["money"])
     elif (match := _SHARES.fullmatch(plain)) and match["symbol"] not in {"shares", "actions"}:
         kind = next((name for name in ("in_lieu", "cash_settled") if match[name]), "shares")
-        symbol = match["symbol"]
+        symbol = match["symbol"].upper()
     else:
         raise BadValue(
             _("“%(value)s” is not a part of a deliverable, such as 12 HOU or 4.50 cash.")
             % {"value": quoted(text)}
         )
-    return Part(kind, number(match["figure"]) or Decimal(0), symbol.upper())
+    return Part(kind, number(match["figure"]) or Decimal(0), symbol)

@@ -10,8 +10,9 @@ ROWS_ABOVE_HEADER = 200
 LINE_BYTES = 32 * 1024
 COLUMNS = 1024
 UNPACKED_BYTES = 1024 * MEGABYTE
-# Parts of a workbook that are held in memory, unlike its sheets.
-SHARED_TEXT_BYTES = 64 * MEGABYTE
+# What is held in memory: an XLSX workbook's parts other than its sheets, or a whole XLS.
+HELD_BYTES = 64 * MEGABYTE
+REPORT_BYTES = MEGABYTE
 CLASSES = 50_000
 # Times ROWS, this still fits the 64 bits that a database adds up in.
 CONTRACTS = 10**11

@@ -9,8 +9,8 @@ from enum import Enum, auto
 
 from adjustments.formats.tables.cells import Broken, Row, folded, is_blank, says_nothing
 from adjustments.formats.tables.delimited import SEPARATORS
-from adjustments.formats.tables.layout import Column, Layout
-from adjustments.formats.tables.table import Table
+from adjustments.formats.tables.layout import FIGURES, Column, Layout, key_of
+from adjustments.formats.tables.table import Table, trimmed
 
 _TOTAL = r"(?:(?:grand|sub|sous)[ -]?)?(?:totals?|totaux|totale|sum|somme)(?: general| global)?"
 _FILLER = re.compile(rf"{_TOTAL}|all|tous|toutes|=.+")
@@ -36,13 +36,15 @@ def classify(row: Row, table: Table, layout: Layout, *, is_first: bool) -> Furni
     filled = {i: folded(str(cell)).strip() for i, cell in enumerate(row) if not is_blank(cell)}
     if all(re.fullmatch(r"[-=_*+~`:. ]+|```\w+", text) for text in filled.values()):
         return Furniture.BLANK
+    if list(map(key_of, trimmed(row))) == list(map(key_of, table.header)):
+        return Furniture.HEADER
     if not any(c.isdigit() for c in "".join(filled.values())):
-        if layout.places(row) == table.places:
+        if (found := _recognised(row, layout)) and found == _recognised(table.header, layout):
             return Furniture.HEADER
         if is_first and _gives_units(filled, table):
             return Furniture.NOTE
-    columns = {table.places[c.name][0]: c for c in layout.columns if c.name in table.places}
-    figures = {i for i in filled if i in columns and columns[i].read in {"count", "amount"}}
+    columns = {i: c for c in layout.columns for i in table.places.get(c.name, [])}
+    figures = {i for i in filled if i in columns and columns[i].read in FIGURES}
     words = {i: text for i, text in filled.items() if i not in figures or _is_total(text)}
     if _is_totals_row(words, figures, columns):
         return Furniture.TOTAL
@@ -53,6 +55,10 @@ def classify(row: Row, table: Table, layout: Layout, *, is_first: bool) -> Furni
         only_zeros = all(re.fullmatch("0+(?:[.,]0+)?", text) for text in filled.values())
         return Furniture.BLANK if only_zeros else Furniture.BARE_FIGURES
     return Furniture.NOTE if _is_note(list(filled.values()), figures) else None
+
+
+def _recognised(row: Row, layout: Layout) -> dict[int, str]:
+    return {each.place: name for name, found in layout.candidates(row).items() for each in found}
 
 
 def _is_totals_row(words: dict[int, str], figures: set[int], columns: dict[int, Column]) -> bool:

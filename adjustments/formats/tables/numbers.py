@@ -7,9 +7,10 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from adjustments.engine import exact
+from adjustments.formats.tables import units
 from adjustments.formats.tables.problems import BadValue, quoted
 
-_CURRENCY = r"(?:(?:C|CA[DN]?|U|USD?)?\$(?: ?(?:CA[DN]?|USD?))?|[€£]|CAD|USD|EUR|GBP|GBX|CHF)"
+_CURRENCY = rf"(?i:{units.NAMED})"
 _DRESSED = re.compile(
     rf"(?P<before>[+-]?) ?{_CURRENCY}? ?(?P<sign>[+-]?)(?P<body>[0-9.,][0-9.,' ]*?)"
     rf"(?P<exponent>E[+-]?[0-9]+)? ?(?:{_CURRENCY}|P)?(?P<after>-?)"

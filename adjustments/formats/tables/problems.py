@@ -23,12 +23,13 @@ class Problem(NamedTuple):
 class BadRows(Refused):
     """The file was read, and these rows keep it from being used."""
 
-    def __init__(self, problems: list[Problem], *, stopped: bool = False) -> None:
+    def __init__(self, problems: list[Problem], *, stopped: bool = False, hint: str = "") -> None:
         if stopped:
             message = _("Reading stopped after %(count)s bad rows, and the file is refused.")
         else:
             message = _("The file is refused. Bad rows: %(count)s.")
-        super().__init__(message % {"count": len({p.row for p in problems})}, code="bad_rows")
+        message %= {"count": len({p.row for p in problems})}
+        super().__init__(message + hint, code="bad_rows")
         self.problems = sorted(problems)
 
 

@@ -6,25 +6,28 @@ batch that holds something odd is gone through row by row, with the same functio
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables import limits, table
+from adjustments.formats.tables import limits, saved_layouts, table, units
+from adjustments.formats.tables.archives import Unpacked
 from adjustments.formats.tables.cells import Broken, Cell, Row, is_blank
+from adjustments.formats.tables.columns import CACHED_CELLS, Source, units_row
 from adjustments.formats.tables.conventions import Conventions
-from adjustments.formats.tables.layout import Layout
+from adjustments.formats.tables.layout import Layout, key_of
 from adjustments.formats.tables.non_data_rows import Furniture, classify
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import BadRows, BadValue, Problem, Question, quoted
+from adjustments.formats.tables.saved_layouts import SavedLayout
 from common.refusals import Refused
 
-CACHED_CELLS = 65_536
 NOTES_KEPT = 20
-_THOUSANDS = re.compile("[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile("-?[1-9][0-9]{0,2},[0-9]{3}")
 
 Columns = dict[str, list[Any]]
 
@@ -34,24 +37,52 @@ class Reader:
 
     layout: ClassVar[Layout]
 
-    def __init__(self, path: Path, options: Options | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        options: Options | None = None,
+        layouts: Sequence[SavedLayout] | None = None,
+    ) -> None:
+        """``layouts`` are the saved ones that the file may be in; by default, those we ship."""
         options = options or Options()
-        self.path = path
-        self.table = table.find(path, self.layout, options)
+        table.check_size(path.stat().st_size)
+        self.file = Unpacked(path, options.part)
+        self.table = self.find(options, saved_layouts.shipped() if layouts is None else layouts)
+        if saved := self.table.saved:
+            kept = {name: getattr(options, name) or value for name, value in saved.options.items()}
+            options = replace(options, **kept, layout=saved.name, definition=saved.stored)
+        # With these, the file reads the same whatever becomes of the saved layouts.
+        self.options = options
         self.conventions = Conventions(options, self.table.sheet.separator, self._survey)
-        self.columns = [c for c in self.layout.columns if c.name in self.table.places]
-        self.place = {name: places[0] for name, places in self.table.places.items()}
-        self._read: dict[str, Callable[[Cell], Any]] = {
-            c.name: lru_cache(CACHED_CELLS)(
-                getattr(self.conventions, c.read) if isinstance(c.read, str) else c.read
-            )
-            for c in self.columns
+        titles = " ".join(str(cell) for row in self.table.above for cell in row)
+        self.conventions.unit = units.in_sentence(titles) or options.unit
+        named = saved.rules if saved else self.table.places
+        self.columns = [c for c in self.layout.columns if c.name in named]
+        # The first place of each column, or -1 for a constant.
+        self.place = {c.name: self.table.places.get(c.name, [-1])[0] for c in self.columns}
+        below = units_row(self.table) if self.table.header_row else []
+        self.sources = {
+            c.name: Source(c, self.table, self.conventions, below) for c in self.columns
         }
+        self._counts = [
+            place
+            for column in self.columns
+            if column.read in ("count", "net") and (place := self.place[column.name]) >= 0
+        ]
+        self.restart()
+
+    def find(self, options: Options, layouts: Sequence[SavedLayout]) -> table.Table:
+        return table.find(self.file.path, self.layout, options, layouts)
+
+    def restart(self) -> None:
+        """Forget what a pass has found."""
         self.rows, self.share = 0, 0.0
         self.sums: Counter[str] = Counter()
         self.problems: list[Problem] = []
         self._skipped: list[str] = []
-        self._skipped_count = 0
+        self._skipped_count = self.filtered = 0
+        # The units that footnotes give the table.
+        self.noted_units: set[str] = set()
         self._last_total: tuple[int, Row, int] | None = None
 
     def combine(self, values: Columns) -> Columns:
@@ -65,16 +96,23 @@ class Reader:
         """The good rows with their numbers. Ends in a refusal if any row was bad."""
         for numbers, rows, share in self.table.batches():
             self.share = share
+            if self.table.saved:
+                numbers, rows = self._filtered(numbers, rows)
+                if not rows:
+                    continue
             try:
                 good = [(numbers, self._count(self._convert(rows)))]
             except (BadValue, Question):
                 good = list(self._one_by_one(numbers, rows))
             yield from good
             if len(self.problems) >= limits.BAD_ROWS:
-                raise BadRows(self.problems, stopped=True)
+                raise BadRows(self.problems, stopped=True, hint=self.table.way_out())
         self.finish()
         if self.problems:
-            raise BadRows(self.problems, stopped=len(self.problems) >= limits.BAD_ROWS)
+            stopped = len(self.problems) >= limits.BAD_ROWS
+            raise BadRows(self.problems, stopped=stopped, hint=self.table.way_out())
+        if not self.rows and self.filtered:
+            raise Refused(_("The layout passes over every row of the file."), code="empty")
         if not self.rows:
             raise Refused(_("The file has a header but no rows."), code="empty")
 
@@ -95,12 +133,22 @@ class Reader:
         notes = list(self._skipped)
         if more := self._skipped_count - len(notes):
             notes.append(_("Further rows passed over: %(count)s.") % {"count": more})
+        if self.file.name:
+            notes.append(_("Read from “%(name)s” in the ZIP.") % {"name": quoted(self.file.name)})
+        if saved := self.table.saved:
+            notes.append(_("Read with the layout “%(name)s”.") % {"name": saved.name})
+        if self.filtered:
+            notes.append(
+                _("Rows that the layout passes over: %(count)s.") % {"count": self.filtered}
+            )
+        if headings := self._headings_used():
+            notes.append(_("Headings used: %(columns)s.") % {"columns": ", ".join(headings)})
         if ignored := self.table.ignored:
             notes.append(_("Columns not used: %(columns)s.") % {"columns": ", ".join(ignored[:20])})
         return notes
 
     def warnings(self) -> list[str]:
-        if not self._last_total or not self.sums:
+        if not self._last_total or not self.sums or self.filtered:
             return []
         number, row, rows_above = self._last_total
         if rows_above < self.rows or self._adds_up(row) is not False:
@@ -110,17 +158,48 @@ class Reader:
             % {"row": number}
         ]
 
+    def _headings_used(self) -> list[str]:
+        """Each column with its heading, unless the header has our own names and nothing else."""
+        headings = {name: self.table.heading(name) for name in self.table.places}
+        if not self.table.ignored and all(key_of(h) == key_of(n) for n, h in headings.items()):
+            return []
+        return [f"{name} ← {heading}" for name, heading in headings.items()]
+
+    def keeps(self, row: Row) -> bool:
+        """Whether a saved layout's filters let a whole row through."""
+        return all(passes(row[place]) for place, passes in self._filters)
+
+    @cached_property
+    def _filters(self) -> list[tuple[int, Any]]:
+        assert self.table.saved is not None
+        places = self.table.saved.places(self.table.header)
+        filters = self.table.saved.filters
+        return [(places[f.heading][0], lru_cache(CACHED_CELLS)(f.passes)) for f in filters]
+
+    def _filtered(self, numbers: Sequence[int], rows: list[Row]) -> tuple[list[int], list[Row]]:
+        width = len(self.table.header)
+        # A row whose cells may have shifted is kept, to be refused by name.
+        kept = [
+            place
+            for place, row in enumerate(rows)
+            if len(row) < width or any(row[width:]) or not any(row) or self.keeps(row)
+        ]
+        self.filtered += len(rows) - len(kept)
+        return [numbers[place] for place in kept], [rows[place] for place in kept]
+
     def _convert(self, rows: list[Row]) -> Columns:
         width, lengths = len(self.table.header), set(map(len, rows))
         if lengths != {width}:
             rows = [self._fitted(row) for row in rows]
         cells = list(zip(*rows, strict=True))
         values = {}
-        for name, read in self._read.items():
+        for name, source in self.sources.items():
             try:
-                values[name] = list(map(read, cells[self.place[name]]))
+                values[name] = list(map(source.read, source.cells(cells)))
             except BadValue as error:
-                heading = quoted(self.table.header[self.place[name]])
+                if not self.table.header_row and isinstance(rows[0][0], Broken):
+                    raise  # A whole report is at fault, and not one column.
+                heading = self.table.heading(name)
                 raise BadValue(
                     _("%(column)s: %(cause)s") % {"column": heading, "cause": error}
                 ) from None
@@ -132,8 +211,7 @@ class Reader:
         if spare and (len(row) in self._usual_lengths or not self._may_split_a_count(row)):
             return row[:width]
         # Some programs leave out empty cells at the end, but a row cut short looks the same.
-        needed = (self.place[c.name] for c in self.columns if c.read == "count")
-        if max(needed, default=0) < len(row) <= width and not isinstance(row[0], Broken):
+        if max(self._counts, default=0) < len(row) <= width and not isinstance(row[0], Broken):
             return row + [""] * (width - len(row))
         if row and isinstance(row[0], Broken):
             raise BadValue(row[0].cause)
@@ -148,8 +226,7 @@ class Reader:
 
     def _may_split_a_count(self, row: Row) -> bool:
         """An unquoted 1,200 long before an empty short looks like 1 long and 200 short."""
-        places = (self.place[c.name] for c in self.columns if c.read == "count")
-        pairs = (row[place : place + 2] for place in places)
+        pairs = (row[place : place + 2] for place in self._counts)
         return self.table.sheet.separator == "," and any(
             _THOUSANDS.fullmatch(",".join(map(str, pair))) for pair in pairs
         )
@@ -189,12 +266,16 @@ class Reader:
                     raise
 
     def _passes_over(self, number: int, row: Row) -> bool:
+        if not self.table.header_row:
+            return False  # Reports have no totals or notes among them.
         is_first = number == self.table.header_row + 1
         kind = classify(row, self.table, self.layout, is_first=is_first)
         if kind is None or (kind is Furniture.BARE_FIGURES and not self._adds_up(row)):
             return False
         if kind is Furniture.TOTAL:
             self._last_total = number, row, self.rows
+        if kind is Furniture.NOTE and not is_first:
+            self.noted_units.add(units.in_sentence(" ".join(map(str, row))))
         if kind not in {Furniture.BLANK, Furniture.HEADER}:
             self._skipped_count += 1
             if len(self._skipped) < NOTES_KEPT:
@@ -208,7 +289,11 @@ class Reader:
     def _adds_up(self, row: Row) -> bool | None:
         """Whether the row's quantities are the sums so far; None if it has none to compare."""
         try:
-            stated = {name: self._read[name](row[self.place[name]]) for name in self.sums}
+            stated = {
+                name: self.sources[name].read(row[self.place[name]])
+                for name in self.sums
+                if self.place[name] >= 0
+            }
         except (BadValue, Question, IndexError):
             return None
         if not any(stated.values()):
@@ -216,7 +301,11 @@ class Reader:
         return all(total in {0, self.sums[name]} for name, total in stated.items())
 
     def _survey(self) -> Iterator[tuple[str, Cell]]:
-        kinds = [(c.read, self.place[c.name]) for c in self.columns if isinstance(c.read, str)]
+        kinds = [
+            (c.read, self.place[c.name])
+            for c in self.columns
+            if isinstance(c.read, str) and len(self.table.places.get(c.name, [])) == 1
+        ]
         seen: set[tuple[str, Cell]] = set()
         for _numbers, rows, _share in self.table.batches():
             found = {(kind, row[i]) for kind, i in kinds for row in rows if i < len(row)} - seen

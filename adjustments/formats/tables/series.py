@@ -1,5 +1,6 @@
 """How a row names its series: by class, expiry, strike and right, or by an OSI symbol."""
 
+import re
 from collections.abc import Callable, Collection, Hashable, Iterator
 from datetime import date
 from decimal import Decimal
@@ -9,20 +10,33 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables import words
+from adjustments.formats.tables import units, words
+from adjustments.formats.tables.cells import Cell, folded
+from adjustments.formats.tables.columns import CACHED_CELLS
 from adjustments.formats.tables.layout import Column
 from adjustments.formats.tables.problems import BadValue, quoted
-from adjustments.formats.tables.reader import CACHED_CELLS, Columns
+from adjustments.formats.tables.reader import Columns
+from adjustments.formats.tables.units import value_of
 from common.refusals import Refused
 
 Key = TypeVar("Key", bound=Hashable)
+
+
+def _is_call_or_put(cell: Cell) -> bool:
+    """Achat and Vente are also the sides of a trade."""
+    return bool(re.search(r"^[cp]$|call|put|option", folded(str(cell)).strip()))
+
+
+def _unit(cell: Cell) -> str:
+    return units.in_column(str(cell).strip())
+
 
 CLASS = Column(
     "class",
     words.symbol,
     "classe, class symbol, symbole de classe, class code, code de classe, option class, "
-    "classe d'options, contract class, product symbol, option root, root, root symbol, racine, "
-    "symbole racine, product code, contract code, class name, nom de classe",
+    "classe d'options, contract class; product symbol, option root, root, root symbol, racine, "
+    "symbole racine, product code, contract code; class name, nom de classe",
 )
 VERSION = Column("version", words.version, "series version, version number, numéro de version, ver")
 SERIES_COLUMNS = (
@@ -36,25 +50,34 @@ SERIES_COLUMNS = (
     ),
     Column(
         "strike",
-        "amount",
-        "prix de levée, prix d'exercice, strike price, exercise price, levée, exercice, strike px",
+        "money",
+        "prix de levée, prix d'exercice, strike price, exercise price, strike px; levée, exercice",
     ),
     Column(
         "right",
         words.right,
-        "droit, call/put, put/call, call or put, put or call, c/p, p/c, option type, "
-        "type d'option, option right, achat/vente, achat ou vente, a/v, put call indicator, "
-        "type de droit, sens de l'option, nature de l'option, sens, type, genre, type de contrat",
+        "call/put, put/call, call or put, put or call, c/p, p/c, option type, type d'option, "
+        "option right, put call indicator, type de droit, sens de l'option, nature de l'option, "
+        "droit; achat/vente, achat ou vente, a/v, sens, type, genre, type de contrat",
+        is_telling=_is_call_or_put,
         marks_data=True,
     ),
     Column(
         "symbol",
         words.symbol,
-        "symbole, osi, osi symbol, symbole osi, osi code, code osi, occ symbol, option symbol, "
-        "symbole d'option, series symbol, symbole de série, contract symbol, series, série, ticker",
+        "osi, osi symbol, symbole osi, osi code, code osi, occ symbol, option symbol, "
+        "symbole d'option, series symbol, symbole de série; symbol, symbole, contract symbol; "
+        "series, série, ticker",
         marks_data=True,
     ),
     VERSION,
+    Column(
+        "currency",
+        _unit,
+        "price currency, strike currency, quote currency, price unit, devise du prix, "
+        "devise de cotation; currency, ccy, curr, cur, currency code, devise, monnaie; unit, unité",
+    ),
+    Column("as_of", "day", by_layout=True),
 )
 
 
@@ -100,6 +123,8 @@ class Numbering(dict[Any, int], Generic[Key]):
             number = self[key] = self.setdefault(usual, len(self.found))
             if number == len(self.found):
                 self.found.append(usual)
+        if cells != key:
+            self[cells] = number
         return number
 
 
@@ -116,12 +141,14 @@ def series_cells(values: Columns) -> Iterator[tuple[Any, ...]]:
 def _with_symbol(symbol: str, *parts: Any) -> tuple[Any, ...]:
     *given, version = parts
     if named := words.osi(symbol):
-        if any(part and part != meant for part, meant in zip(given, named, strict=True)):
+        plain = (*given[:2], value_of(given[2]), given[3])
+        if any(part and part != meant for part, meant in zip(plain, named, strict=True)):
             raise BadValue(
                 _("The symbol “%(value)s” disagrees with the row's class, expiry, strike or right.")
                 % {"value": quoted(symbol)}
             )
-        return (*map(_shared, named), version)
+        root, expiry, strike, right = map(_shared, named)
+        return root, expiry, given[2] or strike, right, version
     # Beside an expiry, a short symbol is the class, or the underlying if the class is given too.
     if symbol and (not given[1] or (len(symbol) > 14 and not given[0])):
         raise BadValue(

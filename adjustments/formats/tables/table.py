@@ -1,19 +1,24 @@
-"""Finds the table in a file: its format, its sheet or separator, and its header."""
+"""Finds the table in a file: its sheet or separator, its header, and which column is which."""
 
+import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables import delimited, limits, workbook
+from adjustments.formats.tables import limits, saved_layouts, sheets
 from adjustments.formats.tables.cells import Row, Sheet, is_blank
 from adjustments.formats.tables.layout import Layout
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import Question, quoted
+from adjustments.formats.tables.rivals import Rivals
+from adjustments.formats.tables.saved_layouts import SavedLayout
 from common.refusals import Refused
+
+Top = list[tuple[int, Row]]
 
 
 @dataclass(frozen=True)
@@ -21,13 +26,21 @@ class Table:
     sheet: Sheet
     header_row: int
     header: Row
+    # The columns that come from the file. One that a saved layout joins has several places.
     places: dict[str, list[int]]
-    missing: list[str]
+    missing: list[str] = field(default_factory=list)
+    above: list[Row] = field(default_factory=list)
+    saved: SavedLayout | None = None
 
     @property
     def ignored(self) -> list[str]:
         used = {place for places in self.places.values() for place in places}
+        if self.saved:
+            used.update(chain.from_iterable(self.saved.places(self.header).values()))
         return [quoted(c) for i, c in enumerate(self.header) if i not in used and not is_blank(c)]
+
+    def heading(self, name: str) -> str:
+        return " + ".join(quoted(self.header[place]) for place in self.places.get(name, [])) or name
 
     def batches(self) -> Iterator[tuple[Sequence[int], list[Row], float]]:
         """The rows below the header."""
@@ -47,6 +60,26 @@ class Table:
             if rows:
                 yield numbers, rows, share
 
+    def rows(self) -> Iterator[Row]:
+        return (row for _numbers, rows, _share in self.batches() for row in rows)
+
+    def way_out(self) -> str:
+        """What to add to a refusal that a heading may be behind."""
+        if self.saved or not self.ignored:
+            return ""
+        unknown = ", ".join(self.ignored[:20])
+        return " " + _("These were not recognised: %(columns)s.") % {"columns": unknown} + _offer()
+
+    def lacking(self, missing: list[str]) -> Refused:
+        message = _("The header in row %(row)s lacks these columns: %(columns)s.")
+        message %= {"row": self.header_row, "columns": ", ".join(missing)}
+        way_out = self.way_out() or ("" if self.saved else _offer())
+        return Refused(message + way_out, code="missing_column")
+
+
+def _offer() -> str:
+    return " " + _("A saved layout can say which column is which.")
+
 
 def check_size(size: int) -> None:
     if not size:
@@ -59,14 +92,30 @@ def check_size(size: int) -> None:
         )
 
 
-def find(path: Path, layout: Layout, options: Options) -> Table:
-    tables = [table for sheet in _sheets(path, options) if (table := _best_header(sheet, layout))]
+def tops(path: Path, options: Options) -> list[tuple[Sheet, Top]]:
+    """Each sheet with the numbered rows among which its header must be."""
+    found = []
+    for sheet in sheets.of(path, options):
+        numbers, rows, _share = next(sheet.batches(), ([], [], 0))
+        top = islice(zip(numbers, rows, strict=True), limits.ROWS_ABOVE_HEADER + 1)
+        found.append((sheet, list(top)))
+    return found
+
+
+def find(path: Path, layout: Layout, options: Options, known: Sequence[SavedLayout]) -> Table:
+    """``known`` are the saved layouts that the file may be in, or that the options may name."""
+    found = tops(path, options)
+    saved = _saved_layout([each for each in known if each.kind == layout.kind], options, found)
+    tables = [
+        table
+        for sheet, top in found
+        if (table := _by_layout(sheet, top, saved) if saved else _by_headings(sheet, top, layout))
+    ]
     if not tables:
-        raise Refused(
-            _("No header row was found. It should name these columns: %(columns)s.")
-            % {"columns": ", ".join(layout.missing([], False))},
-            code="no_header",
-        )
+        wanted = saved.needs if saved else layout.missing([], False)
+        message = _("No header row was found. It should name these columns: %(columns)s.")
+        message %= {"columns": ", ".join(map(quoted, wanted))}
+        raise Refused(message + ("" if saved else _unknown_header(found)), code="no_header")
     whole = [table for table in tables if not table.missing]
     if len(whole) > 1 and whole[0].sheet.name:
         raise Question(
@@ -77,60 +126,107 @@ def find(path: Path, layout: Layout, options: Options) -> Table:
         )
     table = max(whole or tables, key=lambda table: len(table.places))
     if table.missing:
-        message = _("The header in row %(row)s lacks these columns: %(columns)s.") % {
-            "row": table.header_row,
-            "columns": ", ".join(table.missing),
-        }
-        if table.ignored:
-            unknown = ", ".join(table.ignored[:20])
-            message += " " + _("These were not recognised: %(columns)s.") % {"columns": unknown}
-        raise Refused(message, code="missing_column")
-    if twice := [name for name, places in table.places.items() if len(places) > 1]:
+        raise table.lacking(table.missing)
+    if saved:
+        _check_once_each(table, saved)
+        return table
+    rivals = Rivals(layout, table.header, table.rows, options)
+    candidates = layout.candidates(table.header).items()
+    places = {name: [rivals.settle(name, each, table.header_row)] for name, each in candidates}
+    return replace(table, places=places)
+
+
+def likeliest_header(found: list[tuple[Sheet, Top]]) -> tuple[Top, int]:
+    """A sheet's top and a place in it: the first row with the most cells that start as words."""
+    scored = (
+        (sum(isinstance(c, str) and c.strip(" #")[:1].isalpha() for c in row), -order, -place)
+        for order, (_sheet, top) in enumerate(found)
+        for place, (_number, row) in enumerate(top)
+    )
+    words, order, place = max(scored, default=(0, 0, 0))
+    return (found[-order][1], -place) if words > 1 else ([], 0)
+
+
+def _unknown_header(found: list[tuple[Sheet, Top]]) -> str:
+    top, place = likeliest_header(found)
+    return Table(found[0][0], *top[place], {}).way_out() if top else ""
+
+
+def _saved_layout(
+    known: list[SavedLayout], options: Options, found: list[tuple[Sheet, Top]]
+) -> SavedLayout | None:
+    if options.definition:
+        return saved_layouts.from_json(json.loads(options.definition))
+    if options.layout:
+        for saved in known:
+            if saved.name.casefold() == options.layout.casefold():
+                return saved
+        raise Refused(
+            _("No layout for this kind of file is named “%(name)s”. There are: %(names)s.")
+            % {"name": quoted(options.layout), "names": ", ".join(s.name for s in known) or "—"},
+            code="unknown_layout",
+            field="layout",
+        )
+    rows = [row for _sheet, top in found for _number, row in top]
+    fitting = [
+        saved
+        for saved in known
+        if any(len(row) >= len(saved.headings) and saved.is_header(row) for row in rows)
+    ]
+    # A desk's own way with a file comes before the one that we ship.
+    fitting = [saved for saved in fitting if saved not in saved_layouts.shipped()] or fitting
+    if len(fitting) > 1:
+        raise Question(
+            _("Several saved layouts have this file's headings. Which one is meant?"),
+            option="layout",
+            choices=[(saved.name, saved.name) for saved in fitting],
+        )
+    return fitting[0] if fitting else None
+
+
+def trimmed(row: Row) -> Row:
+    return row[: max((i for i, cell in enumerate(row) if not is_blank(cell)), default=-1) + 1]
+
+
+def _by_layout(sheet: Sheet, top: Top, saved: SavedLayout) -> Table | None:
+    best = None
+    for index, (number, row) in enumerate(top):
+        if any((at := saved.places(row)).values()):
+            places = {
+                name: [at[heading][0] for heading in rule.headings]
+                for name, rule in saved.rules.items()
+                if rule.headings and all(at[heading] for heading in rule.headings)
+            }
+            missing = [quoted(heading) for heading in at if not at[heading]]
+            above = [row for _number, row in top[:index]]
+            table = Table(sheet, number, trimmed(row), places, missing, above, saved)
+            if not missing:
+                return table
+            best = table if not best or len(missing) < len(best.missing) else best
+    return best
+
+
+def _check_once_each(table: Table, saved: SavedLayout) -> None:
+    if twice := [quoted(h) for h, places in saved.places(table.header).items() if len(places) > 1]:
         raise Refused(
             _("The header in row %(row)s has these columns twice: %(columns)s.")
             % {"row": table.header_row, "columns": ", ".join(twice)},
             code="repeated_column",
         )
-    return table
 
 
-def _sheets(path: Path, options: Options) -> Sequence[Sheet]:
-    """The content decides the format, since files are often misnamed."""
-    check_size(path.stat().st_size)
-    with path.open("rb") as file:
-        start = file.read(8)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise Refused(
-            _("This is an old XLS workbook, or one with a password. Save it as XLSX or CSV."),
-            code="unreadable",
-        )
-    if start.startswith((b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff", b"<?xml", b"<html")):
-        raise Refused(_("The file is neither CSV nor XLSX."), code="unreadable")
-    if not start.startswith(b"PK\x03\x04"):
-        return delimited.readings(path, options)
-    sheets = workbook.sheets(path)
-    if not options.sheet:
-        return [sheet for sheet in sheets if not sheet.hidden]
-    if named := [sheet for sheet in sheets if sheet.name.casefold() == options.sheet.casefold()]:
-        return named
-    raise Question(
-        _("The workbook has no sheet named “%(name)s”. Which one is meant?")
-        % {"name": quoted(options.sheet)},
-        option="sheet",
-        choices=[(sheet.name, sheet.name) for sheet in sheets],
-    )
-
-
-def _best_header(sheet: Sheet, layout: Layout) -> Table | None:
+def _by_headings(sheet: Sheet, top: Top, layout: Layout) -> Table | None:
     """The first row that names every column needed, or else the one that comes closest."""
-    numbers, rows, _share = next(sheet.batches(), ([], [], 0))
     best = None
-    for number, row in islice(zip(numbers, rows, strict=True), limits.ROWS_ABOVE_HEADER + 1):
-        if len(places := layout.places(row)) < 2:
+    for index, (number, row) in enumerate(top):
+        if len(found := layout.candidates(row)) < 2:
             continue
-        header = row[: max(i for i, cell in enumerate(row) if not is_blank(cell)) + 1]
-        has_unknown = sum(not is_blank(cell) for cell in header) > len(places)
-        table = Table(sheet, number, header, places, layout.missing(places, has_unknown))
+        places = {name: [each.place for each in candidates] for name, candidates in found.items()}
+        has_unknown = sum(not is_blank(cell) for cell in row) > len(places)
+        above = [row for _number, row in top[:index]]
+        table = Table(
+            sheet, number, trimmed(row), places, layout.missing(places, has_unknown), above
+        )
         if not table.missing:
             return table
         if not best or len(places) > len(best.places):

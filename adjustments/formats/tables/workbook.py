@@ -7,9 +7,7 @@ formats, without which account 007 comes out as 7.
 import posixpath
 import re
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -18,34 +16,11 @@ from typing import IO, Any
 from django.utils.translation import gettext as _
 from lxml import etree
 
-from adjustments.formats.tables import limits, number_formats
+from adjustments.formats.tables import archives, limits, number_formats
 from adjustments.formats.tables.cells import BATCH_ROWS, Broken, Cell, Row
-from common.refusals import Refused
-
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    etree.XMLSyntaxError,
-    EOFError,
-    LookupError,
-    ValueError,
-    RuntimeError,  # zipfile's word for a password or an unknown compression
-)
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            yield archive
-    except _DAMAGE as error:
-        raise Refused(
-            _("The file is damaged, or is not an XLSX workbook. Save it again as XLSX or CSV."),
-            code="unreadable",
-        ) from error
-
-
-def _elements(part: IO[bytes], *names: str) -> Iterator[Any]:
+def elements(part: IO[bytes], *names: str) -> Iterator[Any]:
     """Each element with one of the names, dropped from memory once it has been looked at."""
     tags = [f"{{*}}{name}" for name in names]
     for _event, element in etree.iterparse(part, tag=tags, resolve_entities=False, no_network=True):
@@ -61,21 +36,16 @@ def _text(element: Any) -> str:
     return re.sub("_x(00[0-9A-F]{2})_", lambda escape: chr(int(escape[1], 16)), "".join(runs))
 
 
-def _check_size(size: int, limit: int) -> None:
-    if size > limit:
-        raise Refused(
-            _("The workbook unpacks to more than %(limit)s MB. Save it as CSV.")
-            % {"limit": limit // limits.MEGABYTE},
-            code="too_large",
-        )
+def uncalculated() -> Broken:
+    return Broken(_("A formula has no saved value. Open the workbook and save it."))
 
 
 def _held(archive: zipfile.ZipFile, part: str | None, *names: str) -> Iterator[Any]:
     """The elements of a part whose content stays in memory."""
     if part:
-        _check_size(archive.getinfo(part).file_size, limits.SHARED_TEXT_BYTES)
+        archives.check_unpacked(archive.getinfo(part).file_size, limits.HELD_BYTES)
         with archive.open(part) as file:
-            yield from _elements(file, *names)
+            yield from elements(file, *names)
 
 
 def _links(archive: zipfile.ZipFile, part: str) -> dict[str, str]:
@@ -114,15 +84,17 @@ class Worksheet:
     hidden: bool
     strings: list[str]
     number: Callable[[str, str], Cell]
+    # The program that wrote it calculated nothing, and left 0 or nothing for each formula's value.
+    has_dummies: bool
     separator: str = ""
 
     def batches(self) -> Iterator[tuple[Sequence[int], list[Row], float]]:
-        with _opened(self.path) as archive, archive.open(self.part) as file:
+        with archives.package(self.path) as archive, archive.open(self.part) as file:
             size = archive.getinfo(self.part).file_size
             numbers: list[int] = []
             rows: list[Row] = []
             number = 0
-            for element in _elements(file, "row"):
+            for element in elements(file, "row"):
                 number = int(element.get("r") or number + 1)
                 if not 0 < number <= limits.ROWS:
                     raise ValueError(number)
@@ -153,10 +125,10 @@ class Worksheet:
             if child.tag.endswith("}v"):
                 stored = child.text
             formula = formula or child.tag.endswith("}f")
+        if formula and self.has_dummies and stored in (None, "0"):
+            return uncalculated()
         if stored is None:
-            if formula and kind != "str":
-                return Broken(_("A formula has no saved value. Open the workbook and save it."))
-            return ""
+            return uncalculated() if formula and kind != "str" else ""
         if kind == "n":
             return self.number(stored, cell.get("s", "0"))
         if kind == "b":
@@ -165,9 +137,7 @@ class Worksheet:
 
 
 def sheets(path: Path) -> list[Worksheet]:
-    with _opened(path) as archive:
-        # zipfile yields no more than a part declares, so a false size cannot get past this.
-        _check_size(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_BYTES)
+    with archives.package(path) as archive:
         book = _links(archive, "")["officeDocument"]
         links = _links(archive, book)
         strings = [_text(item) for item in _held(archive, links.get("sharedStrings"), "si")]
@@ -175,6 +145,10 @@ def sheets(path: Path) -> list[Worksheet]:
         from_1904 = any(
             settings.get("date1904") in {"1", "true"}
             for settings in _held(archive, book, "workbookPr")
+        )
+        has_dummies = any(
+            settings.get("fullCalcOnLoad") in {"1", "true"}
+            for settings in _held(archive, book, "calcPr")
         )
         epoch = number_formats.EPOCH_1904 if from_1904 else number_formats.EPOCH_1900
 
@@ -186,5 +160,6 @@ def sheets(path: Path) -> list[Worksheet]:
         for sheet in _held(archive, book, "sheet"):
             link = {etree.QName(key).localname: value for key, value in sheet.items()}["id"]
             hidden = sheet.get("state", "visible") != "visible"
-            found.append(Worksheet(path, links[link], sheet.get("name"), hidden, strings, number))
+            name = sheet.get("name")
+            found.append(Worksheet(path, links[link], name, hidden, strings, number, has_dummies))
         return found

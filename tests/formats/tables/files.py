@@ -1,10 +1,14 @@
 """Small files, and what the readers make of them."""
 
+from decimal import Decimal
+
 import xlsxwriter
 
 from adjustments.formats.tables import clean_rows
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.positions import PositionReader
+from adjustments.formats.tables.prices import PriceReader
+from adjustments.formats.tables.series_reader import Listed
 
 HEADER = "member,account,class,expiry,strike,right,long,short"
 
@@ -18,6 +22,28 @@ def saved(folder, content, name="file.csv"):
 def rows_of(path, **options):
     rows = clean_rows.positions(PositionReader(path, Options(**options)))
     return [",".join(row) for row in rows][1:]
+
+
+class Book:
+    """Every class but GONE is listed, in one currency, and has series on the days given."""
+
+    def __init__(self, currency="CAD", days=()):
+        self.currency, self.days = currency, days
+
+    def has(self, symbol):
+        return symbol != "GONE"
+
+    def listed(self, key):
+        return Listed(key.symbol, self.currency, Decimal(100))
+
+    def expiries(self, key):
+        return [day for day in self.days if day.replace(day=1) == key.expiry]
+
+
+def prices_of(path, currency="CAD", layouts=None, **options):
+    reader = PriceReader(path, Options(**options), layouts)
+    reader.book = Book(currency)
+    return [",".join(row) for row in clean_rows.prices(reader)][1:]
 
 
 def workbook(folder, sheets, hidden=(), **settings):

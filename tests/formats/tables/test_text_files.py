@@ -211,7 +211,7 @@ def test_a_total_is_reported_and_checked(tmp_path, total, warnings):
         (CLEAN.replace("short", "shrot"), "lacks these columns: short.* not recognised: shrot"),
         (CLEAN.replace("strike,right", "k,r"), "lacks these columns: strike, right"),
         (CLEAN.replace("short", "short,Long"), "twice: long"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old XLS"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged"),
         (b"PK\x03\x04 and no more", "damaged"),
         ("x" * 70_000, "line is longer"),
     ],

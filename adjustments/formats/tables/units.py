@@ -1,0 +1,148 @@
+"""The currency that a file gives its amounts in, and those amounts in a class's own currency."""
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from adjustments.engine import exact
+from adjustments.engine.currencies import fixed_rate
+from adjustments.formats.tables.cells import folded
+from adjustments.formats.tables.options import UNITS
+from adjustments.formats.tables.problems import BadValue, Question
+
+# A unit is a currency's code, or one of these, which fit more than one currency.
+DOLLAR, MAJOR, MINOR = "$", "major", "minor"
+
+_DOLLARS = {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN", "BRL", "CLP", "ARS", "COP"}
+_HUNDREDTHS = {"GBX", "ZAC", "ILA"}
+_CODES = {
+    *_DOLLARS,
+    *_HUNDREDTHS,
+    *("EUR", "GBP", "CHF", "JPY", "INR", "CNY", "CNH", "KRW", "ZAR", "ILS", "SEK", "NOK", "DKK"),
+    *("PLN", "CZK", "HUF", "AED", "SAR", "THB", "MYR", "IDR"),
+}
+_NAMES = {
+    **{code.lower(): code for code in _CODES},
+    **dict.fromkeys(["£", "pound", "pounds", "sterling", "livres"], "GBP"),
+    **dict.fromkeys(["pence", "penny", "pennies"], "GBX"),
+    **dict.fromkeys(["€", "euro", "euros"], "EUR"),
+    **dict.fromkeys(["₹", "rs", "rupees"], "INR"),
+    **dict.fromkeys(["$", "dollar", "dollars"], DOLLAR),
+    **dict.fromkeys(["¢", "cent", "cents", "centimes", "paise"], MINOR),
+    **dict.fromkeys(["c$", "ca$", "cad$", "can$", "$ca", "$cad", "$can"], "CAD"),
+    **dict.fromkeys(["canadian dollars", "dollars canadiens"], "CAD"),
+    **dict.fromkeys(["u$", "us$", "usd$", "$us", "$usd", "us dollars"], "USD"),
+    "dollars americains": "USD",
+    **{"a$": "AUD", "hk$": "HKD", "nz$": "NZD", "s$": "SGD", "r$": "BRL"},
+}
+# Any unit, in text without accents. Letter case is for the pattern that uses it to ignore.
+NAMED = "|".join(
+    ("(?<![a-z])" if name[0].isalpha() else "")
+    + re.escape(name).replace(r"\$", r"\$ ?" if name[0] == "$" and name[1:] else r"\$")
+    + ("(?![a-z])" if name[-1].isalpha() else "")
+    for name in sorted(_NAMES, key=len, reverse=True)
+)
+_ANYWHERE = re.compile(rf"{NAMED}|(?<=[0-9(\[ _])p(?=[)\]]|$)")
+_IN_A_SENTENCE = re.compile(rf"(?:\b(?:in|en|currency|ccy|devise|monnaie)\b\W*?|\()({NAMED})")
+_MULTIPLE = r"\b0{3}s?\b|\b(?:x ?)?10+s?\b|thousand|million|millier|hundred|centaine|lakh|crore"
+_NOT_MONEY = re.compile(
+    rf"{_MULTIPLE}|%|per ?cent|\b(?:ticks?|bps?|k|(?:per|par) (?:contract|contrat|lot))\b"
+)
+_NOT_CONTRACTS = re.compile(rf"{_MULTIPLE}|%|\b(?:k|shares?|actions?|titres|notional|value)\b")
+
+
+class Money(NamedTuple):
+    """An amount whose unit the file states. One with no stated unit is a bare Decimal.
+
+    A unit is ``loose`` if it was said of the row or the file and not of the amount: GBP is then
+    as likely to head prices in pence as in pounds.
+    """
+
+    value: Decimal
+    unit: str
+    loose: bool = False
+
+
+def value_of(amount: Decimal | Money | None) -> Decimal | None:
+    return amount.value if isinstance(amount, Money) else amount
+
+
+def _plain(text: str) -> str:
+    return folded(text.replace("GBp", "GBX").replace("ZAc", "ZAC")).strip()
+
+
+def _unit(name: str) -> str:
+    return "GBX" if name == "p" else _NAMES.get(name) or _NAMES[name.replace(" ", "")]
+
+
+def named_in(text: str) -> str:
+    """The unit in a cell or a heading. Of two, as in "£, in pence", the finer one."""
+    found = [_unit(name) for name in _ANYWHERE.findall(_plain(text))]
+    ranked = sorted(found, key=lambda unit: (unit not in {MINOR, *_HUNDREDTHS}, unit == DOLLAR))
+    return ranked[0] if ranked else ""
+
+
+def in_sentence(text: str) -> str:
+    """The unit that a title or a footnote gives the table, as in "All prices in pence"."""
+    if not _IN_A_SENTENCE.search(plain := _plain(text)):
+        return ""
+    found = {_unit(name) for name in re.findall(NAMED, plain)}
+    found = found - {DOLLAR} if found & _DOLLARS else found
+    found = found - {"GBP"} if "GBX" in found else found
+    return found.pop() if len(found) == 1 else ""
+
+
+def in_column(text: str) -> str:
+    """The unit in a cell of a column of currencies."""
+    return named_in(f" {text}") or (text if re.fullmatch("[A-Z]{3}", text) else "")
+
+
+def is_foreign(heading: str, *, to_contracts: bool) -> bool:
+    """Whether the heading counts in something else, such as thousands or shares."""
+    remarks = " ".join(re.findall(r"\(.*?\)|\[.*?\]|%", folded(heading)))
+    return bool((_NOT_CONTRACTS if to_contracts else _NOT_MONEY).search(remarks))
+
+
+def _rate(unit: str, currency: str) -> Decimal | None:
+    if unit == DOLLAR:
+        return Decimal(1) if currency in _DOLLARS else None
+    if unit in (MAJOR, MINOR):
+        return Decimal(100 if currency in _HUNDREDTHS else 1) / (100 if unit == MINOR else 1)
+    rate = fixed_rate(unit, currency)
+    return None if rate is None else exact.to_decimal(rate)
+
+
+def fits(unit: str, currency: str) -> bool:
+    return _rate(unit, currency) is not None
+
+
+def rate_of(unit: str, currency: str, *, loose: bool, answer: str = "") -> Decimal:
+    """What one of the unit is in the currency. ``answer`` settles a loose one."""
+    names = {"unit": _("cents") if unit == MINOR else unit, "currency": currency}
+    if (rate := _rate(unit, currency)) is None:
+        raise BadValue(
+            _("The file gives amounts in %(unit)s, but the class is quoted in %(currency)s.")
+            % names
+        )
+    if not loose or rate == 1:
+        return rate
+    if answer:
+        return rate_of(answer, currency, loose=False)
+    raise Question(
+        _("The file speaks of %(unit)s, but the class is quoted in %(currency)s. Which is meant?")
+        % names,
+        option="unit",
+        choices=[(name, str(label)) for name, label in UNITS.items()],
+    )
+
+
+def converted(amount: Money, currency: str, answer: str = "") -> Decimal:
+    rate = rate_of(amount.unit, currency, loose=amount.loose, answer=answer)
+    return amount.value if rate == 1 else times(amount.value, rate)
+
+
+def times(value: Decimal, factor: Decimal) -> Decimal:
+    """The exact product, whatever the precision of the decimal context."""
+    return exact.to_decimal(exact.read(f"{value:f}") * exact.read(f"{factor:f}"))

@@ -17,7 +17,7 @@ State = dict[str, Any]
 
 
 def classes_holding(symbols: Iterable[str]) -> QuerySet[ContractClass]:
-    """The active classes with any of these securities in their deliverable."""
+    """The active classes with any of these tickers, in whichever market, in their deliverable."""
     holdings = Holding.objects.filter(security__symbol__in=list(symbols))
     return ContractClass.objects.filter(pk__in=holdings.values("contract_class"))
 
@@ -33,7 +33,7 @@ def lock_classes(ids: Iterable[int]) -> list[ContractClass]:
 
 
 def store_class(contract_class: ContractClass, known: Iterable[Security] = ()) -> None:
-    """Save a class, with the index of what it holds. ``known`` settles what tickers mean."""
+    """Save a class, with the index of what it holds. ``known`` says what new tickers mean."""
     c, held = contract_class, Deliverable.from_json(contract_class.deliverable)
     meant = names.securities_in(c, held.securities, known) if c.active else {}
     if c.active:
@@ -58,6 +58,7 @@ def state_of(contract_class: ContractClass) -> State:
         "version": c.version,
         "underlying_id": c.underlying_id,
         "multiplier": exact.write(Fraction(c.multiplier)),
+        "standard_multiplier": exact.write(Fraction(c.standard_multiplier)),
         "deliverable": c.deliverable,
         "position_limit": c.position_limit,
         "closing_only": c.closing_only,
@@ -72,4 +73,5 @@ def set_state(contract_class: ContractClass, state: State) -> None:
     for name, value in state.items():
         setattr(contract_class, name, value)
     contract_class.multiplier = Decimal(state["multiplier"])
+    contract_class.standard_multiplier = Decimal(contract_class.standard_multiplier)
     contract_class.adjusted_on = state["adjusted_on"] and date.fromisoformat(state["adjusted_on"])

@@ -36,6 +36,11 @@ def bearers(rows: Iterable[Security], day: date | None = None) -> list[Security]
     ]
 
 
+def last_of(rows: Iterable[Security]) -> list[Security]:
+    """Of ended securities with one ticker, the last to have it, if there is any."""
+    return sorted(rows, key=lambda s: (s.ended_on or date.max, s.pk))[-1:]
+
+
 def same_market(one: Security, other: Security) -> bool:
     """A market that nobody has stated may be any."""
     return one.market == other.market or not (one.market and other.market)
@@ -56,7 +61,7 @@ def securities_named(name: str, *, market: str = "") -> list[Security]:
         stated = rows.filter(market__iexact=market)
         rows = stated if stated.exists() else rows.filter(market="")
     found = list(rows)
-    return bearers(found) or sorted(found, key=lambda s: (s.ended_on, s.pk))[-1:]
+    return bearers(found) or last_of(found)
 
 
 def security_named(name: str, *, market: str = "", field: str = "security") -> Security | None:
@@ -94,17 +99,17 @@ def securities_in(
 ) -> dict[str, Security]:
     """What these tickers mean to a class. One that the book does not have is left out.
 
-    They mean the ``known`` securities, then those that the class holds, then its underlying, and
+    They mean the securities that the class holds, then the ``known`` ones, then its underlying, and
     then the live ones nearest to that.
     """
     c = contract_class
     held = Security.objects.filter(holdings__contract_class=c.pk) if c.pk else []
-    meant = {s.symbol: s for s in (c.underlying, *held, *known) if s.symbol in tickers}
+    meant = {s.symbol: s for s in (c.underlying, *known, *held) if s.symbol in tickers}
     others = defaultdict(list)
     for security in Security.objects.filter(symbol__in=set(tickers) - set(meant)):
         others[security.symbol].append(security)
     for ticker, rows in others.items():
-        found = bearers(rows) or sorted(rows, key=lambda s: (s.ended_on, s.pk))[-1:]
+        found = bearers(rows) or last_of(rows)
         meant[ticker] = only(nearest(found, c.underlying), field="deliverable") or found[0]
     return meant
 

@@ -38,6 +38,11 @@ class Group:
         return by_class, merged
 
 
+def by_ticker(securities: Sequence[Security]) -> dict[str, Security]:
+    """Where a ticker changes hands, it means the security that takes it."""
+    return {s.symbol: s for s in sorted(securities, key=lambda s: s.ended_on is None)}
+
+
 def groups_of(moves: Sequence[ClassMove]) -> Iterator[Group]:
     for first in (move for move in moves if move.joins is None):
         home = first.contract_class
@@ -59,6 +64,7 @@ def class_after(
     new.symbol, new.version, new.generation = after.symbol, after.version, generation
     new.underlying = _underlying(old, after.deliverable, named)
     new.multiplier = exact.to_decimal(after.multiplier)
+    new.standard_multiplier = exact.to_decimal(after.standard_multiplier)
     new.deliverable = after.deliverable.to_json()
     new.active = move.joins is None and result.method != "close_out"
     if result.closing_only is not None:
@@ -78,6 +84,8 @@ def standard_class(move: ClassMove, effective_date: date, named: SecurityNamed) 
         venue=old.venue,
         symbol=str(move.result.standard_symbol),
         product=old.product,
+        lepo=old.lepo,
+        expiries=old.expiries,
         underlying=share,
         currency=old.currency,
         multiplier=old.standard_multiplier,

@@ -4,10 +4,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from adjustments.book import journal_sql, outcome, sql
+from django.db.models import Q
+
+from adjustments.book import journal_sql, outcome, retirement, sql
 from adjustments.book.classes import State, set_state, state_of, store_class
-from adjustments.book.models import ClassChange, ContractClass, Posting, Security, SecurityChange
+from adjustments.book.models import ClassChange, ContractClass, Holding, Posting, Security
 from adjustments.book.moves import CLOSED, MERGED, OPEN, ClassMove
+from adjustments.book.securities import restore_securities, revive_held, store_securities
 
 
 class BrokenInvariant(Exception):
@@ -21,16 +24,17 @@ def post(
     effective_date: date,
     now: datetime,
 ) -> Posting:
-    """``securities`` are new ones to add, and known ones carrying their new identifiers."""
+    """``securities`` are new ones to add, and known ones carrying their new details."""
     posting = Posting.objects.create(effective_date=effective_date, posted_at=now)
-    for security in securities:
-        _store_security(posting, security)
+    _retire_around(moves, securities, effective_date)
+    store_securities(posting, securities)
+    named = outcome.by_ticker(securities)
     changes: list[tuple[ContractClass, State]] = []
     for group in outcome.groups_of(moves):
         rows = _series_rows(posting, group)
         sql.insert_rows("book_serieschange", journal_sql.SERIES_COLUMNS, rows)
         for move in group.moves:
-            after = outcome.class_after(move, group.generation, effective_date, _security_named)
+            after = outcome.class_after(move, group.generation, effective_date, named.__getitem__)
             changes.append((move.contract_class, state_of(after)))
     expected = journal_sql.open_interest_promised(posting.pk)
     journal_sql.journal_positions(posting.pk)
@@ -39,9 +43,11 @@ def post(
     if (found := journal_sql.open_interest_found(posting.pk)) != expected:
         raise BrokenInvariant(f"Open interest (long, short) should be {expected} but is {found}.")
     changes += [
-        _standard_class(move, effective_date) for move in moves if move.result.standard_symbol
+        _standard_class(move, effective_date, named.__getitem__)
+        for move in moves
+        if move.result.standard_symbol
     ]
-    _write_classes(posting, changes)
+    _write_classes(posting, changes, list(named.values()))
     return posting
 
 
@@ -50,10 +56,7 @@ def reverse(*, original: Posting, now: datetime) -> Posting:
     posting = Posting.objects.create(
         effective_date=original.effective_date, posted_at=now, reverses=original
     )
-    for change in original.security_changes.select_related("security"):
-        security = change.security
-        security.isin, security.cusip = change.isin_before, change.cusip_before
-        _store_security(posting, security)
+    revived = restore_securities(posting, original)
     journal_sql.journal_reversal(posting.pk, original.pk)
     journal_sql.write_positions(posting.pk)
     journal_sql.write_series(posting.pk)
@@ -62,7 +65,7 @@ def reverse(*, original: Posting, now: datetime) -> Posting:
         # What an administrator has amended since, such as a limit, is not the reversal's to undo.
         undone = {name: old for name, old in step.before.items() if old != step.after[name]}
         changes.append((step.contract_class, state_of(step.contract_class) | undone))
-    _write_classes(posting, changes)
+    _write_classes(posting, changes, revived)
     return posting
 
 
@@ -99,19 +102,19 @@ def _series_rows(posting: Posting, group: outcome.Group) -> Iterator[tuple[Any, 
             )
 
 
-def _security_named(symbol: str) -> Security:
-    return Security.objects.get(symbol=symbol)
-
-
-def _standard_class(move: ClassMove, effective_date: date) -> tuple[ContractClass, State]:
+def _standard_class(
+    move: ClassMove, effective_date: date, named: outcome.SecurityNamed
+) -> tuple[ContractClass, State]:
     """It becomes active with the rest."""
-    new = outcome.standard_class(move, effective_date, _security_named)
+    new = outcome.standard_class(move, effective_date, named)
     new.active = False
     new.save()
     return new, state_of(new) | {"active": True}
 
 
-def _write_classes(posting: Posting, changes: list[tuple[ContractClass, State]]) -> None:
+def _write_classes(
+    posting: Posting, changes: list[tuple[ContractClass, State]], known: list[Security]
+) -> None:
     # One class may take the symbol that another is leaving, so all let go of theirs first.
     ContractClass.objects.filter(pk__in=[c.pk for c, _ in changes]).update(active=False)
     for contract_class, after in changes:
@@ -123,23 +126,15 @@ def _write_classes(posting: Posting, changes: list[tuple[ContractClass, State]])
             after=after,
         )
         set_state(contract_class, after)
-        store_class(contract_class)
+        contract_class.ended_on = contract_class.ended_on or posting.effective_date
+        store_class(contract_class, known)
+    revive_held(posting)
 
 
-def _store_security(posting: Posting, security: Security) -> None:
-    stored = Security.objects.select_for_update(no_key=True).filter(symbol=security.symbol).first()
-    if stored is None:
-        security.save()
-        return
-    if security.is_right:
-        Security.objects.filter(pk=stored.pk).update(is_right=True, lapses_on=security.lapses_on)
-    if (stored.isin, stored.cusip) != (security.isin, security.cusip):
-        SecurityChange.objects.create(
-            posting=posting,
-            security=stored,
-            isin_before=stored.isin,
-            isin_after=security.isin,
-            cusip_before=stored.cusip,
-            cusip_after=security.cusip,
-        )
-        Security.objects.filter(pk=stored.pk).update(isin=security.isin, cusip=security.cusip)
+def _retire_around(moves: Sequence[ClassMove], securities: Sequence[Security], day: date) -> None:
+    """Spent classes let go of the symbols that these moves take, and of their securities."""
+    symbols = {s for m in moves for s in (m.result.after.symbol, m.result.standard_symbol) if s}
+    holding = Holding.objects.filter(security__in=[s.pk for s in securities if s.pk])
+    near = Q(symbol__in=symbols) | Q(pk__in=holding.values("contract_class"))
+    others = ContractClass.objects.filter(near).exclude(pk__in=[m.contract_class.pk for m in moves])
+    retirement.retire(others, day)

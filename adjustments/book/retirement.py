@@ -4,12 +4,13 @@ That follows from the date of the action or the file at hand, never from the clo
 which they arrive makes no difference.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 
 from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
 
-from adjustments.book.models import ContractClass, Holding, Series
+from adjustments.book.classes import lock_classes, store_class
+from adjustments.book.models import ContractClass, Holding, Security, Series
 from adjustments.engine.contracts import OPTION
 from adjustments.engine.listing import root_of, stem_of
 from adjustments.engine.refusal import Refusal
@@ -47,6 +48,28 @@ def live_on(classes: Iterable[ContractClass], day: date) -> list[ContractClass]:
     active = [c for c in classes if c.active]
     gone = spent(ContractClass.objects.filter(pk__in=[c.pk for c in active]), day)
     return [c for c in active if c.pk not in gone]
+
+
+def retire(classes: QuerySet[ContractClass], day: date) -> list[ContractClass]:
+    """Record the end of those among these that have retired by that day, and return them."""
+    locked = lock_classes(spent(classes, day))
+    days = spent(ContractClass.objects.filter(pk__in=[c.pk for c in locked]), day) if locked else {}
+    retired = [c for c in locked if c.pk in days]
+    for c in retired:
+        c.active, c.ended_on, c.ending = False, days[c.pk], ContractClass.Ending.RETIRED
+        store_class(c)
+    return retired
+
+
+def would_be_spent(
+    c: ContractClass, expiries: Collection[date], held: Iterable[Security], day: date
+) -> bool:
+    """As :func:`spent`, for a class as an action still to apply will leave it."""
+    last = max([*expiries, *map(date.fromisoformat, c.expiries)], default=day)
+    if last >= day or not expiries:
+        return False
+    owed = c.terms.deliverable.in_lieu or any(security.is_right for security in held)
+    return not owed and bool(c.expiries or is_adjusted(c))
 
 
 def is_adjusted(c: ContractClass) -> bool:

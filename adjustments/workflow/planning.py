@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
@@ -20,9 +21,10 @@ from adjustments.engine.refusal import MISSING_PRICE, PENDING_CASH_IN_LIEU, Refu
 from adjustments.engine.results import ClassResult, Request, Result
 from adjustments.engine.rulebook import Rulebook
 from adjustments.engine.text import Money, Text
-from adjustments.workflow import requests, scope
+from adjustments.workflow import class_names, requests, scope
 from adjustments.workflow.models import Action, Decision
 from adjustments.workflow.terms import ALREADY_ADJUSTED, Terms
+from adjustments.workflow.tickers import Tickers, tickers_of, to_store
 
 
 @dataclass
@@ -45,9 +47,14 @@ class Plan:
     terms: Terms
     # Series that expire before this day are left as they are.
     live_on: date
-    securities: dict[str, Security]
+    tickers: Tickers
     parts: list[Part]
     book: BookView
+
+    @property
+    def securities(self) -> dict[str, Security]:
+        """Each security that the action mentions, as it will be; a new one is not yet saved."""
+        return self.tickers.after
 
     @property
     def moves(self) -> list[ClassMove]:
@@ -55,9 +62,8 @@ class Plan:
 
     @property
     def securities_to_store(self) -> list[Security]:
-        held = {name for move in self.moves for name in move.result.after.deliverable.securities}
-        wanted = {*held, *self.terms.securities}
-        return [s for symbol, s in self.securities.items() if symbol in wanted]
+        share = self.action.security
+        return to_store(self.tickers, share, self.terms, self.moves, self.book, self.live_on)
 
     def book_after(self) -> BookView:
         """The view that applying it would leave."""
@@ -75,13 +81,19 @@ def make_plan(
 
     Classes keep the new symbols that the report ``names_of`` gave them, or else those reserved.
     """
+    book = replace(book, day=terms.effective_date or now.date())
+    if terms.book != ALREADY_ADJUSTED and (heir := scope.share_of(action, book)) != action.security:
+        action = copy(action)
+        action.security = heir
     share = action.security
     classes = scope.classes_concerned(action, terms.event, book)
     if not classes and terms.book == ALREADY_ADJUSTED:  # the old share may have left the book
         classes = list(action.classes.all() if action.pk else []) or list(share.classes.all())
     if not classes:
         raise _nothing_to_adjust(terms.event, share)
-    _check_labels(terms, classes)
+    classes = class_names.qualified(classes)
+    if terms.book != ALREADY_ADJUSTED:
+        terms = class_names.with_own_names(terms, classes)
     groups = defaultdict(list)
     for contract_class in classes:
         groups[contract_class.venue, contract_class.currency].append(contract_class)
@@ -94,17 +106,20 @@ def make_plan(
     for part in parts:
         _check_open(part.venue, terms.effective_date, "effective_date")
     live_on = terms.effective_date or calendars.today(parts[0].venue, now)
-    securities = scope.securities_after(action, terms, classes, book)
-    plan = Plan(action, terms, live_on, securities, parts, book)
+    plan = Plan(action, terms, live_on, tickers_of(share, terms, classes, book), parts, book)
     if terms.book != ALREADY_ADJUSTED:
-        symbols, labels = scope.symbols_taken(action, terms, classes, book)
+        taken, labels = scope.symbols_taken(action, terms, classes, book)
+        asked = scope.asked_for(action, terms)
         given = requests.names_given(names_of or _last_signed(action))
-        if names_of:
-            labels |= requests.versions_skipped(classes, given)
         for part in parts:
-            _calculate(plan, part, frozenset(symbols), frozenset(labels), given)
-            symbols.update(
-                s
+            here = part.venue.pk
+            symbols = {s for venue, s in taken if venue in (here, None) or s not in asked}
+            versions = {label for venue, label in labels if venue == here}
+            if names_of:
+                versions |= requests.versions_skipped(classes, given)
+            _calculate(plan, part, frozenset(symbols), frozenset(versions), given)
+            taken.update(
+                (here, s)
                 for m in part.moves
                 for s in (m.result.after.symbol, m.result.standard_symbol)
                 if s
@@ -149,11 +164,14 @@ def _calculate(
             converted, part.formulas = in_class_currency(request)
             part.formulas += ratio.formulas(converted)
         return
-    homes: dict[str, tuple[ContractClass, ClassResult]] = {}
+    if part is plan.parts[0]:
+        part.result = replace(part.result, warnings=(*plan.tickers.warnings, *part.result.warnings))
+    homes: dict[object, tuple[ContractClass, ClassResult]] = {}
     pairs = list(zip(part.classes, part.result.classes, strict=True))
     for contract_class, result in pairs:
         _check_result(terms, part, result)
-        home, settled = homes.setdefault(result.after.label, (contract_class, result))
+        slot = scope.slot_of(contract_class, result.after.symbol, result.after.version)
+        home, settled = homes.setdefault(slot, (contract_class, result))
         joins = home if home != contract_class else None
         taken = result.returns_to_root and not joins and result.after.symbol in symbols
         if taken or not _same_terms(settled.after, result.after):
@@ -203,17 +221,6 @@ def _check_open(venue: Venue, day: date | None, path: str) -> None:
             next=calendars.trading_day_after(venue, day),
         )
         raise Refusal(path, text)
-
-
-def _check_labels(terms: Terms, classes: list[ContractClass]) -> None:
-    labels = [c.label for c in classes]
-    named = [(o.label, f"{o.path}.class") for o in terms.overrides if o.label]
-    for label, path in [
-        *named,
-        *((label, f"example_strikes.{label}") for label in terms.example_strikes),
-    ]:
-        if label not in labels and terms.book != ALREADY_ADJUSTED:
-            raise Refusal(path, Text("Choose one of: %(names)s.", names=", ".join(labels)))
 
 
 def _check_result(terms: Terms, part: Part, result: ClassResult) -> None:

@@ -1,16 +1,16 @@
 """Which classes, symbols and securities an action concerns."""
 
-from copy import copy
-
 from django.db.models import Q
 
+from adjustments.book import names
 from adjustments.book.models import ContractClass, Security
 from adjustments.book.view import TODAY, BookView, symbol_starts
 from adjustments.engine import events
 from adjustments.engine.listing import root_of, stem_of
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
-from adjustments.workflow.models import Action, SymbolReservation
+from adjustments.workflow import class_names
+from adjustments.workflow.models import Action, Kind, SymbolReservation
 from adjustments.workflow.terms import Terms
 
 
@@ -18,25 +18,75 @@ def classes_concerned(
     action: Action, event: events.Event, book: BookView = TODAY
 ) -> list[ContractClass]:
     """Every class that the event touches, and any root class that one of them may rejoin."""
-    share = action.security.symbol
     if isinstance(event, events.Correction):
-        symbols = [label.split(" ")[0] for label in event.classes]
-        named = {c.label: c for c in book.named(symbols)}
-        for label in event.classes.keys() - named.keys():
-            raise Refusal(
-                f"event.classes.{label}", Text("There is no class %(symbol)s.", symbol=label)
-            )
-        return [c for label, c in named.items() if label in event.classes]
-    found = book.holding([share, *named_securities(event, share)])
+        return _corrected(action, event, book)
+    if event.kind not in events.FOLLOW_UPS:
+        share = share_of(action, book)
+        return [
+            c for c in book.delivering(share) if event.touches(share.symbol, c.terms.deliverable)
+        ]
+    share = action.security
+    tickers = [share.symbol, *named_securities(event, share.symbol)]
+    found = book.holding(tickers)
     if isinstance(event, events.CashInLieu) and action.parent:
         # Another event may have left fractions of the same security, to be priced differently.
         parents = set(action.parent.classes.values_list("pk", flat=True))
         found = [c for c in found if c.pk in parents]
-    touched = [c for c in found if event.touches(share, c.terms.deliverable)]
+    touched = [c for c in found if event.touches(share.symbol, c.terms.deliverable)]
+    touched = _in_one_market(touched, tickers, share, book)
     if isinstance(event, events.RightsExpiry):
+        homes = {slot_of(c, stem_of(c.symbol), 0) for c in touched}
         roots = book.named({stem_of(c.symbol) for c in touched})
-        touched = [*(c for c in roots if not c.version and c not in touched), *touched]
+        roots = [c for c in roots if slot_of(c, c.symbol, c.version) in homes]
+        touched = [*(c for c in roots if c not in touched), *touched]
     return touched
+
+
+def share_of(action: Action, book: BookView = TODAY) -> Security:
+    """The action's security, under its new ticker if its classes have gone on to one."""
+    share = action.security
+    if action.kind in (*events.FOLLOW_UPS, Kind.CORRECTION, Kind.RENAME):
+        return share
+    share = book.as_listed(share)
+    while share.renamed_to and not book.delivering(share):
+        share = book.as_listed(share.renamed_to)
+    return share
+
+
+def slot_of(c: ContractClass, symbol: str, version: int) -> tuple[object, ...]:
+    """What no two active classes can have in common, were this one to have that name."""
+    return c.venue_id, symbol, version, c.product, c.lepo, *c.expiries
+
+
+def _corrected(action: Action, event: events.Correction, book: BookView) -> list[ContractClass]:
+    bearers = book.named({name.split(" ")[0] for name in event.classes})
+    own = {c.label for c in bearers if c.underlying_id == action.security_id}
+    # A namesake on another security is not meant, if this one has a class of that label.
+    bearers = class_names.qualified(
+        [c for c in bearers if c.underlying_id == action.security_id or c.label not in own]
+    )
+    chosen = []
+    for name in event.classes:
+        path = f"event.classes.{name}"
+        if (found := class_names.class_named(name, bearers, path)) is None:
+            raise Refusal(path, Text("There is no class %(symbol)s.", symbol=name))
+        chosen.append(found)
+    return [c for c in bearers if c in chosen]
+
+
+def _in_one_market(
+    classes: list[ContractClass], tickers: list[str], share: Security, book: BookView
+) -> list[ContractClass]:
+    """Leaves out the classes to which one of these tickers means a namesake of what is meant."""
+    held = {c.pk: book.securities_in(c) for c in classes}
+    own = [c for c in classes if share == c.underlying or share in held[c.pk].values()]
+    meant = {t: s for c in own for t, s in held[c.pk].items()} | {share.symbol: share}
+    for ticker in set(tickers) - set(meant):
+        if rows := list({each[ticker] for each in held.values() if ticker in each}):
+            meant[ticker] = names.only(names.nearest(rows, share), field="event") or rows[0]
+    return [
+        c for c in classes if all(held[c.pk][t] == meant[t] for t in tickers if t in held[c.pk])
+    ]
 
 
 def at_venue(code: str) -> Q:
@@ -59,45 +109,27 @@ def named_securities(event: events.Event, share: str) -> list[str]:
 
 def symbols_taken(
     action: Action, terms: Terms, classes: list[ContractClass], book: BookView
-) -> tuple[set[str], set[str]]:
-    """Symbols that the action could ask for but others have, and the labels of those classes."""
+) -> tuple[set[tuple[int | None, str]], set[tuple[int, str]]]:
+    """Symbols that the action could ask for but others have, and the labels of those classes.
+
+    Each comes after the id of its venue. A reservation has none, since it holds at every venue.
+    """
     named = named_securities(terms.event, action.security.symbol)
-    chosen = [o.value for o in terms.overrides if o.what in ("symbol", "standard_symbol")]
-    starts = {*named, *map(root_of, named), *chosen, *(stem_of(c.symbol) for c in classes)}
+    starts = {
+        *asked_for(action, terms),
+        *map(root_of, named),
+        *(stem_of(c.symbol) for c in classes),
+    }
     starts.add(root_of(action.security.symbol))
     others = book.starting_with(starts)
-    symbols = {c.symbol for c in others}
+    symbols: set[tuple[int | None, str]] = {(c.venue_id, c.symbol) for c in others}
     if not book.alone:
         reserved = SymbolReservation.objects.filter(symbol_starts(starts))
-        symbols.update(r.symbol for r in reserved.exclude(action_id=action.pk))
-    return symbols, {c.label for c in others if c not in classes}
+        symbols.update((None, r.symbol) for r in reserved.exclude(action_id=action.pk))
+    return symbols, {(c.venue_id, c.label) for c in others if c not in classes}
 
 
-def securities_after(
-    action: Action, terms: Terms, classes: list[ContractClass], book: BookView
-) -> dict[str, Security]:
-    """Each security that the action mentions, as it will be; a new one is not yet saved."""
-    share, event = action.security, terms.event
-    held = [name for c in classes for name in c.terms.deliverable.securities]
-    symbols = list(dict.fromkeys([share.symbol, *named_securities(event, share.symbol), *held]))
-    for symbol in terms.securities.keys() - set(symbols):
-        text = Text("The event does not involve %(share)s.", share=symbol)
-        raise Refusal(f"securities.{symbol}", text)
-    known = book.securities_named(symbols)
-    result = {}
-    for symbol in symbols:
-        details = dict(terms.securities.get(symbol, {}))
-        if symbol in known:
-            security = known[symbol]
-            details = {key: details[key] for key in ("isin", "cusip") if key in details}
-        elif isinstance(event, events.Rename):
-            security = copy(known[share.symbol])
-            security.pk, security.symbol, security._state.adding = None, symbol, True
-        else:
-            security = Security(symbol=symbol, name=symbol, currency=share.currency)
-        for key, value in details.items():
-            setattr(security, key, value)
-        if isinstance(event, events.Rights) and symbol == event.security:
-            security.is_right, security.lapses_on = True, terms.rights_lapse_on
-        result[symbol] = security
-    return result
+def asked_for(action: Action, terms: Terms) -> set[str]:
+    """The symbols that the terms name. Another venue may have these, but no others."""
+    chosen = (o.value for o in terms.overrides if o.what in ("symbol", "standard_symbol"))
+    return {*named_securities(terms.event, action.security.symbol), *chosen}

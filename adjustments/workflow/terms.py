@@ -196,6 +196,7 @@ def _securities(table: Fields) -> dict[str, dict[str, str]]:
         details = {
             "name": f.text("name"),
             "name_fr": f.text("name_fr"),
+            "market": f.text("market", most=24).upper(),
             "isin": clean_isin(f.text("isin"), f.at("isin")),
             "cusip": clean_cusip(f.text("cusip"), f.at("cusip")),
             "currency": f.currency("currency") if f.has("currency") else "",

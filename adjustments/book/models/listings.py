@@ -141,7 +141,7 @@ class ContractClass(models.Model):
     # The id of the last import that changed it. An adjustment before that cannot be reversed.
     last_import = models.BigIntegerField(null=True, blank=True)
 
-    # Not stored: what tells it from others of its label among the classes of one action.
+    # Not stored: what tells it from its namesakes among the classes of one action.
     qualifier = ""
 
     class Meta:
@@ -159,12 +159,7 @@ class ContractClass(models.Model):
 
     @property
     def label(self) -> str:
-        return label_of(self.symbol, self.version)
-
-    @property
-    def name(self) -> str:
-        """What an action's terms call it: ``TRENT future``, or its label if that is enough."""
-        return f"{self.label} {self.qualifier}".strip()
+        return f"{label_of(self.symbol, self.version)} {self.qualifier}".strip()
 
     @property
     def terms(self) -> ClassTerms:

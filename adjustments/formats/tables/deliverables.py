@@ -44,6 +44,12 @@ class Parts(tuple[Part, ...]):
 
     def in_currency(self, currency: str, heading: str = "") -> "Parts":
         """With its cash in the currency. ``heading`` is the unit of cash that names none."""
+        stated = [part.symbol or heading for part in self if part.kind == "cash"]
+        if any(unit and not units.fits(unit, currency) for unit in stated):
+            raise BadValue(
+                _("Cash in the deliverable must be in the class's currency, %(currency)s.")
+                % {"currency": currency}
+            )
         return Parts(
             Part(kind, units.converted(units.Money(quantity, symbol or heading), currency), "")
             if kind == "cash" and (symbol or heading)

@@ -70,7 +70,7 @@ def _queue(
         letterhead=edition.letterhead,
         queued_at=now,
     )
-    notice.classes.add(*(one["id"] for one in edition.classes))
+    notice.classes.add(*(one["id"] for one in edition.classes if one["id"] > 0))
     remind(publish_notice, notice.pk)
 
 

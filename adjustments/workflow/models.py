@@ -177,8 +177,18 @@ class SymbolReservation(models.Model):
 
     symbol = models.CharField(max_length=32, unique=True)
     action = models.ForeignKey(Action, models.CASCADE, related_name="reservations")
-    contract_class = models.ForeignKey(ContractClass, models.PROTECT, related_name="+")
+    # None for a class that an earlier action has yet to list.
+    contract_class = models.ForeignKey(ContractClass, models.PROTECT, null=True, related_name="+")
     for_standard_class = models.BooleanField(default=False)
+
+
+class Deferral(models.Model):
+    """A class that an applied action passed by, because a fraction in it waited for its price."""
+
+    action = models.ForeignKey(Action, models.PROTECT, related_name="deferrals")
+    contract_class = models.ForeignKey(ContractClass, models.PROTECT, related_name="deferrals")
+    # The action that gives it the event, which is entered once the fraction is fixed.
+    taken_by = models.ForeignKey(Action, models.PROTECT, null=True, related_name="takes")
 
 
 class Hold(models.Model):

@@ -173,6 +173,10 @@ class ClassReport(TypedDict):
     left_out_count: NotRequired[int]
     value: NotRequired[ValueReport | None]
     exercise: NotRequired[list[ExerciseExample]]
+    # The actions, applied or still to be, whose results its own figures start from.
+    builds_on: NotRequired[list[str]]
+    # Whether it takes the event later, once a fraction in it has its price.
+    deferred: NotRequired[bool]
     # Only in a reversal: the method that it undoes, and the standard class that it takes away.
     reversed_method: NotRequired[str | None]
     withdrawn_class: NotRequired[StandardClass | None]
@@ -206,6 +210,41 @@ class Original(TypedDict):
     terms: StoredTerms
 
 
+class RelatedAction(TypedDict):
+    """It is ``left_out`` of the figures while it lacks a price or cannot be worked out."""
+
+    id: int
+    reference: str
+    kind: str
+    security: str
+    effective_date: Day | None
+    built_on: bool
+    left_out: bool
+
+
+class Order(TypedDict):
+    """The related actions, still to apply, that this one comes after and before."""
+
+    after: list[RelatedAction]
+    before: list[RelatedAction]
+
+
+class Evidence(TypedDict):
+    """Whether a class's series look adjusted. The verdict is null where they cannot tell."""
+
+    label: str
+    looks_adjusted: bool | None
+    text: StoredText
+
+
+class Late(TypedDict):
+    """The book has passed the effective date, and is at the close of ``book_day``."""
+
+    book_day: Day
+    first_day: Day
+    evidence: list[Evidence]
+
+
 class Report(Schedule):
     """What an action does. ``security`` is as it was, and ``securities`` as they will be."""
 
@@ -221,3 +260,5 @@ class Report(Schedule):
     warnings: list[WarningReport]
     parts: list[PartReport]
     original: NotRequired[Original]
+    order: NotRequired[Order]
+    late: NotRequired[Late]

@@ -219,7 +219,7 @@ def _reserve_symbols(action: Action, report: reports.Report) -> None:
                 SymbolReservation.objects.create(
                     symbol=symbol,
                     action=action,
-                    contract_class_id=one["id"],
+                    contract_class_id=one["id"] if one["id"] > 0 else None,
                     for_standard_class=symbol == standard,
                 )
             except IntegrityError:

@@ -9,12 +9,12 @@ from adjustments.book.sql import consistent_read
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 from adjustments.wording import refusing
-from adjustments.workflow import reports
+from adjustments.workflow import coverage, reports
 from adjustments.workflow.cautions import cautions
 from adjustments.workflow.models import Action, Decision, Kind, Revision
 from adjustments.workflow.planning import Plan, make_plan
 from adjustments.workflow.publisher import publisher
-from adjustments.workflow.reports import Report
+from adjustments.workflow.report_types import Report
 from adjustments.workflow.reversals import reversal_report
 from adjustments.workflow.terms import as_json, read_terms
 
@@ -49,8 +49,9 @@ def cancellation_report(action: Action, raw: dict[str, Any]) -> Report:
     """What members were last told, marked as cancelled."""
     sign_off = last_sign_off(action)
     assert sign_off is not None
-    cleared: Report = {"complete": True, "waiting": [], "blockers": [], "warnings": []}
-    return sign_off.report | cleared | {"purpose": reports.CANCEL, "terms": raw}
+    signed: Report = sign_off.report
+    cleared = signed | {"complete": True, "waiting": [], "blockers": [], "warnings": []}
+    return cleared | {"purpose": reports.CANCEL, "terms": raw}
 
 
 def last_sign_off(action: Action) -> Decision | None:
@@ -77,12 +78,12 @@ def report_for(*, action: Action, revision: Revision, now: datetime) -> Report:
 
 
 def digest_of(*, action: Action, revision: Revision, report: Report) -> str:
-    """The hash of what an approver is shown: terms, class results, warnings and wording."""
+    """The hash of what an approver is shown: the report, its wording and the documents."""
     shown = [
         revision.pk,
-        report["purpose"],
-        report["terms"],
-        reports.class_results(report),
+        coverage.fixed(report),
+        report.get("order"),
+        sorted(action.attachments.values_list("sha256", flat=True)),
         sorted(warning["name"] for warning in report["warnings"]),
         publisher().wording(action=action, report=report),
     ]

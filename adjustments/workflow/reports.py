@@ -2,7 +2,7 @@
 
 A report is stored with each submission, sign-off and application, so what was shown can always be
 shown again. Figures are strings. Sentences are stored texts, which ``wording.say`` puts in the
-reader's language. docs/terms.md lists the keys.
+reader's language. ``report_types`` has the keys.
 """
 
 from datetime import date
@@ -17,9 +17,18 @@ from adjustments.engine.text import Text
 from adjustments.workflow import fair_values, requests
 from adjustments.workflow.class_reports import class_report, unadjusted_report
 from adjustments.workflow.planning import Part, Plan
+from adjustments.workflow.report_types import (
+    Awaited,
+    ClassReport,
+    Noted,
+    PartReport,
+    Report,
+    Schedule,
+    SecurityReport,
+    WarningReport,
+)
 from adjustments.workflow.terms import ALREADY_ADJUSTED
 
-Report = dict[str, Any]
 FORMAT = 1
 ADJUST, CANCEL, REVERSE = "adjust", "cancel", "reverse"
 
@@ -57,15 +66,15 @@ def report_of(plan: Plan) -> Report:
     }
 
 
-def classes_in(report: Report) -> list[dict[str, Any]]:
+def classes_in(report: Report) -> list[ClassReport]:
     return [one for part in report["parts"] for one in part["classes"]]
 
 
 def class_results(report: Report) -> list[Any]:
     """What a sign-off fixes. Positions and series may move afterwards; none of this may."""
 
-    def terms(side: dict[str, Any] | None) -> list[Any] | None:
-        return side and [side[key] for key in ("label", "multiplier", "deliverable")]  # type: ignore[return-value]
+    def terms(side: Any) -> list[Any] | None:
+        return side and [side[key] for key in ("label", "multiplier", "deliverable")]
 
     return [
         [
@@ -89,20 +98,26 @@ def class_results(report: Report) -> list[Any]:
     ]
 
 
-def noted(code: str, text: Text) -> dict[str, Any]:
+def noted(code: str, text: Text) -> Noted:
     return {"code": code, "text": text.to_json()}
 
 
-def warning_json(warning: Caution) -> dict[str, Any]:
+def warning_json(warning: Caution) -> WarningReport:
     return {"name": warning.name, **noted(warning.code, warning.text)}
 
 
-def security_json(security: Security) -> dict[str, str]:
-    keys = ("symbol", "name", "name_fr", "currency", "isin", "cusip")
-    return {key: getattr(security, key) for key in keys}
+def security_json(security: Security) -> SecurityReport:
+    return {
+        "symbol": security.symbol,
+        "name": security.name,
+        "name_fr": security.name_fr,
+        "currency": security.currency,
+        "isin": security.isin,
+        "cusip": security.cusip,
+    }
 
 
-def schedule(venues: list[Venue], effective_date: date | None) -> dict[str, str | None]:
+def schedule(venues: list[Venue], effective_date: date | None) -> Schedule:
     """Due after the last venue's last cum close, and late once the first opens."""
     if effective_date is None:
         return {"effective_date": None, "due_at": None, "deadline_at": None}
@@ -118,19 +133,19 @@ def schedule(venues: list[Venue], effective_date: date | None) -> dict[str, str 
 
 def _part(
     plan: Plan, part: Part, listed: dict[str, Security], warnings: list[Caution]
-) -> dict[str, Any]:
+) -> PartReport:
     venue, result, day = part.venue, part.result, plan.terms.effective_date
     working = result.working if result else part.formulas
-    data = {
+    ratio = result.ratio if result else None
+    data: PartReport = {
         "venue": {"id": venue.pk, "code": venue.code, "name": venue.name},
         "currency": part.currency,
         "rulebook": part.rulebook.name,
         "settings": part.rulebook.to_json(),
-        "last_cum_day": day and calendars.trading_day_before(venue, day).isoformat(),
-        "ratio": result
-        and result.ratio
-        and exact.write(result.ratio, part.rulebook.ratio_decimals),
+        "last_cum_day": calendars.trading_day_before(venue, day).isoformat() if day else None,
+        "ratio": exact.write(ratio, part.rulebook.ratio_decimals) if ratio else None,
         "working": [step.to_json() for step in working],
+        "classes": [],
     }
     if result is None:
         return data | {"classes": [unadjusted_report(c, listed) for c in part.classes]}
@@ -160,7 +175,7 @@ def _market(plan: Plan, part: Part) -> valuation.Market | None:
     return valuation.market_for(part.result.request, price, events.scaled(terms.prices_after, rate))
 
 
-def _waiting(plan: Plan, parts: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _waiting(plan: Plan, parts: list[PartReport]) -> list[Awaited]:
     """What a later revision must still supply, each with the path of its term."""
     missing = {part.missing.field: part.missing.text for part in plan.parts if part.missing}
     if plan.terms.effective_date is None:

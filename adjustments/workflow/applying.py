@@ -8,10 +8,19 @@ from django.db.models import Q, QuerySet
 
 from adjustments.book import posting
 from adjustments.book.classes import lock_classes
-from adjustments.book.models import Posting
+from adjustments.book.models import Posting, Security
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text, formula, joined
-from adjustments.workflow import previews, readiness, reports, reversals, scope, seals, state
+from adjustments.workflow import (
+    previews,
+    projecting,
+    readiness,
+    reports,
+    reversals,
+    scope,
+    seals,
+    state,
+)
 from adjustments.workflow.cautions import POSSIBLE_DUPLICATE
 from adjustments.workflow.models import APPLIABLE, Action, Application, Decision, Kind, Status
 from adjustments.workflow.planning import Plan
@@ -100,7 +109,11 @@ def _apply(action_id: int, now: datetime) -> str:
         applied_at=now,
         report=report,
     )
+    if plan:
+        action.security = plan.action.security
+        action.classes.add(*projecting.by_class_id(report))
     state.close(action, Status.APPLIED)
+    projecting.hand_on(action)
     publisher().applied(action=action, application=application, now=now)
     if action.kind == Kind.REVERSAL and action.parent:
         Action.objects.filter(pk=action.parent.pk).update(status=Status.REVERSED)
@@ -139,6 +152,11 @@ def _lock_book(action: Action, sign_off: Decision) -> None:
     # While this waited for a lock, its holder may have put the security into more classes.
     while wanted := {c.pk for c in scope.classes_concerned(action, event)} - locked:
         locked.update(c.pk for c in lock_classes(wanted))
+    # The plan copies these, and the posting writes the copies back.
+    named = [action.security.symbol, *scope.named_securities(event, action.security.symbol)]
+    held = Security.objects.filter(holdings__contract_class__in=locked)
+    involved = Security.objects.filter(Q(symbol__in=named) | Q(pk__in=held.values("pk")))
+    list(involved.order_by("pk").select_for_update(no_key=True))
 
 
 def _departure(signed: reports.Report, report: reports.Report) -> Text | None:
@@ -167,14 +185,8 @@ def _post(
         return original and posting.reverse(original=original, now=now)
     if report["purpose"] != reports.ADJUST:
         return None
-    held = {name for move in plan.moves for name in move.result.after.deliverable.securities}
-    securities = [
-        s
-        for symbol, s in plan.securities.items()
-        if symbol in held or symbol in plan.terms.securities
-    ]
     return posting.post(
-        moves=plan.moves, securities=securities, effective_date=plan.live_on, now=now
+        moves=plan.moves, securities=plan.securities_to_store, effective_date=plan.live_on, now=now
     )
 
 

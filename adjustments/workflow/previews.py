@@ -9,7 +9,7 @@ from adjustments.book.sql import consistent_read
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 from adjustments.wording import refusing
-from adjustments.workflow import coverage, reports
+from adjustments.workflow import coverage, order, projecting, reports
 from adjustments.workflow.cautions import cautions
 from adjustments.workflow.models import Action, Decision, Kind, Revision
 from adjustments.workflow.planning import Plan, make_plan
@@ -39,8 +39,15 @@ def work_out(action: Action, raw: dict[str, Any], now: datetime) -> tuple[Plan |
     """The plan, which a reversal does not have, and its report."""
     if action.kind == Kind.REVERSAL:
         return None, reversal_report(action, raw)
-    plan = make_plan(action, read_terms(raw, action.security.symbol), now)
+    terms = read_terms(raw, action.security.symbol)
+    projection = projecting.before(action, terms, now)
+    plan = make_plan(action, terms, now, projection.book)
     report = reports.report_of(plan)
+    projecting.add_order(report, plan, projection)
+    # Once these terms are signed off, what has happened since is judged against that sign-off.
+    signed = action.sign_off is not None and action.sign_off.revision.terms == raw
+    if (conflict := order.conflict(action, terms)) and not signed:
+        report["blockers"].append(reports.noted(order.ORDER_CONFLICT, conflict))
     report["warnings"] += map(reports.warning_json, cautions(action, plan.terms, report))
     return plan, report
 

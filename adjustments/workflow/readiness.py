@@ -3,20 +3,17 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from django.db.models import Q
-
 from adjustments.book import calendars
 from adjustments.book.models import ContractClass
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.refusal import Caution
 from adjustments.engine.text import Text
-from adjustments.workflow import closes, reports
+from adjustments.workflow import closes, order, projecting, reports, reversals
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.terms import AS_IT_STANDS
 
 NOT_DUE, EARLIER_ACTION = "not_due", "earlier_action"
 POSITIONS, PRICES, BOOK_AHEAD = closes.POSITIONS, closes.PRICES, "book_ahead"
-_IN_LINE = (Status.AWAITING, Status.PRELIMINARY, Status.APPROVED, Status.FAILED)
 
 
 def waits_for(action: Action, now: datetime) -> list[Caution]:
@@ -34,58 +31,72 @@ def waits_for(action: Action, now: datetime) -> list[Caution]:
             Caution(NOT_DUE, Text("It applies after the last close before %(day)s.", day=effective))
         ]
     reasons = [
-        Caution(
-            EARLIER_ACTION, Text("%(other)s comes first.", other=other.reference), other.reference
-        )
-        for other in actions_before(action)
+        Caution(EARLIER_ACTION, _behind(other), other.reference) for other in actions_before(action)
     ]
     if report["purpose"] == reports.ADJUST:
-        results = {one["id"]: one for one in reports.classes_in(report) if one["method"] != "none"}
-        any_date = action.kind in FOLLOW_UPS or report["terms"].get("book") == AS_IT_STANDS
-        for c in (c for c in classes if c.pk in results and c.active):
-            reasons += _book_reasons(
-                c, effective, any_date=any_date, needs_prices=results[c.pk]["needs_prices"]
-            )
+        results = projecting.by_class_id(report)
+        for c in classes:
+            if c.active and (one := results.get(c.pk)) and one["method"] != "none":
+                reasons += _book_reasons(
+                    c,
+                    effective,
+                    any_date=report["terms"].get("book") == AS_IT_STANDS,
+                    follow_up=action.kind in FOLLOW_UPS,
+                    needs_prices=one["needs_prices"],
+                )
     return reasons
 
 
 def actions_before(action: Action) -> list[Action]:
-    """Unfinished actions that share its security or a class, and must be applied first."""
-    related = Q(security=action.security_id) | Q(classes__in=action.classes.values("pk"))
-    others = Action.objects.filter(related, status__in=_IN_LINE, effective_date__isnull=False)
-    found = (
-        Action.objects.filter(pk__in=others.values("pk"))
-        .exclude(pk=action.pk)
-        .select_related("parent")
+    """Unfinished related actions that must be applied first, in their order."""
+    entry = order.entry_of(action)
+    earlier = (other.action for other in order.related_to(entry) if other.place < entry.place)
+    return [other for other in earlier if other.kind != Kind.REVERSAL or _can_reverse(other)]
+
+
+def _can_reverse(reversal: Action) -> bool:
+    """One that was returned, or that trading has overtaken, holds nothing up."""
+    assert reversal.parent is not None
+    going = reversal.status not in (Status.RETURNED, Status.DRAFT)
+    return going and not reversals.obstacles(reversal.parent)
+
+
+def _behind(other: Action) -> Text:
+    """What it waits for, and the way out."""
+    name = other.reference
+    if other.status == Status.AWAITING:
+        return Text(
+            "%(other)s comes first, and awaits sign-off. Have it signed off, or withdraw it.",
+            other=name,
+        )
+    if other.status in (Status.RETURNED, Status.DRAFT):
+        return Text(
+            "%(other)s comes first, and was returned. Submit it again, cancel it, or change the"
+            " order.",
+            other=name,
+        )
+    if other.status == Status.PRELIMINARY:
+        return Text(
+            "%(other)s comes first, and still lacks a figure. Complete it, cancel it, or change"
+            " the order.",
+            other=name,
+        )
+    return Text(
+        "%(other)s comes first. This follows as soon as it is applied; its page says what it"
+        " waits for.",
+        other=name,
     )
-    return [other for other in found.order_by("pk") if _comes_first(other, action)]
-
-
-def _comes_first(other: Action, action: Action) -> bool:
-    if other.kind == Kind.REVERSAL:  # applying anything more would make the reversal impossible
-        return True
-    assert other.effective_date is not None
-    assert action.effective_date is not None
-    # Rights that lapse next month need not hold up tonight's dividend.
-    if other.kind == Kind.RIGHTS_EXPIRY and other.effective_date > action.effective_date:
-        return False
-    return _place(other) < _place(action)
-
-
-def _place(action: Action) -> tuple[date | None, int, int]:
-    lead = action.parent if action.kind in FOLLOW_UPS and action.parent else action
-    return lead.effective_date, lead.pk, action.pk
 
 
 def _book_reasons(
-    c: ContractClass, effective: date, *, any_date: bool, needs_prices: bool
+    c: ContractClass, effective: date, *, any_date: bool, follow_up: bool, needs_prices: bool
 ) -> Iterator[Caution]:
     last_cum = calendars.trading_day_before(c.venue, effective)
     names = {"symbol": c.label, "day": last_cum}
     ahead = (c.positions_as_of and c.positions_as_of >= effective) or (
         c.adjusted_on and c.adjusted_on > effective
     )
-    if ahead and not any_date:
+    if ahead and not (any_date or follow_up):
         text = Text(
             "The book of %(symbol)s has moved past %(day)s, and may be adjusted already. Revise the"
             " action to apply it to the book as it stands, or to record that it came in adjusted.",
@@ -93,4 +104,6 @@ def _book_reasons(
         )
         yield Caution(BOOK_AHEAD, text, c.label)
         return
-    yield from closes.missing(c, effective, any_date=any_date, needs_prices=needs_prices)
+    yield from closes.missing(
+        c, effective, any_date=any_date or bool(ahead), needs_prices=needs_prices
+    )

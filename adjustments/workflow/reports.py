@@ -85,7 +85,13 @@ def class_results(report: Report) -> list[Any]:
                 [
                     *(
                         c.get(key)
-                        for key in ("id", "method", "contract_factor", "price_rule", "new_expiry")
+                        for key in (
+                            "product",
+                            "method",
+                            "contract_factor",
+                            "price_rule",
+                            "new_expiry",
+                        )
                     ),
                     terms(c["before"]),
                     terms(c["after"]),

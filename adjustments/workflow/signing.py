@@ -212,9 +212,12 @@ def _reserve_symbols(action: Action, report: reports.Report) -> None:
     action.reservations.all().delete()
     if report["purpose"] != reports.ADJUST or action.kind == Kind.RIGHTS_EXPIRY:
         return  # a class that returns to its root takes no new symbol
+    reserved = set()  # an option and a future may get the same symbol
     for one in (c for c in reports.classes_in(report) if c["after"]):
         standard = (one["standard_class"] or {}).get("symbol")
-        for symbol in filter(None, {one["after"]["symbol"], standard} - {one["before"]["symbol"]}):
+        new = {one["after"]["symbol"], standard} - {one["before"]["symbol"], *reserved}
+        reserved |= new
+        for symbol in filter(None, new):
             try:
                 SymbolReservation.objects.create(
                     symbol=symbol,

@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 from adjustments.engine.fields import Fields
 from adjustments.wording import refusing
 from adjustments.workflow.models import Action, Status
-from adjustments.workflow.reports import Report, classes_in
+from adjustments.workflow.projecting import by_class_id
+from adjustments.workflow.reports import Report
 from adjustments.workflow.terms import MAX_TEXT
 from common.refusals import Conflict, Refused
 
@@ -44,7 +45,7 @@ def settle(action: Action, draft_report: Report | None = None) -> None:
         action.due_at = datetime.fromisoformat(due) if due else None
         action.deadline_at = datetime.fromisoformat(deadline) if deadline else None
         action.venue_id = report["parts"][0]["venue"]["id"]
-        action.classes.set(one["id"] for one in classes_in(report))
+        action.classes.set(by_class_id(report))
     action.save()
 
 

@@ -3,7 +3,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from adjustments.workflow import applying, readiness
+from adjustments.workflow import applying, order
 from adjustments.workflow.models import APPLIABLE, Action
 from common.reminders import remind
 
@@ -12,10 +12,8 @@ from common.reminders import remind
 def apply_action(action_id: int) -> str:
     outcome = applying.apply(action_id=action_id, now=timezone.now())
     if outcome == applying.APPLIED:
-        next_in_line = Action.objects.filter(status__in=APPLIABLE, classes__actions=action_id)
-        for action in next_in_line.distinct():
-            if any(reason["code"] == readiness.EARLIER_ACTION for reason in action.waiting):
-                remind_to_apply(action)
+        for entry in order.related_to(order.entry_of(Action.objects.get(pk=action_id))):
+            remind_to_apply(entry.action)
     return outcome
 
 

@@ -44,6 +44,15 @@ class StaffOverride:
 
 
 @dataclass(frozen=True)
+class Placing:
+    """Staff's word that the action comes just before, or just after, another of the same day."""
+
+    action_id: int
+    before: bool
+    path: str
+
+
+@dataclass(frozen=True)
 class Terms:
     raw: dict[str, Any]
     event: Event
@@ -62,6 +71,7 @@ class Terms:
     rights_lapse_on: date | None
     fair_values: Mapping[int, Fraction]
     overrides: tuple[StaffOverride, ...]
+    placing: Placing | None
 
 
 def as_json(data: Any, path: str = "", depth: int = 0) -> Any:
@@ -132,6 +142,7 @@ def read_terms(raw: dict[str, Any], underlying: str) -> Terms:
         rights_lapse_on=read_date(f, "rights_lapse_on"),
         fair_values={_series_id(key, values): values.number(key, zero=True) for key in values},
         overrides=tuple(_override(Fields(*item)) for item in f.items("overrides")),
+        placing=_placing(f),
     )
     check_words(f)
     f.finish()
@@ -170,6 +181,17 @@ def read_date(f: Fields, key: str) -> date | None:
         years = {"first": str(FIRST_YEAR + 1), "last": str(LAST_YEAR - 1)}
         raise Refusal(f.at(key), Text("Enter a date from %(first)s to %(last)s.", **years))
     return day
+
+
+def _placing(f: Fields) -> Placing | None:
+    given = [key for key in ("comes_before", "comes_after") if f.has(key)]
+    if len(given) > 1:
+        raise Refusal(given[1], Text("Place it before one action or after one: not both."))
+    for key in given:
+        if not (found := re.fullmatch("(?i)(?:CA-?)?([0-9]{1,18})", f.text(key))):
+            raise Refusal(key, Text("Name another action, such as CA-00012."))
+        return Placing(int(found[1]), key == "comes_before", key)
+    return None
 
 
 def _limit(f: Fields, key: str) -> int | None:

@@ -4,11 +4,12 @@ A ticker is a name that a security has for a time, in a market. A symbol is a na
 for a time, at a venue. Neither is a key: code that has only a name comes here.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from adjustments.book.models import ContractClass, Security
@@ -49,13 +50,19 @@ def same_market(one: Security, other: Security) -> bool:
 def securities_named(name: str, *, market: str = "") -> list[Security]:
     """The live securities that a ticker fits, or else the last one that had it.
 
-    ``name`` may be as :func:`name_of` writes it, with a market, an ISIN or a CUSIP after a space.
+    ``name`` may be as :func:`name_of` writes it, with a market, an ISIN or a CUSIP after a space,
+    or be an ISIN or a CUSIP alone.
     """
     ticker, _space, mark = " ".join(name.split()).partition(" ")
-    rows = Security.objects.filter(symbol=ticker)
-    if not rows.exists():
-        rows = Security.objects.filter(symbol__iexact=ticker)
-    if mark:
+    code = Q(isin=ticker.upper()) | Q(cusip=ticker.upper())
+    for match in (Q(symbol=ticker), Q(symbol__iexact=ticker), code) if ticker else ():
+        if (rows := Security.objects.filter(match)).exists():
+            break
+    else:
+        return []
+    if re.fullmatch("#[0-9]{1,18}", mark):
+        rows = rows.filter(pk=mark[1:])
+    elif mark:
         rows = rows.filter(Q(market__iexact=mark) | Q(isin__iexact=mark) | Q(cusip__iexact=mark))
     if market:
         stated = rows.filter(market__iexact=market)
@@ -79,11 +86,31 @@ def only(found: Sequence[Security], *, field: str = "security") -> Security | No
 
 def name_of(security: Security) -> str:
     """What to type for it: its ticker, with its market or an identifier if another has that too."""
-    others = list(live_securities().filter(symbol=security.symbol).exclude(pk=security.pk))
+    return _name_among(security, list(live_securities().filter(symbol=security.symbol)))
+
+
+def with_names(securities: Iterable[Security]) -> list[tuple[str, Security]]:
+    """Each with its :func:`name_of`, for a long list."""
+    shared = live_securities().values("symbol").annotate(n=Count("pk")).filter(n__gt=1)
+    namesakes = list(live_securities().filter(symbol__in=shared.values("symbol")))
+    return [(_name_among(security, namesakes), security) for security in securities]
+
+
+def _name_among(security: Security, live: list[Security]) -> str:
+    others = [other for other in live if other.symbol == security.symbol and other != security]
     for key in ("market", "isin", "cusip") if others else ():
         if (mark := getattr(security, key)) and all(getattr(o, key) != mark for o in others):
             return f"{security.symbol} {mark}"
-    return security.symbol
+    # With nothing of its own to add, it goes by its number.
+    return f"{security.symbol} #{security.pk}" if others else security.symbol
+
+
+def lineage(security: Security) -> list[Security]:
+    """The security under this ticker and under each earlier one, latest first."""
+    found = [security]
+    for later in found:
+        found += later.formerly.order_by("-ended_on")
+    return found
 
 
 def nearest(found: Sequence[Security], to: Security) -> list[Security]:

@@ -3,7 +3,8 @@
 ``actor`` is None for a command run by whoever operates the installation.
 """
 
-from datetime import datetime
+from collections.abc import Iterable
+from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
 from zoneinfo import available_timezones
@@ -12,20 +13,22 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models, transaction
 from django.utils.translation import gettext as _
 
-from adjustments.book import calendars, names
+from adjustments.book import calendars, expiry, names, retirement
 from adjustments.book.classes import lock_classes, store_class
 from adjustments.book.identifiers import clean_cusip, clean_isin
 from adjustments.book.models import ContractClass, MarketClosure, Security, Venue
 from adjustments.engine import exact, fields
-from adjustments.engine.contracts import Deliverable
+from adjustments.engine.contracts import OPTION, Deliverable
 from adjustments.engine.rulebook import read_step
 from adjustments.rulebooks import rulebook_named
 from adjustments.wording import refusing
 from common.refusals import Refused
+from common.ui import formats
 from members import audit
 from members.models import User
 from members.roles import Role, require_role
 
+MAX_EXPIRIES = 120
 # Once a class has series, only a signed-off action changes these.
 TERMS = (
     "venue_id",
@@ -40,6 +43,8 @@ TERMS = (
 _EDITABLE = (
     *TERMS,
     "flex",
+    "lepo",
+    "expiries",
     "standard_multiplier",
     "price_increment",
     "position_limit",
@@ -89,6 +94,7 @@ def save_security(*, actor: User | None, security: Security, now: datetime) -> S
     with refusing():
         fields.symbol(security.symbol, "symbol")
         security.currency = fields.Fields({"currency": security.currency}).currency("currency")
+    security.market = security.market.strip().upper()
     security.isin, security.cusip = clean_isin(security.isin), clean_cusip(security.cusip)
     stored = Security.objects.filter(pk=security.pk).first()
     if stored and (stored.holdings.exists() or stored.classes.exists()):
@@ -105,12 +111,22 @@ def save_security(*, actor: User | None, security: Security, now: datetime) -> S
 
 @transaction.atomic
 def save_class(
-    *, actor: User | None, contract_class: ContractClass, now: datetime
+    *,
+    actor: User | None,
+    contract_class: ContractClass,
+    now: datetime,
+    on: date | None = None,
+    holding: Iterable[Security] = (),
 ) -> ContractClass:
-    """List a class or amend one. With no deliverable, it delivers its multiplier in shares."""
+    """List a class or amend one. With no deliverable, it delivers its multiplier in shares.
+
+    A class that has retired by ``on``, or by today, gives up its symbol to it. ``holding``
+    says which securities the deliverable's tickers mean, where several have one.
+    """
     _require(actor, Role.ADMINISTRATOR, Role.OPERATOR)
-    wanted = contract_class
-    _clean_terms(wanted)
+    wanted, share = contract_class, contract_class.underlying
+    meant = _clean_terms(wanted, holding)
+    _clean_marks(wanted)
     for stored in lock_classes([wanted.pk] if wanted.pk else []):
         in_use = stored.series.exists() or stored.changes.exists()
         for name in _EDITABLE:
@@ -121,14 +137,17 @@ def save_class(
                 raise Refused(message, field=name.removesuffix("_id"))
             setattr(stored, name, getattr(wanted, name))
         contract_class = stored
-    twins = ContractClass.objects.filter(symbol=wanted.symbol, version=wanted.version, active=True)
-    if twins.exclude(pk=wanted.pk).exists():
-        raise Refused(
-            _("The class %(symbol)s exists already.") % {"symbol": wanted.label}, field="symbol"
-        )
+        if (
+            not in_use
+            and stored.holdings.filter(security__symbol=share.symbol)
+            .exclude(security=share)
+            .delete()[0]
+        ):
+            meant = [*meant, share]  # its underlying has given way to a namesake
+    _check_room(contract_class, on or calendars.today(wanted.venue, now))
     _check(contract_class)
     changes = _changes(contract_class)
-    store_class(contract_class)
+    store_class(contract_class, meant)
     audit.record(
         actor=actor, verb="contractclass.saved", subject=contract_class, now=now, **changes
     )
@@ -140,7 +159,7 @@ def _check_ticker(security: Security) -> None:
     others = names.live_securities().filter(symbol=security.symbol).exclude(pk=security.pk)
     for other in () if security.ended_on else others:
         differs = security.isin and other.isin and security.isin != other.isin
-        if names.same_market(security, other) and not differs:
+        if security.market == other.market and not differs:
             message = _(
                 "%(symbol)s is the ticker of %(name)s. End that security first, or give each its"
                 " own market or ISIN."
@@ -148,7 +167,36 @@ def _check_ticker(security: Security) -> None:
             raise Refused(message % {"symbol": other.symbol, "name": other.name}, field="symbol")
 
 
-def _clean_terms(c: ContractClass) -> None:
+def _check_room(c: ContractClass, day: date) -> None:
+    namesakes = ContractClass.objects.filter(symbol=c.symbol, venue=c.venue, active=True)
+    retirement.retire(namesakes.exclude(pk=c.pk), day)
+    for other in (other for other in namesakes.exclude(pk=c.pk) if names.clash(c, other)):
+        if shared := sorted(set(c.expiries) & set(other.expiries)):
+            message = _("Another class of %(symbol)s covers the expiry %(day)s.")
+            values = {"symbol": c.label, "day": formats.day(date.fromisoformat(shared[0]))}
+            raise Refused(message % values, field="expiries")
+        raise Refused(
+            _("The class %(symbol)s exists already.") % {"symbol": c.label}, field="symbol"
+        )
+
+
+def _clean_marks(c: ContractClass) -> None:
+    """What tells it from other classes of its symbol."""
+    if c.lepo and c.product != OPTION:
+        raise Refused(_("Only an option can be a low exercise price option."), field="lepo")
+    c.expiries = sorted({str(day) for day in c.expiries})
+    if len(c.expiries) > MAX_EXPIRIES:
+        message = _("Give at most %(n)s expiries.") % {"n": MAX_EXPIRIES}
+        raise Refused(message, field="expiries")
+    if c.pk and c.expiries:
+        left_out = c.series.filter(expiry.trading()).exclude(expiry__in=c.expiries)
+        if series := left_out.exclude(positions=None).order_by("expiry").first():
+            message = _("It has open interest that expires on %(day)s. Include that day.")
+            raise Refused(message % {"day": formats.day(series.expiry)}, field="expiries")
+
+
+def _clean_terms(c: ContractClass, holding: Iterable[Security]) -> list[Security]:
+    """Returns the securities that it delivers."""
     keys = ("symbol", "multiplier", "standard_multiplier", "price_increment")
     given = fields.Fields(
         {"currency": c.currency or c.underlying.currency} | {n: getattr(c, n) for n in keys}
@@ -161,13 +209,20 @@ def _clean_terms(c: ContractClass) -> None:
             read_step(given, "price_increment")
         plain = Deliverable({c.underlying.symbol: Fraction(c.multiplier)})
         held = Deliverable.from_json(c.deliverable) if c.deliverable else plain
-    known = Security.objects.filter(symbol__in=held.securities).values_list("symbol", flat=True)
+    known = names.securities_in(c, held.securities, holding)
     if unknown := sorted(set(held.securities).difference(known)):
         message = _("The deliverable names securities that are not in the book: %(symbols)s.")
         raise Refused(message % {"symbols": ", ".join(unknown)}, field="deliverable")
+    for ended in (s for s in known.values() if s.ended_on):
+        message = _("%(symbol)s ended on %(day)s. Add the security that has its ticker today.")
+        values = {"symbol": ended.symbol, "day": formats.day(ended.ended_on)}
+        raise Refused(
+            message % values, field="underlying" if ended == c.underlying else "deliverable"
+        )
     if not (held.securities or held.cash):
         raise Refused(_("The deliverable is empty."), field="deliverable")
     c.deliverable = held.to_json()
+    return list(known.values())
 
 
 def _require(actor: User | None, *roles: Role) -> None:

@@ -1,7 +1,9 @@
 """Which earlier messages, and which action, are about the same event as a message."""
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
+from adjustments.book.models import Security
+from adjustments.book.names import lineage
 from adjustments.formats.iso.message import Function
 from adjustments.formats.iso.terms import KINDS
 from adjustments.inbox.comparing import changes, kinds_like
@@ -43,7 +45,9 @@ def lookalike(message: Announcement) -> Action | None:
     """The action that it must be about, although no reference says so."""
     assert message.security is not None
     kind = message.terms["event"]["kind"]
-    actions = message.security.actions.filter(kind__in=kinds_like(kind)).exclude(status__in=MOOT)
+    actions = (
+        _actions_on(message.security).filter(kind__in=kinds_like(kind)).exclude(status__in=MOOT)
+    )
     ranked = []
     for action in actions:
         same_day = message.effective_date and message.effective_date == action.effective_date
@@ -59,6 +63,11 @@ def lookalike(message: Announcement) -> Action | None:
         if days <= (SAME_EVENT_DAYS if differs else SAME_TERMS_DAYS):
             ranked.append((differs, days, action.pk, action))
     return min(ranked)[-1] if ranked else None
+
+
+def _actions_on(security: Security) -> QuerySet[Action]:
+    """Under any ticker that it has had."""
+    return Action.objects.filter(security__in=lineage(security))
 
 
 def _is_another_event(message: Announcement, action: Action) -> bool:
@@ -78,6 +87,6 @@ def action_cancelled_by(message: Announcement) -> Action | None:
     """For a cancellation with no known reference: the one open action that it could mean."""
     assert message.security is not None
     kinds = kinds_like(KINDS.get(message.code, ""))
-    actions = message.security.actions.filter(kind__in=kinds).exclude(status__in=CLOSED)
+    actions = _actions_on(message.security).filter(kind__in=kinds).exclude(status__in=CLOSED)
     found = [action for action in actions if not _is_another_event(message, action)]
     return found[0] if len(found) == 1 else None

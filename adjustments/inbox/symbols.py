@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import Q
 
+from adjustments.book import names
 from adjustments.book.models import Security
 from adjustments.engine import exact
 from adjustments.engine.currencies import fixed_rate
@@ -27,7 +28,7 @@ class BookTerms:
 
 
 def candidates(ids: Identifiers) -> list[Security]:
-    """The securities that the strongest identifier names; those under contract, if any are."""
+    """The securities that the strongest identifier names: those under contract, or else live."""
     isin, cusip = ids.get("isin", ""), ids.get("cusip", "")
     cusip = cusip or (isin[2:11] if isin.startswith(("US", "CA")) else "")
     no_other_isin = Q(isin="") if isin else Q()
@@ -39,7 +40,8 @@ def candidates(ids: Identifiers) -> list[Security]:
         (ids.get("ticker"), Q(symbol=ids.get("ticker")) & no_other_isin & no_other_cusip),
     ):
         if value and (found := list(Security.objects.filter(match))):
-            return [security for security in found if security.holdings.exists()] or found
+            live = names.bearers(found) or names.last_of(found)
+            return [security for security in live if security.holdings.exists()] or live
     return []
 
 
@@ -51,36 +53,44 @@ def in_book(reading: dict[str, Any], share: Security, symbols: Identifiers) -> B
         result.terms["effective_date"] = reading["effective_date"]
     if reference := reading["reference"]:
         result.terms["reference"] = f"{reading['sender'] or ''} {reference}".strip()
-    names = {
+    tickers = {
         key: _symbol(ids, symbols.get(key), result.terms)
         for key, ids in reading["instruments"].items()
     }
     # Rights need a symbol only under some rulebooks, and the action's form asks for it then.
-    unnamed = (key for key in names if not names[key] and key != event.get("security"))
+    unnamed = (key for key in tickers if not tickers[key] and key != event.get("security"))
     result.unnamed = {key: reading["instruments"][key] for key in unnamed}
     for term in ("into", "security"):
-        if isinstance(key := event.get(term), str) and (symbol := names.get(key, key)) != key:
+        if isinstance(key := event.get(term), str) and (symbol := tickers.get(key, key)) != key:
             event[term] = symbol
         if event.get(term) is None:
             event.pop(term, None)
     if isinstance(received := event.get("securities"), dict):
-        pairs = ((names.get(key, key), count) for key, count in received.items())
+        pairs = ((tickers.get(key, key), count) for key, count in received.items())
         event["securities"] = {symbol: count for symbol, count in pairs if symbol}
     if (ids := reading["new_identifiers"]) and event["kind"] != "rename":
         _succeed(ids, share, result.terms)
     for name, sources in reading["sources"].items():
         term, _, key = name.partition(".")
-        path = f"event.{term}.{names.get(key) or key}" if key else f"event.{term}"
+        path = f"event.{term}.{tickers.get(key) or key}" if key else f"event.{term}"
         result.sources[name if name == "effective_date" else path] = sources
     return result
 
 
 def _symbol(ids: Identifiers, chosen: str | None, terms: dict[str, Any]) -> str | None:
-    known = candidates(ids)
+    known = [security for security in candidates(ids) if not security.ended_on]
     if len(known) == 1 and not chosen:
-        return known[0].symbol
+        [security] = known
+        if names.name_of(security) != security.symbol:  # the ticker alone does not say which
+            marks = {
+                key: value
+                for key in ("market", "isin", "cusip")
+                if (value := getattr(security, key))
+            }
+            terms.setdefault("securities", {})[security.symbol] = marks
+        return security.symbol
     ticker = ids.get("ticker", "")
-    free = SYMBOL.fullmatch(ticker) and not Security.objects.filter(symbol=ticker).exists()
+    free = SYMBOL.fullmatch(ticker) and not names.live_securities().filter(symbol=ticker).exists()
     symbol = chosen or (ticker if free else None)
     if symbol and not known:
         details = {name: ids[name] for name in ("name", "isin", "cusip") if name in ids}
@@ -90,7 +100,9 @@ def _symbol(ids: Identifiers, chosen: str | None, terms: dict[str, Any]) -> str 
 
 def _succeed(ids: Identifiers, share: Security, terms: dict[str, Any]) -> None:
     """New identifiers are the share's own, unless the book knows them as another security's."""
-    others = [security for security in candidates(ids) if security != share]
+    others = [
+        security for security in candidates(ids) if security != share and not security.ended_on
+    ]
     if len(others) == 1 and terms["event"]["kind"] == "split":
         terms["event"]["into"] = others[0].symbol
     elif details := {name: ids[name] for name in ("isin", "cusip") if name in ids}:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
-from adjustments.book import history
+from adjustments.book import expiry, history
 from adjustments.book.models import ContractClass, Holding, Position, Posting, Security, Series
 from adjustments.engine.contracts import ClassTerms
 from adjustments.workflow.models import Action, Status
@@ -49,13 +49,17 @@ def former_identifiers(security: Security) -> list[str]:
 
 
 def with_open_interest(series: QuerySet[Series]) -> QuerySet[Series]:
-    """Adds ``long`` and ``short`` as subqueries, so that a page sums only the rows it shows."""
+    """Adds ``long`` and ``short`` as subqueries, so that a page sums only the rows it shows.
+
+    It also adds ``standing``, which is the state with expiries taken into account.
+    """
     held = Position.objects.filter(series=OuterRef("pk")).values("series")
     return series.annotate(
+        standing=expiry.standing(),
         **{
             side: Coalesce(Subquery(held.annotate(total=Sum(side)).values("total")), 0)
             for side in ("long", "short")
-        }
+        },
     )
 
 
@@ -67,20 +71,17 @@ def series_in(contract_class: ContractClass, *, ended: bool = False) -> QuerySet
     """Open series come in the order of their index, so that a page reads only its own."""
     series = contract_class.series
     if ended:
-        return series.exclude(state=Series.State.OPEN).order_by(*_BY_TERMS, "pk")
-    current = series.filter(state=Series.State.OPEN, generation=contract_class.generation)
+        return series.exclude(expiry.trading()).order_by(*_BY_TERMS, "pk")
+    current = series.filter(expiry.trading(), generation=contract_class.generation)
     return current.order_by(*_BY_TERMS)
 
 
 def positions_in(contract_class: ContractClass) -> QuerySet[Position]:
-    """Series that expired before an adjustment are not on the class's terms, and are left out.
-
-    They too come in the order of the series' index.
-    """
+    """Those in open series. They too come in the order of the series' index."""
     held = positions().filter(
+        expiry.trading("series__"),
         series__contract_class=contract_class,
         series__generation=contract_class.generation,
-        series__state=Series.State.OPEN,
     )
     return held.order_by(*(f"series__{name}" for name in _BY_TERMS), "account_id")
 

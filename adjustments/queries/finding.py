@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Case, Q, QuerySet, When
+from django.db.models import Case, F, Q, QuerySet, When
 
 from adjustments.book import history
 from adjustments.book.models import ContractClass, Security, SecurityChange, Series
@@ -80,8 +80,9 @@ def _securities(query: str, code: str, found: Found) -> QuerySet[Security]:
     if not (found.former_symbols or Security.objects.filter(exact).exists()):
         named = Q(*(Q(name__icontains=w) | Q(name_fr__icontains=w) for w in query.split()))
         near = Q(symbol__istartswith=query) | named
-    matches = Security.objects.filter(exact | near)
-    return matches.order_by(Case(When(exact, then=0), default=1), "symbol")
+    matches = Security.objects.filter(exact | near).select_related("renamed_to")
+    live_first = F("ended_on").desc(nulls_first=True)
+    return matches.order_by(Case(When(exact, then=0), default=1), "symbol", live_first)
 
 
 def _classes(symbol: str, version: int | None, found: Found) -> QuerySet[ContractClass]:

@@ -4,13 +4,15 @@ from typing import Any
 
 from django import template
 
-from adjustments.book import calendars
+from adjustments.book import calendars, expiry, names
 from adjustments.book.models import ContractClass, Security
 from adjustments.pages.desk import wording
 from adjustments.workflow.models import Action
 
 register = template.Library()
 register.filter("local_name", wording.name_of)
+register.filter("typed", names.name_of)
+register.filter("standing", expiry.standing_of)
 register.filter("today", calendars.today)
 
 

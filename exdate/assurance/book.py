@@ -114,7 +114,9 @@ def _end_faults(
 ) -> Iterator[str]:
     names, keys = {"action": references.get(change.posting_id, "?")}, [change.posting_id, c.pk]
     text = _("its terms are not those that %(action)s left.") % names
-    yield from fault(c, text, _changed_terms(change.after, state_of(c)))
+    # A class retires, or is delisted, without a posting.
+    state = state_of(c) | ({"active": change.after["active"]} if c.ending else {})
+    yield from fault(c, text, _changed_terms(change.after, state))
     if not reloaded:
         text = _("its positions are not those that %(action)s left.") % names
         yield from fault(

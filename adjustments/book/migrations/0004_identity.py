@@ -123,5 +123,20 @@ class Migration(migrations.Migration):
                 to="book.security",
             ),
         ),
+        migrations.AlterField(
+            model_name="series",
+            name="state",
+            field=models.CharField(
+                choices=[
+                    ("open", "Open"),
+                    ("expired", "Expired"),
+                    ("dropped", "Left out: no open interest"),
+                    ("merged", "Merged into another series"),
+                    ("closed", "Closed out"),
+                ],
+                default="open",
+                max_length=8,
+            ),
+        ),
         AppendOnly("NameChange"),
     ]

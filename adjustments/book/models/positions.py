@@ -17,7 +17,7 @@ class Series(models.Model):
 
     class State(models.TextChoices):
         OPEN = "open", _("Open")
-        EXPIRED = "expired", _("Expired before an adjustment")
+        EXPIRED = "expired", _("Expired")
         DROPPED = "dropped", _("Left out: no open interest")
         MERGED = "merged", _("Merged into another series")
         CLOSED = "closed", _("Closed out")

@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
+from adjustments.book import names
 from adjustments.book.models import Security
 from adjustments.pages.actions import downloads
 from adjustments.pages.actions.common import edit_seen, find
@@ -39,7 +40,7 @@ def new(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "kinds": [(value, label, layout.hint(value)) for value, label in KINDS],
-        "securities": held[:_SUGGESTED],
+        "securities": names.with_names(held[:_SUGGESTED]),
     }
     return render(request, "actions/choose.html", context)
 

@@ -1,5 +1,6 @@
 """The book browser: securities, classes, and a class's series and positions."""
 
+from datetime import date
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -7,12 +8,14 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
+from adjustments.book import names
 from adjustments.book.models import ContractClass, Security
 from adjustments.book.sql import consistent_read
 from adjustments.engine import exercise
 from adjustments.pages.desk import columns, wording
 from adjustments.queries import browsing
 from adjustments.wording import say
+from adjustments.workflow.models import Action
 from common.ui.lists import Filter, Listing
 from members.access import allow
 from members.roles import STAFF
@@ -31,7 +34,7 @@ def securities(request: HttpRequest) -> HttpResponse:
         title=_("Securities"),
         columns=columns.SECURITIES,
         search=["symbol", "name", "name_fr", "isin", "cusip"],
-        filters=[Filter("currency", _("Currency"), currencies.distinct())],
+        filters=[Filter("currency", _("Currency"), currencies.distinct()), columns.SECURITY_STATUS],
         order="symbol",
         empty=_("The book is empty. Add a security, or load a file of classes."),
     ).respond("desk/book.html", tab="securities")
@@ -58,6 +61,7 @@ def classes(request: HttpRequest) -> HttpResponse:
 @consistent_read()
 def security(request: HttpRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Security, pk=pk)
+    lineage = names.lineage(shown)
     return Listing(
         request,
         browsing.classes_on(shown),
@@ -69,7 +73,13 @@ def security(request: HttpRequest, pk: int) -> HttpResponse:
         "desk/security.html",
         security=shown,
         former=browsing.former_identifiers(shown),
-        actions=shown.actions.defer("sources")[:_LATEST_ACTIONS],
+        earlier=lineage[1:],
+        namesakes=Security.objects.filter(symbol=shown.symbol).exclude(
+            pk__in=[s.pk for s in lineage]
+        ),
+        actions=Action.objects.filter(security__in=lineage)
+        .select_related("security")
+        .defer("sources")[:_LATEST_ACTIONS],
     )
 
 
@@ -91,7 +101,7 @@ def class_series(request: HttpRequest, pk: int) -> HttpResponse:
             *([columns.STATE] if ended else []),
         ],
         filters=columns.series_filters(options=options),
-        empty=_("No adjustment has ended a series of this class.")
+        empty=_("No series of this class has expired or ended.")
         if ended
         else _("This class has no series yet. They come with its first position file."),
         open_ended=True,
@@ -127,6 +137,7 @@ def _about(shown: ContractClass) -> dict[str, Any]:
         steps.append((step, wording.changes_between(sides[0], sides[-1]) if sides else []))
     return {
         "class": shown,
+        "expiries": [date.fromisoformat(day) for day in shown.expiries],
         "formula": say(exercise.pricing_formula(shown.terms, shown.currency)),
         "history": steps,
         "coming": browsing.actions_to_come(shown),

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from adjustments.book.expiry import standing_of
 from adjustments.book.models import ContractClass, Series, Venue
 from adjustments.pages.desk import wording
 from common.ui.lists import Column, Filter
@@ -33,17 +34,27 @@ def name_in_list(series: Series) -> str:
 SECURITIES = [
     Column("symbol", _("Symbol"), kind="code", sort=True, link=link("desk:security")),
     Column("name", _("Name"), value=wording.name_of, sort=True),
+    Column("market", _("Market"), kind="code", sort=True),
     Column("isin", "ISIN", kind="code", sort=True),
     Column("cusip", "CUSIP", kind="code", sort=True),
     Column("currency", _("Currency"), sort=True),
     Column("class_count", _("Classes"), kind="num", sort=True),
+    Column("ended_on", _("Ended on"), sort=True),
 ]
+SECURITY_STATUS = Filter(
+    "status",
+    _("Status"),
+    [("live", pgettext_lazy("security", "Live")), ("ended", pgettext_lazy("security", "Ended"))],
+    apply=lambda rows, key: rows.filter(ended_on__isnull=key == "live"),
+)
 CLASSES = [
     Column(
         "symbol", _("Class"), attrgetter("label"), kind="code", sort=True, link=link("desk:class")
     ),
     Column("venue__code", _("Venue"), sort=True),
-    Column("product", _("Product"), ContractClass.get_product_display, sort=True),
+    Column(
+        "product", _("Product"), lambda c: "LEPO" if c.lepo else c.get_product_display(), sort=True
+    ),
     Column(
         "underlying__symbol",
         _("Underlying"),
@@ -120,9 +131,9 @@ PRICE = Column("price", _("Settlement price"), kind="num", sort=True)
 STATE = Column(
     "state",
     _("Status"),
-    Series.get_state_display,
+    lambda series: standing_of(series).label,
     sort=True,
-    badge=lambda series: "ok" if series.state == Series.State.OPEN else "",
+    badge=lambda series: "ok" if standing_of(series) == Series.State.OPEN else "",
 )
 HOLDERS = [
     Column("account__member__code", _("Member"), kind="code", sort=True),

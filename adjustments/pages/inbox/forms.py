@@ -6,9 +6,9 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.book.models import Security
 from adjustments.formats.iso.files import MAX_MEGABYTES
 from adjustments.inbox.models import Announcement, Outcome
+from adjustments.pages.fields import SecurityField
 from adjustments.workflow.terms import MAX_TEXT
 
 
@@ -28,14 +28,10 @@ class DraftForm(forms.Form):
     def __init__(self, data: Any, message: Announcement, unnamed: dict[str, Any]) -> None:
         super().__init__(data, prefix="draft")
         if message.security is None:
-            self.fields["security"] = forms.ModelChoiceField(
-                Security.objects.all(),
-                to_field_name="symbol",
+            self.fields["security"] = SecurityField(
                 label=_("Symbol of the underlying"),
-                widget=forms.TextInput,
                 required=False,
                 help_text=_("Leave this empty if the book now has the security's identifier."),
-                error_messages={"invalid_choice": _("Name a security that a contract delivers.")},
             )
         if "special" in message.reading["missing"]:
             self.fields["special"] = forms.BooleanField(

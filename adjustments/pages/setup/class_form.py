@@ -7,10 +7,11 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.book import reference
+from adjustments.book import names, reference
 from adjustments.book.models import ContractClass, Security, Venue
+from adjustments.pages.fields import SecurityField
 from adjustments.pages.setup.editing import RowForm
-from common.ui.fields import ExactDecimalField
+from common.ui.fields import DateField, ExactDecimalField
 
 MAX_PARTS = 30
 _FIRST_PARTS = 3
@@ -24,20 +25,13 @@ PARTS = [
 _CELLS = ("part", "security", "quantity")
 
 
-class SecurityField(forms.CharField):
-    """Typed, since a list of thousands is no way to choose."""
-
-    def clean(self, value: Any) -> Security | None:
-        if not (symbol := super().clean(value)):
-            return None
-        matches = {s.symbol: s for s in Security.objects.filter(symbol__iexact=symbol)}
-        if not matches:
-            text = gettext("The book has no security %(symbol)s. Add it first.")
-            raise forms.ValidationError(text % {"symbol": symbol})
-        return matches.get(symbol) or next(iter(matches.values()))
+class ExpiriesField(forms.CharField):
+    def to_python(self, value: Any) -> Any:
+        words = (super().to_python(value) or "").replace(",", " ").replace(";", " ").split()
+        return [DateField().clean(word).isoformat() for word in words]
 
     def prepare_value(self, value: Any) -> Any:
-        return value.symbol if isinstance(value, Security) else value
+        return ", ".join(value) if isinstance(value, list) else value
 
 
 class ClassForm(RowForm):
@@ -49,7 +43,7 @@ class ClassForm(RowForm):
     symbol = forms.CharField(label=_("Symbol"), max_length=24)
     version = forms.IntegerField(label=_("Version"), min_value=0, max_value=9999)
     product = forms.ChoiceField(label=_("Product"), choices=ContractClass.Product.choices)
-    underlying = SecurityField(label=_("Underlying"), max_length=24)
+    underlying = SecurityField(label=_("Underlying"))
     currency = forms.CharField(label=_("Currency"), max_length=3, required=False)
     multiplier = ExactDecimalField(label=_("Multiplier"), positive=True)
     standard_multiplier = ExactDecimalField(label=_("Standard multiplier"), positive=True)
@@ -58,6 +52,14 @@ class ClassForm(RowForm):
         label=_("Position limit"), min_value=1, max_value=10**12, required=False
     )
     flex = forms.BooleanField(label=_("Flex contract"), required=False)
+    lepo = forms.BooleanField(label=_("Low exercise price option (LEPO)"), required=False)
+    expiries = ExpiriesField(
+        label=_("Expiries"),
+        required=False,
+        help_text=_(
+            "Only if the symbol has another lot for other expiries. Such as 2027-01-28, 2027-02-25."
+        ),
+    )
     closing_only = forms.BooleanField(label=_("Closing trades only"), required=False)
     round_up = forms.BooleanField(label=_("Round cash on exercise up to the cent"), required=False)
 
@@ -65,6 +67,7 @@ class ClassForm(RowForm):
         super().__init__(data, row, **options)
         self.in_use = bool(row.pk) and (row.series.exists() or row.changes.exists())
         self.part_count = 0
+        self.holding: list[Security] = []
         if self.in_use:
             for name in (*reference.TERMS, "round_up"):
                 self.fields.pop(name.removesuffix("_id"), None)
@@ -83,8 +86,9 @@ class ClassForm(RowForm):
         values["round_up"] = terms.deliverable.round_up
         if terms.delivers_its_multiplier and row.underlying.symbol in held["shares"]:
             return values
+        meant = names.securities_in(row, terms.deliverable.securities)
         parts = [
-            (part, name, quantity)
+            (part, meant.get(name, name), quantity)
             for part, _label in PARTS
             for name, quantity in (
                 {"": held[part]} if part == _CASH else held.get(part, {})
@@ -102,7 +106,7 @@ class ClassForm(RowForm):
             label=gettext("Part %(number)s") % place, choices=PARTS, required=False
         )
         self.fields[f"security_{number}"] = SecurityField(
-            label=gettext("Security %(number)s") % place, max_length=24, required=False
+            label=gettext("Security %(number)s") % place, required=False
         )
         self.fields[f"quantity_{number}"] = ExactDecimalField(
             label=gettext("Quantity %(number)s") % place, positive=True, required=False
@@ -126,11 +130,11 @@ class ClassForm(RowForm):
             self.cleaned_data["deliverable"] = held
         return self.cleaned_data
 
-    def _read_part(self, held: dict[str, Any], *names: str) -> None:
-        if any(name in self.errors for name in names):
+    def _read_part(self, held: dict[str, Any], *cells: str) -> None:
+        if any(name in self.errors for name in cells):
             return
-        part, security, quantity = (self.cleaned_data[name] for name in names)
-        _part_cell, security_cell, quantity_cell = names
+        part, security, quantity = (self.cleaned_data[name] for name in cells)
+        _part_cell, security_cell, quantity_cell = cells
         part = part or "shares"
         if security is None and quantity is None:
             return
@@ -149,3 +153,4 @@ class ClassForm(RowForm):
             self.add_error(quantity_cell, text)
         else:
             held[part][security.symbol] = quantity
+            self.holding.append(security)

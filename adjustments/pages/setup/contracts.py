@@ -28,6 +28,12 @@ class SecurityForm(RowForm):
     currency = forms.CharField(
         label=_("Currency"), max_length=3, help_text=_("Such as CAD, or GBX for pence.")
     )
+    market = forms.CharField(
+        label=_("Market"),
+        max_length=24,
+        required=False,
+        help_text=_("Such as XNAS. Needed only if the ticker means another security elsewhere."),
+    )
     isin = forms.CharField(label="ISIN", max_length=24, required=False)
     cusip = forms.CharField(label="CUSIP", max_length=24, required=False)
     is_right = forms.BooleanField(label=_("This is a subscription right"), required=False)
@@ -55,7 +61,7 @@ def edit_security(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 def edit_class(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     listed = ContractClass() if pk is None else get_object_or_404(ContractClass, pk=pk, active=True)
     if "add_part" in request.POST:
-        unticked = dict.fromkeys(("flex", "closing_only", "round_up"), False)
+        unticked = dict.fromkeys(("flex", "lepo", "closing_only", "round_up"), False)
         form = ClassForm(None, listed, initial=unticked | request.POST.dict())
         if not form.in_use and form.part_count < MAX_PARTS:
             form.add_part()
@@ -66,7 +72,10 @@ def edit_class(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form), form.changing() as wanted:
             saved = reference.save_class(
-                actor=actor_of(request), contract_class=wanted, now=timezone.now()
+                actor=actor_of(request),
+                contract_class=wanted,
+                now=timezone.now(),
+                holding=form.holding,
             )
             return _saved(request, "desk:class", saved.pk, is_new=pk is None)
     context = {

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 
-from adjustments.book import reference
+from adjustments.book import delisting, reference
 from adjustments.book.models import ContractClass
 from adjustments.engine import exercise
 from adjustments.queries import browsing
@@ -15,7 +15,7 @@ from exdate.api.core import lists
 from exdate.api.core.amending import amended
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Body, Document, Figure, Row, Shape, text_at
-from exdate.api.resources.securities import KEEPERS, security_symbol
+from exdate.api.resources.securities import KEEPERS, Ending, security_symbol
 from exdate.api.resources.venues import venue_code
 from members.roles import STAFF
 
@@ -25,6 +25,8 @@ routes = Routes("Book")
 class Class(Row):
     venue = text_at("venue.code")
     underlying = text_at("underlying.symbol")
+    underlying_id = serializers.IntegerField()
+    expiries = serializers.ListField(child=serializers.DateField())
     pricing_formula = serializers.SerializerMethodField()
 
     class Meta:
@@ -34,6 +36,7 @@ class Class(Row):
             *("multiplier", "deliverable", "pricing_formula", "standard_multiplier"),
             *("price_increment", "position_limit", "closing_only", "active"),
             *("positions_as_of", "prices_as_of", "adjusted_on"),
+            *("underlying_id", "lepo", "expiries", "ended_on", "ending"),
         )
 
     def get_pricing_formula(self, row: ContractClass) -> str:
@@ -46,6 +49,13 @@ class ClassDetails(Body):
     version = serializers.IntegerField(min_value=0, max_value=9999, required=False)
     product = serializers.ChoiceField(ContractClass.Product.values, required=False)
     flex = serializers.BooleanField(required=False)
+    lepo = serializers.BooleanField(required=False, help_text="A low exercise price option.")
+    expiries = serializers.ListField(
+        child=serializers.DateField(),
+        max_length=reference.MAX_EXPIRIES,
+        required=False,
+        help_text="Those that it covers, where one symbol has two lots.",
+    )
     underlying = security_symbol()
     currency = serializers.CharField(max_length=3, required=False)
     multiplier = Figure()
@@ -90,7 +100,7 @@ class ClassFilters(lists.Filters):
 @routes.get("classes/", STAFF, rows=Class, filters=ClassFilters)
 def list_classes(call: Call) -> QuerySet[ContractClass]:
     """List classes, on today's terms."""
-    return browsing.classes().order_by("symbol", "version", "pk")
+    return browsing.classes().order_by("symbol", "-active", "version", "pk")
 
 
 @routes.post("classes/", KEEPERS, body=ClassDetails, reply=Class, status=201)
@@ -119,6 +129,13 @@ def update_class(call: Call, pk: int) -> ContractClass:
         for name, value in call.body.items():
             setattr(stored, name, value)
         return reference.save_class(**call.by, contract_class=stored)
+
+
+@routes.post("classes/<id:pk>/delist/", KEEPERS, body=Ending, reply=Class)
+def delist_class(call: Call, pk: int) -> ContractClass:
+    """Delist a class that has no open interest, which frees its symbol."""
+    listed = get_object_or_404(ContractClass, pk=pk)
+    return delisting.delist_class(**call.by, contract_class=listed, **call.body)
 
 
 @routes.get("classes/<id:pk>/history/", STAFF, rows=ClassStep)

@@ -69,10 +69,13 @@ def preview_new_action(call: Call) -> dict[str, Any]:
         kind = Fields(call.body["terms"]).child("event").choice("kind", Kind.values)
     action = Action(security=call.body["security"], kind=kind)
     if "parent" in call.body or kind == Kind.REVERSAL:
-        applied = action.security.actions.filter(status=Status.APPLIED)
+        applied = Action.objects.filter(
+            security__symbol=action.security.symbol, status=Status.APPLIED
+        )
         action.parent = applied.filter(pk=call.body.get("parent", 0)).first()
         if action.parent is None:
             raise Refused(_("Name an applied action on this security."), field="parent")
+        action.security = action.parent.security
     return _preview(call, action)
 
 

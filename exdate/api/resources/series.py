@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers
 
-from adjustments.book import history
+from adjustments.book import expiry, history
 from adjustments.book.models import Position, Series
 from adjustments.engine import fields
 from adjustments.queries import browsing, finding
@@ -42,6 +42,7 @@ class SeriesSummary(Row):
 class SeriesSerializer(SeriesSummary):
     long = serializers.IntegerField()
     short = serializers.IntegerField()
+    state = serializers.ChoiceField(Series.State.values, source="standing")
 
     class Meta(SeriesSummary.Meta):
         fields = (*SeriesSummary.Meta.fields, "long", "short")
@@ -83,7 +84,7 @@ class SeriesFilters(lists.Filters):
     expiry = lists.Day()
     strike = lists.Price()
     right = lists.Choice(choices=Series.Right.choices)
-    state = lists.Choice(choices=Series.State.choices)
+    state = lists.Choice("standing", choices=Series.State.choices)
 
 
 class PositionFilters(lists.Filters):
@@ -161,7 +162,7 @@ def list_series_history(call: Call, pk: int) -> list[dict[str, Any]]:
 def list_positions(call: Call) -> QuerySet[Position]:
     """List the positions in open series."""
     rows = browsing.positions().select_related("series__contract_class")
-    return rows.filter(series__state=Series.State.OPEN).order_by("series_id", "account_id")
+    return rows.filter(expiry.trading("series__")).order_by("series_id", "account_id")
 
 
 def _series() -> QuerySet[Series]:

@@ -1,16 +1,18 @@
 """The first question of a new action: which security, and which kind of event."""
 
+import re
 from typing import Any
 
 from django import forms
-from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from adjustments.book import names
 from adjustments.book.models import Security
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.pages.actions.forms import starting
 from adjustments.workflow.models import Action, Kind, Status
+from common.refusals import Refused
 
 # A reversal starts from the page of the action that it undoes.
 KINDS = [(kind.value, kind.label) for kind in Kind if kind != Kind.REVERSAL]
@@ -20,7 +22,7 @@ class EventChoice(forms.Form):
     security = forms.CharField(
         label=_("Security"),
         help_text=_("Its symbol, ISIN or CUSIP, or the symbol of one of its classes."),
-        max_length=40,
+        max_length=64,
         widget=forms.TextInput({"list": "securities", "autocomplete": "off", "class": "code"}),
     )
     kind = forms.ChoiceField(label=_("Event"), choices=KINDS, widget=forms.RadioSelect)
@@ -36,20 +38,23 @@ class EventChoice(forms.Form):
 
     def clean_security(self) -> Security:
         typed = self.cleaned_data["security"]
-        for match in (
-            Q(symbol=typed),
-            Q(symbol__iexact=typed),
-            Q(isin__iexact=typed) | Q(cusip__iexact=typed),
-            Q(classes__symbol__iexact=typed, classes__active=True),
-        ):
-            found = list(Security.objects.filter(match).distinct())
-            if len(found) == 1:
-                return found[0]
-            if found:
-                symbols = ", ".join(security.symbol for security in found)
-                message = gettext("This fits several securities. Enter one of: %(symbols)s.")
-                raise forms.ValidationError(message % {"symbols": symbols})
-        raise forms.ValidationError(gettext("The book has no such security or class."))
+        # An earlier action may be on a security whose ticker has since changed hands.
+        parent = Action.objects.filter(
+            pk__in=re.findall("^[0-9]{1,18}$", self.data.get("parent", ""))
+        )
+        if earlier := parent.filter(security__symbol=typed.partition(" ")[0]).first():
+            return earlier.security
+        found = names.securities_named(typed)
+        if not found or found[0].ended_on:
+            bearing = Security.objects.filter(classes__symbol__iexact=typed, classes__active=True)
+            found = list(bearing.distinct()) or found
+        try:
+            security = names.only(found)
+        except Refused as refusal:
+            raise forms.ValidationError(refusal.message) from None
+        if security is None:
+            raise forms.ValidationError(gettext("The book has no such security or class."))
+        return security
 
     def clean(self) -> dict[str, Any]:
         if self.errors:

@@ -5,12 +5,12 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
-from adjustments.book import calendars
-from adjustments.book.classes import classes_holding
+from adjustments.book import calendars, retirement
 from adjustments.book.models import ContractClass
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.refusal import Refusal
 from adjustments.rulebooks import shelf
+from adjustments.workflow.class_names import qualified
 from adjustments.workflow.models import Action, Kind
 from adjustments.workflow.todo import FollowUpDue, follow_ups_due
 
@@ -21,9 +21,10 @@ _METHOD_MATTERS = (Kind.CASH_DISTRIBUTION, Kind.RIGHTS, Kind.SPIN_OFF, Kind.MERG
 def classes_for(action: Action) -> list[ContractClass]:
     """The classes that an override, an example or a correction is likely to name."""
     related = Action.objects.filter(pk__in=[action.pk, action.parent_id]).values("classes")
-    holding = classes_holding([action.security.symbol]).values("pk")
+    holding = action.security.holdings.values("contract_class")
     likely = Q(pk__in=holding) | Q(pk__in=related) | Q(underlying=action.security)
-    return list(ContractClass.objects.filter(likely, active=True).select_related("venue"))
+    found = ContractClass.objects.filter(likely).select_related("venue")
+    return qualified(retirement.live_on(found, action.effective_date or timezone.localdate()))
 
 
 def methods_for(kind: str, classes: list[ContractClass]) -> set[str]:
@@ -79,7 +80,7 @@ def _follow_up(action: Action) -> dict[str, Any]:
 
 def _correction(action: Action) -> dict[str, Any]:
     """Today's terms of the classes that went wrong, to be edited into the right ones."""
-    classes = action.parent.classes.filter(active=True) if action.parent else []
+    classes = qualified(list(action.parent.classes.filter(active=True))) if action.parent else []
     stated = {}
     for one in classes:
         held = one.terms.deliverable.to_json()

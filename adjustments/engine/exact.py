@@ -89,8 +89,8 @@ def write(value: Fraction, at_least: int = 0) -> str:
 
 
 def shown(value: Fraction, at_least: int = 0) -> str:
-    """The value for a reader: exact, or cut short with an ellipsis if its decimals never end."""
-    if places_of(value) is not None:
+    """The value for a reader: exact, or cut short with an ellipsis past ten decimals."""
+    if (value * 10**SHOWN_DECIMALS).denominator == 1:
         return write(value, at_least)
     return write(to_places(value, SHOWN_DECIMALS, "down"), SHOWN_DECIMALS) + "…"
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from adjustments.engine import exact
 from adjustments.engine.contracts import ClassTerms, Quantities
 from adjustments.engine.events import scaled
+from adjustments.engine.money import paid
 from adjustments.engine.refusal import MISSING_PRICE, Refusal
 from adjustments.engine.rulebook import Rulebook
 from adjustments.engine.text import Money, Text, formula, joined
@@ -32,8 +33,16 @@ def receives_deliverable(right: str, *, exercised: bool) -> bool:
     return (right == CALL) == exercised
 
 
-def strike_money(terms: ClassTerms, strike: Fraction, contracts: int) -> Fraction:
-    return exact.to_step(strike * terms.multiplier * contracts, exact.CENT)
+def strike_money(terms: ClassTerms, strike: Fraction, contracts: int, currency: str) -> Fraction:
+    return paid(strike * terms.multiplier * contracts, currency)
+
+
+def strike_money_now(
+    terms: ClassTerms, strike: Fraction, contracts: int, currency: str
+) -> Fraction:
+    """What is paid at the usual settlement. The rest goes with the parts that settle late."""
+    late = sum(part.percent for part in terms.deliverable.allocation if part.late)
+    return paid(strike * terms.multiplier * contracts * (100 - late) / 100, currency)
 
 
 def delivery(
@@ -51,9 +60,9 @@ def delivery(
     each = sum((n * price for n, price in fractions), Fraction(0))
     rounding: exact.Rounding = "up" if held.round_up else "half_up"
     if by_position:
-        cash = fixed * contracts + exact.to_step(each * contracts, exact.CENT, rounding)
+        cash = fixed * contracts + paid(each * contracts, currency, rounding)
     else:
-        cash = (fixed + exact.to_step(each, exact.CENT, rounding)) * contracts
+        cash = (fixed + paid(each, currency, rounding)) * contracts
     parts: list[object] = [Money(fixed, currency)] if fixed else []
     parts += [formula("%(n)s × %(p)s", n=n, p=Money(price, currency)) for n, price in fractions]
     working = formula(

@@ -9,6 +9,7 @@ from adjustments.engine import exact
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 
+MAX_SECURITIES = 100
 SYMBOL = re.compile(r"[A-Za-z0-9][A-Za-z0-9._/+&-]{0,23}")
 
 
@@ -126,6 +127,8 @@ class Fields:
 
     def by_symbol(self, key: str, *, zero: bool = False) -> dict[str, Fraction]:
         table = self.child(key)
+        if len(table._data) > MAX_SECURITIES:
+            raise Refusal(table.path, Text("Name at most %(n)s securities.", n=MAX_SECURITIES))
         return {symbol(name, table.at(name)): table.number(name, zero=zero) for name in table}
 
     def finish(self) -> None:

@@ -5,46 +5,50 @@ from dataclasses import replace
 from fractions import Fraction
 
 from adjustments.engine import events, exact
-from adjustments.engine.choice import Choice, lot_decimals, price_step, share_ratio
-from adjustments.engine.contracts import OPTION, ClassTerms, Deliverable
-from adjustments.engine.ratio import ratio_of
+from adjustments.engine.allocating import allocated
+from adjustments.engine.cases import Case, price_step
+from adjustments.engine.choice import Choice
+from adjustments.engine.contracts import FUTURE, OPTION, Deliverable
+from adjustments.engine.equalisation import Equalisation
+from adjustments.engine.formulas import number
+from adjustments.engine.lots import lot_decimals
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.results import ClassResult, Request
 from adjustments.engine.substitution import repack
 from adjustments.engine.text import Money, Text, formula
 
 
-def apply_method(request: Request, terms: ClassTerms, choice: Choice) -> ClassResult:
+def apply_method(case: Case, choice: Choice) -> ClassResult:
     """The class's new terms and prices, still under its old symbol."""
-    unchanged = ClassResult(before=terms, after=terms, method=choice.method, reason=choice.reason)
+    terms, row = case.terms, choice.row
+    start = ClassResult(terms, terms, choice.method, row.reason_for(case), rule=row.name)
     if choice.method == "none":
-        return unchanged
+        return start
     if choice.method == "close_out":
-        return replace(unchanged, contract_factor=0)
-    if choice.method == "package":
-        result = _package(request, unchanged, cash_settled=choice.cash_settled)
-    else:
-        result = _METHODS[choice.method](request, unchanged)
+        early = case.rules.close_out_at == "cum_price"
+        return replace(start, contract_factor=0, expires_early=early)
+    result = allocated(case, _METHODS[choice.method](case, start))
+    if terms.lepo and result.method != "restate":
+        result = _with_strike_kept(result)
     deliverable = result.after.deliverable
-    if request.rulebook.exercise_rounding == "up" and deliverable.plain_security is None:
+    if case.rules.exercise_rounding == "up" and deliverable.plain_security is None:
         deliverable = replace(deliverable, round_up=True)
-    after = replace(result.after, deliverable=deliverable, prices=_prices(request, result))
-    working = (
-        (*result.working, price_rule(request, result)) if result.moves_prices else result.working
-    )
-    return replace(result, after=after, working=working)
+    after = replace(result.after, deliverable=deliverable, prices=_prices(case.request, result))
+    rule = [price_rule(case.request, result)] if result.moves_prices else []
+    return replace(result, after=after, working=(*result.working, *rule))
 
 
 def price_rule(request: Request, result: ClassResult) -> Text:
     """How the prices move, in a sentence."""
-    factor, shift = result.price_factor, Money(abs(result.price_shift), request.currency)
+    top, bottom = result.price_factor * result.price_divisor, result.price_divisor
     change: Text = Text("old price")
-    if factor.denominator > 1 and result.method in ("contracts", "rescale"):
-        change = formula("%(p)s ÷ %(r)s", p=change, r=1 / factor)
-    elif factor != 1:
-        change = formula("%(p)s × %(r)s", p=change, r=factor)
+    if top != 1:
+        change = formula("%(p)s × %(r)s", p=change, r=top)
+    if bottom != 1:
+        change = formula("%(p)s ÷ %(r)s", p=change, r=bottom)
     if result.price_shift:
         sign = "+" if result.price_shift > 0 else "−"
+        shift = Money(abs(result.price_shift), request.currency)
         change = formula("%(p)s %(sign)s %(a)s", p=change, sign=sign, a=shift)
     step = price_step(request, result.before)
     return Text("New price = %(change)s, rounded to %(step)s", change=change, step=step)
@@ -64,7 +68,7 @@ def _prices(request: Request, result: ClassResult) -> tuple[Fraction, ...]:
         if price <= 0:
             text = Text(
                 "In %(symbol)s, the price %(price)s would become zero or less.",
-                symbol=terms.label,
+                symbol=terms.name,
                 price=Money(old, request.currency),
             )
             raise Refusal(f"{request.path(terms)}.prices[{index}]", text)
@@ -72,94 +76,130 @@ def _prices(request: Request, result: ClassResult) -> tuple[Fraction, ...]:
     return tuple(new)
 
 
-def _package(request: Request, start: ClassResult, *, cash_settled: bool = False) -> ClassResult:
-    new = repack(request, start.before.deliverable, cash_settled=cash_settled)
+def _with_strike_kept(result: ClassResult) -> ClassResult:
+    if result.price_factor == 1:
+        return result
+    return replace(
+        result,
+        price_factor=Fraction(1),
+        price_divisor=Fraction(1),
+        own_premium_factor=result.premium_factor,
+        working=(*result.working, Text("The strike of a LEPO does not change.")),
+    )
+
+
+def _divided_by(start: ClassResult, r: Fraction) -> ClassResult:
+    """1 for 4 reads as prices × 4, and 3 for 2 as prices ÷ 1.5."""
+    return replace(start, price_factor=1 / r, price_divisor=r if r.numerator > 1 else Fraction(1))
+
+
+def _package(case: Case, start: ClassResult) -> ClassResult:
+    settled = start.rule == "no_whole_share" and case.rules.no_whole_share == "cash_settled"
+    new = repack(case.request, start.before.deliverable, cash_settled=settled)
     after = replace(start.after, deliverable=new.deliverable)
     return replace(
         start, after=after, working=(*start.working, *new.working), unrounded=new.unrounded
     )
 
 
-def _successor(request: Request) -> str:
-    """The share that the class delivers afterwards, under a method that keeps it plain."""
-    if isinstance(request.event, events.Split | events.Merger):
-        return next(iter(request.event.becomes(request.underlying).securities))
-    return request.underlying
-
-
-def _contracts(request: Request, start: ClassResult) -> ClassResult:
-    r = share_ratio(request)
-    assert r is not None
-    shares = {_successor(request): start.before.deliverable.shares[request.underlying]}
+def _contracts(case: Case, start: ClassResult) -> ClassResult:
+    shares = {case.event.successor(case.request.underlying): case.whole_shares_held}
     return replace(
-        start,
+        _divided_by(start, case.r),
         after=replace(start.before, deliverable=Deliverable(shares)),
-        contract_factor=int(r),
-        price_factor=1 / r,
-        working=(Text("Each contract becomes %(r)s contracts.", r=r),),
+        contract_factor=int(case.r),
+        working=(Text("Each contract becomes %(r)s contracts.", r=case.r),),
     )
 
 
-def _rescale(request: Request, start: ClassResult) -> ClassResult:
-    r, rules, old = share_ratio(request), request.rulebook, start.before.multiplier
-    assert r is not None
-    multiplier = exact.to_places(old * r, rules.multiplier_decimals, rules.rounding)
+def _rescale(case: Case, start: ClassResult) -> ClassResult:
+    figure = number(start.before.multiplier) * number(case.r)
+    multiplier, shown = figure.rounded(case.rules.multiplier_decimals, case.rules.rounding)
     if not multiplier:
-        path = f"{request.path(start.before)}.multiplier"
+        path = f"{case.request.path(start.before)}.multiplier"
         raise Refusal(path, Text("The multiplier would round to zero."))
-    step = Text(
-        "Multiplier: %(old)s × %(r)s = %(new)s", old=old, r=r, new=_rounded(old * r, multiplier)
-    )
     after = replace(start.before, multiplier=multiplier)
-    return _package(request, replace(start, after=after, price_factor=1 / r, working=(step,)))
+    working = (Text("Multiplier: %(sum)s", sum=shown),)
+    return _package(case, replace(_divided_by(start, case.r), after=after, working=working))
 
 
-def _strike_cut(request: Request, start: ClassResult) -> ClassResult:
-    return replace(start, price_shift=-request.event.becomes(request.underlying).cash)
+def _strike_cut(case: Case, start: ClassResult) -> ClassResult:
+    return replace(start, price_shift=-case.becomes.cash)
 
 
-def _equalisation_working(old: Fraction, lot: Fraction, ratio: Fraction) -> Text:
-    """Written as a positive amount with its payer, so that no reader has to apply a sign."""
-    values = {"old": old, "lot": lot, "r": ratio, "shares": abs(lot * ratio - old)}
-    if lot * ratio > old:
-        return Text(
-            "Equalisation per contract = settlement price × (%(lot)s × %(r)s − %(old)s)"
-            " = settlement price × %(shares)s, paid by longs to shorts",
-            **values,
-        )
-    return Text(
-        "Equalisation per contract = settlement price × (%(old)s − %(lot)s × %(r)s)"
-        " = settlement price × %(shares)s, paid by shorts to longs",
-        **values,
-    )
-
-
-def _ratio(request: Request, start: ClassResult) -> ClassResult:
-    terms, rules, ratio = start.before, request.rulebook, ratio_of(request)
-    old, security, places = terms.multiplier, _successor(request), lot_decimals(request, terms)
-    lot = exact.to_places(old / ratio.value, places, rules.rounding)
-    shown = _rounded(old / ratio.value, lot)
-    working = [Text("Lot size: %(old)s ÷ %(r)s = %(new)s", old=old, r=ratio.value, new=shown)]
-    equalisation = None
-    if rules.equalisation and terms.product == OPTION and places == 0 and lot * ratio.value != old:
-        equalisation = lot * ratio.value - old
-        working.append(_equalisation_working(old, lot, ratio.value))
-    larger = lot > terms.standard_multiplier and not terms.flex
+def _ratio(case: Case, start: ClassResult) -> ClassResult:
+    terms, rules, lot = start.before, case.rules, case.lot
+    security = case.event.successor(case.request.underlying)
+    # The ex-day's settlement prices are those of the adjusted contract already.
+    ex_day = rules.entitlements_valued_on == "ex_day" and case.request.share.valued_ex
+    equalised = _equalisation(case, ex_day=ex_day)
+    standard = lot.size if rules.lot_becomes_standard else terms.standard_multiplier
+    deliverable = Deliverable({security: lot.size})
     return replace(
         start,
-        after=replace(terms, multiplier=lot, deliverable=Deliverable({security: lot})),
-        price_factor=ratio.value,
-        working=tuple(working),
-        unrounded=Deliverable({security: old / ratio.unrounded}),
-        equalisation_shares=equalisation,
-        new_standard_contract=larger if rules.new_standard_contract else None,
+        after=replace(
+            terms, multiplier=lot.size, deliverable=deliverable, standard_multiplier=standard
+        ),
+        price_factor=lot.top / lot.bottom,
+        price_divisor=lot.bottom if lot.top != lot.bottom else Fraction(1),
+        own_premium_factor=Fraction(1) if ex_day else None,
+        working=(*lot.working, equalised.working) if equalised else lot.working,
+        unrounded=Deliverable({security: lot.unrounded}),
+        theoretical_lot=lot.theoretical,
+        equalised=equalised,
+        carried_at_old_value=terms.product == FUTURE and rules.futures_carried_at == "old_value",
+        new_standard_contract=(lot.size > standard and not terms.flex)
+        if rules.new_standard_contract
+        else None,
     )
 
 
-def _restate(request: Request, start: ClassResult) -> ClassResult:
-    assert isinstance(request.event, events.Correction)
-    terms = start.before
-    stated = request.event.classes[terms.label]
+def _equalisation(case: Case, *, ex_day: bool) -> Equalisation | None:
+    terms, rules, lot = case.terms, case.rules, case.lot
+    if not rules.equalisation or terms.product != OPTION or lot_decimals(case.request, terms):
+        return None
+    before, after = number(terms.multiplier), number(lot.size)
+    if ex_day:
+        before = before.times(lot.bottom, lot.top)
+    else:
+        after = after.times(lot.top, lot.bottom)
+    each_side = rules.equalisation_rounding == "each_side"
+    payment = Equalisation(before, after, case.request.currency, each_side)
+    return payment if payment.shares else None
+
+
+def _lot_change(case: Case, start: ClassResult) -> ClassResult:
+    event, terms, contracts = case.event, start.before, case.board_lots
+    assert isinstance(event, events.LotChange)
+    figure = number(terms.multiplier).times(event.new, event.old)
+    lot, shown = figure.rounded(lot_decimals(case.request, terms))
+    if contracts.denominator > 1 or lot != figure.value:
+        text = Text(
+            "A contract of %(symbol)s would become %(n)s contracts of %(lot)s shares, which cannot"
+            " be listed. Check the two board lots, or choose no adjustment for that class.",
+            symbol=terms.name,
+            n=contracts,
+            lot=figure.value,
+        )
+        raise Refusal("event.new", text)
+    deliverable = Deliverable({case.request.underlying: lot})
+    standard = terms.standard_multiplier
+    if standard != event.new:
+        standard /= contracts
+    return replace(
+        start,
+        after=replace(terms, multiplier=lot, deliverable=deliverable, standard_multiplier=standard),
+        contract_factor=int(contracts),
+        working=(
+            Text("Each contract becomes %(r)s contracts.", r=contracts),
+            Text("Lot size: %(sum)s", sum=shown),
+        ),
+    )
+
+
+def _restate(case: Case, start: ClassResult) -> ClassResult:
+    terms, stated = start.before, case.stated
+    assert stated is not None
     after = replace(
         terms,
         multiplier=stated.multiplier or terms.multiplier,
@@ -174,16 +214,12 @@ def _restate(request: Request, start: ClassResult) -> ClassResult:
     )
 
 
-def _rounded(unrounded: Fraction, value: Fraction) -> Text | Fraction:
-    if unrounded == value:
-        return value
-    return Text("%(exact)s, rounded to %(value)s", exact=unrounded, value=value)
-
-
-_METHODS: dict[str, Callable[[Request, ClassResult], ClassResult]] = {
+_METHODS: dict[str, Callable[[Case, ClassResult], ClassResult]] = {
     "contracts": _contracts,
     "rescale": _rescale,
+    "package": _package,
     "strike_cut": _strike_cut,
     "ratio": _ratio,
+    "lot_change": _lot_change,
     "restate": _restate,
 }

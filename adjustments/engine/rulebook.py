@@ -1,7 +1,7 @@
 """A rulebook: which method each event takes, and how to round. docs/rulebooks.md lists them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from fractions import Fraction
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -32,8 +32,8 @@ class Rulebook:
     complex_split: Literal["package", "ratio"]
     cash_distribution: Literal["strike_cut", "package", "ratio"]
     rights: Literal["package", "ratio"]
-    spin_off: Literal["package", "ratio"]
-    merger: Literal["package", "ratio"]
+    spin_off: Literal["package", "ratio", "close_out"]
+    merger: Literal["package", "ratio", "close_out"]
     no_whole_share: Literal["cash_settled", "in_lieu"]
     cash_floor: Fraction
     close_out_above: Fraction
@@ -59,6 +59,31 @@ class Rulebook:
     new_standard_contract: bool
     bring_expiry_forward: bool
 
+    # A file may leave out any of the rest.
+    cash_merger: Literal["package", "close_out"] = "package"
+    close_out_at: Literal["fair_value", "cum_price"] = "fair_value"
+    follows_board_lot: bool = False
+    ordinary_dividends: Literal["ignore", "adjust"] = "ignore"
+    cash_floor_per_contract: Fraction = Fraction(0)
+    cash_floor_of_price: Fraction = Fraction(0)
+    entitlements_valued_on: Literal["cum_day", "ex_day"] = "cum_day"
+
+    ratio_basis: Literal["rounded", "exact", "theoretical_lot"] = "rounded"
+    split_factor: Literal["ratio", "new_per_old", "exact"] = "ratio"
+    strikes_follow: Literal["ratio", "lot"] = "ratio"
+    standard_lot: Step = Fraction(100)
+    theoretical_lot_decimals: Places = 4
+    lot_rounding: Literal["nearest", "down"] = "nearest"
+    standard_lot_kept_below: Fraction = Fraction(0)
+    lepo_lot: Literal["own_formula", "as_options"] = "own_formula"
+    equalisation_rounding: Literal["net", "each_side"] = "net"
+    futures_carried_at: Literal["new_price", "old_value"] = "new_price"
+
+    lot_becomes_standard: bool = False
+    new_version_for_same_lot: bool = True
+    new_series_when_adjusted: bool = True
+    expiry_cutoff: Literal["expiry_day", "tuesday"] = "expiry_day"
+
     def to_json(self) -> dict[str, Any]:
         """Every setting, in the form that :func:`read_rulebook` takes."""
         forms = {Fraction: exact.write, int: str, tuple: list}
@@ -71,16 +96,30 @@ class Rulebook:
     def overridden(self, settings: object, path: str = "settings") -> "Rulebook":
         given = Fields(settings, path)
         changes = {key: given.raw(key) for key in given if given.has(key)}
-        return read_rulebook(self.name, self.to_json() | changes, path) if changes else self
+        return read_rulebook(self.name, layered(self.to_json(), changes), path) if changes else self
 
 
 SETTINGS: dict[str, Any] = {item.name: item.type for item in fields(Rulebook)[3:]}
+OPTIONAL = frozenset(item.name for item in fields(Rulebook) if item.default is not MISSING)
+
+
+def layered(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Whoever states a floor per share, and no floor per contract, means it for every lot."""
+    whole_floor = {"cash_floor_per_contract": "0"} if "cash_floor" in changes else {}
+    return {**base, **whole_floor, **changes}
+
+
+def same_settings(signed: Mapping[str, Any], current: Mapping[str, Any]) -> bool:
+    """Whether every rule that a stored report records still stands. It may know fewer of them."""
+    return all(current.get(key) == value for key, value in signed.items() if key != "unconfirmed")
 
 
 def read_rulebook(name: str, data: Mapping[str, Any], path: str = "") -> Rulebook:
     given = Fields(data, path)
     values: dict[str, Any] = {}
     for key, setting in SETTINGS.items():
+        if key in OPTIONAL and not given.has(key):
+            continue
         if get_origin(setting) is Literal:
             values[key] = given.choice(key, get_args(setting))
         elif setting in (Places, FinePlaces):

@@ -11,12 +11,16 @@ from fractions import Fraction
 from typing import Any
 
 from adjustments.engine import exact
+from adjustments.engine.money import decimals_of
 
 
 @dataclass(frozen=True)
 class Money:
     amount: Fraction
     currency: str
+
+    def __str__(self) -> str:
+        return f"{exact.shown(self.amount, decimals_of(self.currency))} {self.currency}"
 
 
 class Text:
@@ -29,7 +33,7 @@ class Text:
         self,
         translate: Callable[[str], str] = str,
         number: Callable[[Fraction], str] = exact.shown,
-        money: Callable[[Money], str] = lambda m: f"{exact.shown(m.amount, 2)} {m.currency}",
+        money: Callable[[Money], str] = str,
         day: Callable[[date], str] = date.isoformat,
     ) -> str:
         def show(value: Any) -> str:

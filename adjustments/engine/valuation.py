@@ -1,11 +1,12 @@
 """A contract's worth before and after: the value check, the examples and the payoff."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from adjustments.engine import events, exact
+from adjustments.engine import events
 from adjustments.engine.contracts import OPTION, ClassTerms, Quantities
 from adjustments.engine.exercise import PUT, intrinsic_value
+from adjustments.engine.money import paid
 from adjustments.engine.refusal import Caution
 from adjustments.engine.results import ClassResult, Request
 from adjustments.engine.text import Money, Text, formula
@@ -32,17 +33,23 @@ def market_for(request: Request, price: Fraction | None, given: Quantities) -> M
     event, share = request.event, request.underlying
     known = {**event.prices, **given}
     price = price or event.cum_price
+    if isinstance(event, events.SharesCancelled):  # the shares were worthless before they went
+        return Market(known | {share: Fraction(0)}, known | {share: Fraction(0)})
+    if request.share.valued_ex and event.ex_price and (ratio := event.ratio(request.share)).known:
+        price, known = event.ex_price / ratio.value, {share: event.ex_price} | known
     if event.kind in (*events.FOLLOW_UPS, events.Correction.kind):
         known |= {share: price} if price else {}
         known |= {event.security: Fraction(0)} if isinstance(event, events.RightsExpiry) else {}
         return Market(known, known) if known else None
     if price is None:
         return None
-    if isinstance(event, events.CashDistribution):
-        price -= event.ordinary  # an ordinary dividend is no holder's to keep
+    price -= event.ordinary  # an ordinary dividend is no holder's to keep
     before, inferred = known | {share: price}, []
     if isinstance(event, events.Rights):
-        worth = max(event.value(price), Fraction(0))
+        right = replace(event, cum_price=price, prices=known).worth(request.share)
+        if not (right.known or (event.rights_per_share and event.security in known)):
+            return None
+        worth = max(right.value, Fraction(0)) if right.known else Fraction(0)
         if not (event.security and event.rights_per_share):
             return Market(
                 before, {share: price - worth} | known, () if share in known else (share,)
@@ -97,17 +104,17 @@ class ValueCheck:
             "At the reference prices, a %(symbol)s contract delivers %(before)s before and"
             " %(after)s after. Net of the strike its worth changes by %(change)s, which is"
             " beyond the tolerance of %(percent)s%%. Check the terms.",
-            symbol=self.result.before.label,
+            symbol=self.result.before.name,
             before=cents(self.deliverable_before, request.currency),
             after=cents(self.deliverable_after, request.currency),
             change=cents(self.change, request.currency),
             percent=tolerance * 100,
         )
-        return Caution(VALUE_CHANGED, text, self.result.before.label)
+        return Caution(VALUE_CHANGED, text, self.result.before.name)
 
 
 def cents(amount: Fraction, currency: str) -> Money:
-    return Money(exact.to_step(amount, exact.CENT), currency)
+    return Money(paid(amount, currency), currency)
 
 
 def check_value(
@@ -131,6 +138,8 @@ def check_value(
     deliverable_after = factor * after.deliverable.worth(market.after)
     aggregate_after = factor * new_strike * after.multiplier
     exact_aggregate = (strike + result.price_shift) * before.multiplier
+    if before.lepo:  # its strike stays, and is paid on whatever the lot becomes
+        exact_aggregate = aggregate_after
     if result.method == "restate":
         exact_aggregate = aggregate_after
     exact_worth = factor * unrounded.worth(market.after) - exact_aggregate

@@ -71,12 +71,15 @@ def last_closed_day(venue: Venue, now: datetime) -> date:
     return day if over else trading_day_before(venue, day)
 
 
-def monthly_expiry_from(venue: Venue, day: date) -> date:
-    """The first third Friday on or after the day, or the trading day before it if that is shut."""
+def monthly_expiry_from(venue: Venue, day: date, *, by_tuesday: bool = False) -> date:
+    """The first third Friday on or after the day, or the trading day before it if that is shut.
+
+    With ``by_tuesday``, a day after the Tuesday of expiry week is too late for that month.
+    """
     friday = day
     while True:
         if friday.weekday() == 4 and 15 <= friday.day <= 21:
             expiry = trading_day_before(venue, friday + _DAY)
-            if expiry >= day:
+            if expiry >= day and not (by_tuesday and day > friday - 3 * _DAY):
                 return expiry
         friday += _DAY

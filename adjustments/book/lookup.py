@@ -8,7 +8,7 @@ from typing import Any
 from adjustments.book import history
 from adjustments.book.deliverables import parts_of
 from adjustments.book.models import Series
-from adjustments.engine import exact, exercise
+from adjustments.engine import exact, exercise, money
 from adjustments.engine.contracts import OPTION, written
 from adjustments.rulebooks import rulebook_named
 
@@ -61,14 +61,14 @@ def look_up(
     if not missing:
         worth = held.worth(prices)
         answer["value"] = {
-            "deliverable": exact.write(exact.to_step(worth, exact.CENT), 2),
+            "deliverable": money.written(worth, currency),
             "price": exact.write(exact.to_places(worth / terms.multiplier, _PRICE_PLACES), 2),
         }
         if is_option:
             gain = exercise.intrinsic_value(terms, strike=strike, right=series.right, prices=prices)
             worthless = "at" if worth == strike * terms.multiplier else "out"
             answer["value"] |= {
-                "intrinsic": exact.write(exact.to_step(gain, exact.CENT), 2),
+                "intrinsic": money.written(gain, currency),
                 "moneyness": "in" if gain else worthless,
             }
     if is_option and set(held.cash_settled).isdisjoint(missing):
@@ -83,10 +83,12 @@ def look_up(
             "exerciser_receives_deliverable": exercise.receives_deliverable(
                 series.right, exercised=True
             ),
-            "strike_money": exact.write(exercise.strike_money(terms, strike, contracts), 2),
+            "strike_money": money.written(
+                exercise.strike_money(terms, strike, contracts, currency), currency
+            ),
             "shares": written(due.shares),
             "waiting": written(due.waiting),
-            "cash": exact.write(due.cash, 2),
+            "cash": money.written(due.cash, currency),
             "rounded": rulebook.exercise_cash,
             "residue": exact.write(exact.to_places(due.residue, 8)),
             "working": due.working and due.working.to_json(),

@@ -13,8 +13,9 @@ from typing import NamedTuple
 from adjustments.book.columns import scale, unscale
 from adjustments.book.models import ContractClass, Series
 from adjustments.book.series_rows import OpenSeries
-from adjustments.engine import exact
-from adjustments.engine.contracts import FUTURE, OPTION, ClassTerms
+from adjustments.engine.contracts import FUTURE, OPTION, ClassTerms, Listed
+from adjustments.engine.exercise import CALL
+from adjustments.engine.money import paid
 from adjustments.engine.results import ClassResult
 
 OPEN, EXPIRED, DROPPED, MERGED, CLOSED = (state.value for state in Series.State)
@@ -33,6 +34,17 @@ class ClassMove:
     fair_values: Mapping[int, Fraction] = field(default_factory=dict)
     # Whether a position file from before it would undo it.
     dates_the_book: bool = True
+    # For an early expiry: the deliverable's worth at the cum close, on the scale of a strike.
+    final_price: Fraction | None = None
+
+    def settles_at(self, series_id: int, strike: int, right: str) -> Fraction | None:
+        """What a series that is closed out is worth for each share, once that is known."""
+        if not self.result.expires_early:
+            return self.fair_values.get(series_id)
+        if self.final_price is None or not right:
+            return self.final_price
+        gain = self.final_price - unscale(strike)
+        return max(Fraction(0), gain if right == CALL else -gain)
 
     @property
     def pays_cash(self) -> bool:
@@ -77,6 +89,14 @@ def terms_with_prices(
     )
 
 
+def listed_series(series: OpenSeries, live_on: date) -> tuple[Listed, ...]:
+    return tuple(
+        Listed(expiry, right, unscale(strike), bool(held))
+        for _, expiry, strike, right, _, held in series.rows()
+        if expiry >= live_on
+    )
+
+
 def series_moves(move: ClassMove, live_on: date, *, only_unheld: bool = False) -> list[SeriesMove]:
     """What becomes of each open series of the class, in order of expiry, strike and right."""
     result = move.result
@@ -110,7 +130,7 @@ def series_moves(move: ClassMove, live_on: date, *, only_unheld: bool = False) -
                 price and (premium(price) if is_option else prices[price]),
                 live_state,
                 result.contract_factor,
-                cash_for(pk, price) if held else 0,
+                cash_for(pk, strike, right, price) if held else 0,
                 held,
             )
         )
@@ -119,20 +139,21 @@ def series_moves(move: ClassMove, live_on: date, *, only_unheld: bool = False) -
 
 def _premium_rule(result: ClassResult) -> Callable[[int], int]:
     """An option's settlement price follows its strike, for a second action on the same night."""
-    top, bottom = result.price_factor.as_integer_ratio()
+    top, bottom = result.premium_factor.as_integer_ratio()
     return lambda price: (2 * price * top + bottom) // (2 * bottom)
 
 
-def _cash_rule(move: ClassMove) -> Callable[[int, int | None], int | None]:
+def _cash_rule(move: ClassMove) -> Callable[[int, int, str, int | None], int | None]:
     result = move.result
 
-    def close_out(series_id: int, price: int | None) -> int | None:
+    def close_out(series_id: int, strike: int, right: str, price: int | None) -> int | None:
         # A future has been margined down to its settlement price, so only the rest is owed.
-        paid = price if result.before.product == FUTURE else 0
-        if series_id not in move.fair_values or paid is None:
+        margined = price if result.before.product == FUTURE else 0
+        worth = move.settles_at(series_id, strike, right)
+        if worth is None or margined is None:
             return None
-        each = (move.fair_values[series_id] - unscale(paid)) * result.before.multiplier
-        return scale(exact.to_step(each, exact.CENT))
+        each = (worth - unscale(margined)) * result.before.multiplier
+        return scale(paid(each, move.contract_class.currency))
 
     @cache
     def equalisation(price: int | None) -> int | None:
@@ -141,5 +162,5 @@ def _cash_rule(move: ClassMove) -> Callable[[int, int | None], int | None]:
     if result.method == "close_out":
         return close_out
     if result.equalisation_shares is not None:
-        return lambda _, price: equalisation(price)
+        return lambda _id, _strike, _right, price: equalisation(price)
     return lambda *_: 0

@@ -6,9 +6,9 @@ from adjustments.book.columns import unscale
 from adjustments.book.identifiers import NOT_A_CUSIP
 from adjustments.book.models import ContractClass, Security
 from adjustments.book.moves import CLOSED, DROPPED, OPEN, ClassMove, SeriesMove, series_moves
-from adjustments.engine import events, exact, exercise, valuation
-from adjustments.engine.adjusting import collisions
-from adjustments.engine.choice import price_step
+from adjustments.engine import events, exact, exercise, money, valuation
+from adjustments.engine.cases import price_step
+from adjustments.engine.collisions import collisions
 from adjustments.engine.contracts import FUTURE, ClassTerms, Quantities, written
 from adjustments.engine.methods import price_rule
 from adjustments.engine.results import Request
@@ -59,12 +59,16 @@ def class_report(
     c, result, currency = move.contract_class, move.result, request.currency
     limit = move.position_limit or c.position_limit
     closing_only = c.closing_only if result.closing_only is None else result.closing_only
-    places = max(2, exact.places_of(price_step(request, result.before)) or 0)
+    places = max(
+        money.decimals_of(currency), exact.places_of(price_step(request, result.before)) or 0
+    )
     by_series, series = c.product == FUTURE or move.pays_cash, []
     if result.changes and (by_series or result.drops_unheld_series):
         series = series_moves(move, plan.live_on, only_unheld=not by_series)
     left_out = [_series(m) for m in series if m.state == DROPPED]
-    trades_on = result.changes and not isinstance(plan.terms.event, events.CashInLieu)
+    trades_on = result.changes and not isinstance(
+        plan.terms.event, events.CashInLieu | events.FinalCash
+    )
     standard: StandardClass | None = None
     if result.standard_symbol:
         standard = {
@@ -94,7 +98,7 @@ def class_report(
         else [],
         "futures": [_future(m, places) for m in series if c.product == FUTURE and m.state == OPEN],
         "payments": [
-            _payment(m, move)
+            _payment(m, move, money.decimals_of(currency))
             for m in series
             if move.pays_cash and m.held and m.state in (OPEN, CLOSED)
         ],
@@ -129,10 +133,6 @@ def side(
     }
 
 
-def _cents(amount: Fraction) -> str:
-    return exact.write(exact.to_step(amount, exact.CENT), 2)
-
-
 def _price(stored: int | None, places: int = 2) -> str | None:
     return None if stored is None else exact.write(unscale(stored), places)
 
@@ -155,13 +155,15 @@ def _future(m: SeriesMove, places: int) -> FutureRow:
     }
 
 
-def _payment(m: SeriesMove, move: ClassMove) -> PaymentRow:
-    fair_value = move.fair_values.get(m.series_id) if m.state == CLOSED else None
+def _payment(m: SeriesMove, move: ClassMove, decimals: int) -> PaymentRow:
+    fair_value = (
+        move.settles_at(m.series_id, m.strike_before, m.right) if m.state == CLOSED else None
+    )
     return {
         **_series(m),
         "settlement_price": _price(m.price_before),
         "fair_value": None if fair_value is None else exact.write(fair_value, 2),
-        "to_long": _price(m.cash),
+        "to_long": _price(m.cash, decimals),
     }
 
 
@@ -173,7 +175,7 @@ def _strikes(request: Request, move: ClassMove, places: int) -> list[StrikeRow]:
             "old": exact.write(old, places),
             "new": exact.write(new, places),
             "overridden": old in chosen,
-            "collides": new in shared,
+            "collides": old in shared.get(new, ()),
         }
         for old, new in zip(result.before.prices, result.after.prices, strict=True)
     ]
@@ -181,6 +183,9 @@ def _strikes(request: Request, move: ClassMove, places: int) -> list[StrikeRow]:
 
 def _value(request: Request, check: ValueCheck) -> ValueReport:
     result, market, currency = check.result, check.market, request.currency
+
+    def cents(amount: Fraction) -> str:
+        return money.written(amount, currency)
 
     def prices(terms: ClassTerms, known: Quantities) -> dict[str, Fraction]:
         return {name: known[name] for name in terms.deliverable.securities}
@@ -203,21 +208,21 @@ def _value(request: Request, check: ValueCheck) -> ValueReport:
         "listed_strike": check.strike_before in result.before.prices,
         "strike_before": tidy({"": check.strike_before})[""],
         "strike_after": tidy({"": check.strike_after})[""],
-        "deliverable_before": _cents(check.deliverable_before),
-        "deliverable_after": _cents(check.deliverable_after),
-        "aggregate_before": _cents(check.aggregate_before),
-        "aggregate_after": _cents(check.aggregate_after),
-        "put_before": _cents(check.put_before),
-        "put_after": _cents(check.put_after),
+        "deliverable_before": cents(check.deliverable_before),
+        "deliverable_after": cents(check.deliverable_after),
+        "aggregate_before": cents(check.aggregate_before),
+        "aggregate_after": cents(check.aggregate_after),
+        "put_before": cents(check.put_before),
+        "put_after": cents(check.put_after),
         "put_working_before": put(result.before, check.strike_before, before, check.put_before, 1),
         "put_working_after": put(
             result.after, check.strike_after, after, check.put_after, result.contract_factor
         ),
-        "change": _cents(check.change),
+        "change": cents(check.change),
         "residue": exact.write(exact.to_places(check.residue, 4), 2),
         "within_tolerance": check.warning(request) is None,
         "payoff": [
-            [exact.write(exact.to_places(p.share_price, 4)), _cents(p.before), _cents(p.after)]
+            [exact.write(exact.to_places(p.share_price, 4)), cents(p.before), cents(p.after)]
             for p in valuation.payoff(request, check)
         ],
     }
@@ -256,7 +261,7 @@ def _exercise_examples(
                 "waiting": written(delivery.waiting),
                 "cash_settled": written(delivery.cash_settled),
                 "assumed_prices": written(assumed, 2),
-                "cash": exact.write(delivery.cash, 2) if priced else None,
+                "cash": money.written(delivery.cash, request.currency) if priced else None,
                 "residue": exact.write(exact.to_places(delivery.residue, 8)) if priced else None,
                 "working": working.to_json() if working else None,
             }

@@ -11,12 +11,12 @@ from typing import Any
 from adjustments.book import calendars
 from adjustments.book.columns import PRICE_LIMIT
 from adjustments.book.models import ContractClass, Security, Venue
-from adjustments.book.moves import ClassMove, terms_with_prices
+from adjustments.book.moves import ClassMove, listed_series, terms_with_prices
 from adjustments.book.view import TODAY, BookView
 from adjustments.engine import events, ratio
-from adjustments.engine.adjusting import adjust
+from adjustments.engine.adjusting import adjust, prepared
+from adjustments.engine.collisions import collisions
 from adjustments.engine.contracts import OPTION, ClassTerms
-from adjustments.engine.currencies import in_class_currency
 from adjustments.engine.refusal import MISSING_PRICE, PENDING_CASH_IN_LIEU, Refusal
 from adjustments.engine.results import ClassResult, Request, Result
 from adjustments.engine.rulebook import Rulebook
@@ -154,14 +154,15 @@ def _calculate(
             overrides=requests.overrides_for(terms, part.classes, given),
             symbols_in_use=symbols,
             versions_in_use=labels,
+            prices_after=terms.prices_after,
         )
-        part.result = adjust(request)
+        part.result = _adjusted(plan, part, request)
     except Refusal as refusal:
         if refusal.code != MISSING_PRICE or isinstance(terms.event, events.CashInLieu):
             raise _in_terms(refusal) from None
         part.missing = refusal
         if request is not None:
-            converted, part.formulas = in_class_currency(request)
+            converted, part.formulas = prepared(request)
             part.formulas += ratio.formulas(converted)
         return
     if part is plan.parts[0]:
@@ -185,6 +186,36 @@ def _calculate(
         part.moves.append(_move(plan, part, contract_class, result, joins))
 
 
+def _adjusted(plan: Plan, part: Part, request: Request) -> Result:
+    """Strikes collide only within an expiry and right, so series are read only where any might."""
+    result = adjust(request)
+    doubtful = {one.before.name for one in result.classes if collisions(one)}
+    if not doubtful:
+        return result
+    classes = (
+        replace(terms, series=listed_series(plan.book.series_of(c), plan.live_on))
+        if terms.name in doubtful
+        else terms
+        for c, terms in zip(part.classes, request.classes, strict=True)
+    )
+    return adjust(replace(request, classes=tuple(classes)))
+
+
+def _final_price(part: Part, result: ClassResult) -> Fraction | None:
+    """For an early expiry. While a price is still to come, the part waits for it."""
+    assert part.result is not None
+    event, share = part.result.request.event, part.result.request.underlying
+    prices = {**event.prices, share: event.cum_price}
+    for name in result.before.deliverable.securities:
+        if not prices.get(name):
+            text = Text("The contracts expire at the last cum close of %(share)s.", share=name)
+            path = "event.cum_price" if name == share else f"event.prices.{name}"
+            part.missing = Refusal(path, text, MISSING_PRICE)
+            return None
+    known = {name: price for name, price in prices.items() if price}
+    return result.before.deliverable.worth(known) / result.before.multiplier
+
+
 def _same_terms(one: ClassTerms, other: ClassTerms) -> bool:
     keys = ("product", "multiplier", "deliverable")
     return all(getattr(one, key) == getattr(other, key) for key in keys)
@@ -196,9 +227,11 @@ def _move(
     terms, new_expiry = plan.terms, None
     if result.brings_expiry_forward and terms.effective_date:
         _check_open(part.venue, terms.new_expiry, "new_expiry")
-        new_expiry = terms.new_expiry or calendars.monthly_expiry_from(part.venue, plan.live_on)
+        new_expiry = terms.new_expiry or calendars.monthly_expiry_from(
+            part.venue, plan.live_on, by_tuesday=part.rulebook.expiry_cutoff == "tuesday"
+        )
     # Fixing a fraction's cash moves no series, so tonight's position file must still load.
-    only_cash = isinstance(terms.event, events.CashInLieu) and new_expiry is None
+    only_cash = isinstance(terms.event, events.CashInLieu | events.FinalCash) and new_expiry is None
     return ClassMove(
         contract_class=source,
         result=result,
@@ -209,6 +242,7 @@ def _move(
         new_series_limit=terms.new_series_position_limit,
         fair_values=terms.fair_values,
         dates_the_book=not only_cash,
+        final_price=_final_price(part, result) if result.expires_early else None,
     )
 
 

@@ -80,7 +80,7 @@ def overrides_for(
 def event_in(terms: Terms, quoted_in: str, currency: str) -> events.Event:
     """The event for classes in ``currency``, its market prices being given in ``quoted_in``."""
     event = terms.event
-    if event.cum_price or (event.prices and not isinstance(event, events.CashInLieu)):
+    if event.repriced(Fraction(2)) != event:  # it has market prices
         event = event.repriced(price_rate(terms, quoted_in, currency))
     if event.converted(Fraction(2)) == event:  # it has no cash terms, so it needs no rate
         return replace(event, currency=None, fx_rate=None)

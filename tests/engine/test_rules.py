@@ -129,7 +129,7 @@ def test_pounds_become_pence_without_a_rate():
         ("cdcc", cash("1"), [listed(), listed("ABC1", "50")], ["ABC", "ABC1"]),
         ("occ", split(1, 4), [listed("ABC1", "150"), listed()], ["ABC1", "ABC2"]),
         ("occ", split(1, 4, into="LONGER"), [listed()], ["LONG1"]),
-        ("occ", {"kind": "merger", "securities": {"ZED": "0.001", "NEW": "1"}}, [listed()], ["ZED1"]),
+        ("occ", {"kind": "merger", "securities": {"ZED": "0.001", "NEW": "1"}}, [listed()], ["NEW1"]),
         ("occ", {"kind": "rename", "into": "NEW"}, [listed(), listed("ABC1D", product="future")], ["NEW", "NEW1D"]),
         ("occ", {"kind": "rename", "into": "NEW"}, [listed("XYZ1", deliverable=BASKET)], ["XYZ1"]),
         ("cdcc", {"kind": "rename", "into": "NEW"}, [listed(), listed("ABC2", "25")], ["NEW", "NEW2"]),

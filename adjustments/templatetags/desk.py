@@ -7,7 +7,7 @@ from django import template
 from adjustments.book import calendars, expiry, names
 from adjustments.book.models import ContractClass, Security
 from adjustments.pages.desk import wording
-from adjustments.workflow.models import Action
+from adjustments.workflow.models import Action, Application
 
 register = template.Library()
 register.filter("local_name", wording.name_of)
@@ -19,6 +19,17 @@ register.filter("today", calendars.today)
 @register.filter
 def tone(action: Action) -> str:
     return wording.TONES.get(action.status, "")
+
+
+@register.filter
+def name_then(action: Action) -> str:
+    """What its security was called when it was applied, and until then what it is called today."""
+    applied = Application.objects.filter(action=action.pk).values_list("report", flat=True)
+    report = applied.first() if action.pk and action.is_closed else None
+    if report is None:
+        return wording.name_of(action.security)
+    then = report["security"]
+    return wording.name_of(Security(name=then["name"], name_fr=then["name_fr"]))
 
 
 @register.filter

@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from adjustments.book.models import Security
+from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
 from adjustments.wording import refusing, say
@@ -17,8 +18,9 @@ from adjustments.workflow import previews, reversals, seals, state
 from adjustments.workflow.models import CLOSED, Action, Decision, Kind, Revision, Status
 from adjustments.workflow.reports import Report
 from adjustments.workflow.tasks import remind_to_apply
-from adjustments.workflow.terms import differences, read_date
+from adjustments.workflow.terms import ALREADY_ADJUSTED, differences, read_date
 from common.refusals import Conflict, Refused
+from common.ui import formats
 from members import audit
 from members.models import User
 from members.roles import Role, require_role
@@ -44,6 +46,13 @@ def enter(
     with refusing():
         kind = Fields(terms).child("event").choice("kind", Kind.values)
     _check_parent(kind, security, parent)
+    looks_back = (
+        parent or kind in (*FOLLOW_UPS, Kind.CORRECTION) or terms.get("book") == ALREADY_ADJUSTED
+    )
+    if (heir := security.renamed_to) and not looks_back:
+        message = _("%(old)s became %(new)s on %(day)s. Enter the action on %(new)s.")
+        values = {"old": security.symbol, "new": heir.symbol, "day": formats.day(security.ended_on)}
+        raise Refused(message % values, field="security")
     action = Action.objects.create(
         security=security, kind=kind, parent=parent, created_by=actor, created_at=now
     )

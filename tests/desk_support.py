@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from adjustments.book import reference
 from adjustments.book.models import Account, ContractClass, Position, Security, Series, Venue
+from adjustments.book.seals import sealing
 from adjustments.workflow import applying, drafting, previews
 from exdate.demo.stages import sign_off
 from members.models import Member, User
@@ -98,22 +99,23 @@ class Desk:
 
     def add_series(self, listed, strike, right="C", *, contracts=10, price="2.00", expiry=EXPIRY):
         listed.refresh_from_db()
-        series = Series.objects.create(
-            contract_class=listed,
-            generation=listed.generation,
-            expiry=expiry,
-            strike=Decimal(strike),
-            right=right,
-            price=price and Decimal(price),
-            price_date=listed.positions_as_of,
-        )
-        if contracts:
-            Position.objects.create(
-                series=series, account=self.account("ALDER"), long=contracts, short=0
+        with sealing([listed.pk]):
+            series = Series.objects.create(
+                contract_class=listed,
+                generation=listed.generation,
+                expiry=expiry,
+                strike=Decimal(strike),
+                right=right,
+                price=price and Decimal(price),
+                price_date=listed.positions_as_of,
             )
-            Position.objects.create(
-                series=series, account=self.account("BIRCH"), long=0, short=contracts
-            )
+            if contracts:
+                Position.objects.create(
+                    series=series, account=self.account("ALDER"), long=contracts, short=0
+                )
+                Position.objects.create(
+                    series=series, account=self.account("BIRCH"), long=0, short=contracts
+                )
         return series
 
     def enter(self, share, event=None, *, parent=None, **terms):

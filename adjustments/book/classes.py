@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from adjustments.book import names
 from adjustments.book.models import ContractClass, Holding, Security
+from adjustments.book.seals import sealing
 from adjustments.engine import exact
 from adjustments.engine.contracts import Deliverable, label_of
 
@@ -38,7 +39,8 @@ def store_class(contract_class: ContractClass, known: Iterable[Security] = ()) -
     meant = names.securities_in(c, held.securities, known) if c.active else {}
     if c.active:
         c.ended_on, c.ending = None, ""
-    c.save()
+    with sealing([c.pk] if c.pk else [], series=False, positions=False):
+        c.save()
     c.holdings.all().delete()
     Holding.objects.bulk_create(
         Holding(contract_class=c, security=s, waits_for_price=ticker in held.in_lieu)

@@ -8,6 +8,7 @@ from typing import Any
 
 from adjustments.book import calendars, reference
 from adjustments.book.models import Account, ContractClass, Position, Security, Series, Venue
+from adjustments.book.seals import sealing
 from members.models import Member
 
 VENUES = [
@@ -136,21 +137,22 @@ def build_book(now: datetime) -> None:
         expiries = [
             calendars.monthly_expiry_from(venue, as_of + timedelta(days=days)) for days in (45, 135)
         ]
-        for expiry, strike, right, price, held in _series(listing, expiries):
-            series = Series.objects.create(
-                contract_class=contract_class,
-                generation=0,
-                expiry=expiry,
-                strike=strike,
-                right=right,
-                price=price,
-                price_date=as_of,
-            )
-            if held:
-                buyer, seller = dice.sample(accounts, 2)
-                size = dice.choice([5, 10, 25, 40, 100, 600, 1400])
-                Position.objects.create(series=series, account=buyer, long=size, short=0)
-                Position.objects.create(series=series, account=seller, long=0, short=size)
+        with sealing([contract_class.pk]):
+            for expiry, strike, right, price, held in _series(listing, expiries):
+                series = Series.objects.create(
+                    contract_class=contract_class,
+                    generation=0,
+                    expiry=expiry,
+                    strike=strike,
+                    right=right,
+                    price=price,
+                    price_date=as_of,
+                )
+                if held:
+                    buyer, seller = dice.sample(accounts, 2)
+                    size = dice.choice([5, 10, 25, 40, 100, 600, 1400])
+                    Position.objects.create(series=series, account=buyer, long=size, short=0)
+                    Position.objects.create(series=series, account=seller, long=0, short=size)
 
 
 def _series(

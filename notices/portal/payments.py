@@ -25,9 +25,7 @@ class Payments:
     """
 
     def __init__(self, journal: QuerySet[Any], side: str) -> None:
-        self._paid = journal.filter(Q(cash__gt=0) | Q(cash__lt=0)).annotate(
-            currency=F("series__changes__class_before__currency")
-        )
+        self._paid = journal.filter(Q(cash__gt=0) | Q(cash__lt=0))
         self._net = F(f"long_{side}") - F(f"short_{side}")
 
     def __iter__(self) -> Iterator[Payment]:

@@ -7,7 +7,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q
 
-from adjustments.book.models import Account, ContractClass, Position, PositionChange
+from adjustments.book.models import AccountRecord, ContractClass, Position, PositionChange
 from adjustments.workflow.models import Action, Application, Kind
 from notices.models import Notice
 from notices.portal.models import AffectedFirm, StatementIndex, Survey
@@ -84,5 +84,5 @@ def _changing_classes(notice: Notice) -> Iterable[int]:
 
 
 def _firms(rows: Any) -> set[int]:
-    holders = Account.objects.filter(pk__in=rows.values("account"))
+    holders = AccountRecord.objects.filter(pk__in=rows.values("account"))
     return set(holders.values_list("member", flat=True).distinct())

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import BigIntegerField, Exists, F, OuterRef, Q, QuerySet
+from django.db.models import BigIntegerField, Case, Exists, F, OuterRef, Q, QuerySet, Value, When
 from django.db.models.functions import Cast
 
 from adjustments.book.classes import label_in
@@ -99,6 +99,7 @@ class Statement:
     def __init__(self, firm: Member, application: Application) -> None:
         assert application.posting is not None
         self.firm, self.action, self.posting = firm, application.action, application.posting
+        self._application = application
         self.is_reversal = self.posting.reverses_id is not None
         # Cash is for each contract as it stood before the original, which a reversal restores.
         self._paid_on = "after" if self.is_reversal else "before"
@@ -107,7 +108,9 @@ class Statement:
         """In order, to count and slice; ``line`` reads each."""
         rows = self._journal().filter(account__code=account) if account else self._journal()
         order = ("code", "class_before", "expiry_before", "strike_before", "right", "series_id")
-        return rows.order_by(*order).values("code", "right", *_QUANTITIES, *_PRICES, *_OF_SERIES)
+        return rows.order_by(*order).values(
+            "code", "right", "currency", *_QUANTITIES, *_PRICES, *_OF_SERIES
+        )
 
     def lines(self) -> Iterator[Line]:
         return map(self.line, self.rows().iterator(ROWS_AT_ONCE))
@@ -133,14 +136,14 @@ class Statement:
             payment_kind=(CLOSE_OUT if closed else EQUALISATION) if cash else "",
             payment_per_long=_price(cash),
             payment=_price(cash and cash * net),
-            currency=before.contract_class.currency,
+            currency=row["currency"],
         )
 
     def terms(self) -> list[Terms]:
         """The classes that the firm held, before and after, in the reader's language."""
         found = []
-        for old, new in self._journal().values_list("class_before", "class_after").distinct():
-            currency = self._changes[old].contract_class.currency
+        held = self._journal().values_list("class_before", "class_after", "currency")
+        for old, new, currency in held.distinct():
             before = _terms(self._changes[old].before, currency)
             found.append(Terms(*before, *_terms(self._changes[new].after, currency), currency))
         return sorted(found)
@@ -156,21 +159,40 @@ class Statement:
         return self.payments.totals()
 
     def _journal(self) -> QuerySet[Any]:
-        rows = PositionChange.objects.filter(
-            posting=self.posting, account__member=self.firm, series__changes__posting=self.posting
-        )
-        # These reuse the join above, so each is this posting's change to the series.
-        of_series = {name: F(f"series__changes__{name}") for name in _OF_SERIES}
+        rows = PositionChange.objects.filter(posting=self.posting, account__member=self.firm)
+        of_series = {name: F(f"series_change__{name}") for name in _OF_SERIES}
         # Prices stay the scaled integers that are stored, which the database can multiply.
-        prices = {name: Cast(f"series__changes__{name}", BigIntegerField()) for name in _PRICES}
+        prices = {name: Cast(f"series_change__{name}", BigIntegerField()) for name in _PRICES}
         return rows.annotate(
-            code=F("account__code"), right=F("series__right"), **of_series, **prices
+            code=F("account__code"),
+            right=F("series_record__right"),
+            currency=Case(
+                *(
+                    When(series_change__class_before=pk, then=Value(code))
+                    for pk, code in self._currencies.items()
+                ),
+                default=Value(""),
+            ),
+            **of_series,
+            **prices,
         )
 
     @cached_property
     def _changes(self) -> dict[int, ClassChange]:
-        changes = self.posting.class_changes.select_related("contract_class")
-        return {change.contract_class_id: change for change in changes}
+        return {change.contract_class_id: change for change in self.posting.class_changes.all()}
+
+    @cached_property
+    def _currencies(self) -> dict[int, str]:
+        """By class. The report leaves out a root that is only rejoined, but gives its label."""
+        known: dict[int | str, str] = {}
+        for part in self._application.report["parts"]:
+            for one in part["classes"]:
+                labels = (side["label"] for side in (one["before"], one["after"]) if side)
+                known |= dict.fromkeys([one["id"], *labels], part["currency"])
+        return {
+            pk: known.get(pk) or known.get(label_in(change.after), "")
+            for pk, change in self._changes.items()
+        }
 
     def _outcome(self, row: dict[str, Any]) -> str:
         if self.is_reversal:

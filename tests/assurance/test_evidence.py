@@ -10,7 +10,6 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 
-from adjustments.book.models import Account
 from adjustments.workflow import annotating, drafting
 from exdate.assurance.evidence import export_evidence
 from members.models import AuditEntry
@@ -127,8 +126,8 @@ def test_an_action_has_evidence_at_every_stage(desk):
 
 
 def test_users_text_makes_neither_a_path_nor_a_formula(desk):
-    desk.list_class("ABC")
-    Account.objects.update(code="=1+1")
+    series = desk.add_series(desk.list_class("ABC", []), "10", contracts=0)
+    series.positions.create(account=desk.account("ALDER", "=1+1"), long=1, short=1)
     action = desk.run("ABC", split(2, 1))
     for name, content in (("../a:b?.txt", b"1"), ("..", b"2"), ("é" * 200, b"3")):
         annotating.attach(actor=None, action=action, filename=name, content=content, now=desk.now)

@@ -6,7 +6,8 @@ from django.db import models
 
 from adjustments.book.columns import DocumentField, PriceField
 from adjustments.book.models.listings import ContractClass, Security
-from adjustments.book.models.positions import Account, Series
+from adjustments.book.models.positions import Series
+from adjustments.book.models.seals import AccountRecord, SeriesRecord
 
 
 def _copied_key(to: type[models.Model], related_name: str = "+", **options: Any) -> Any:
@@ -86,8 +87,19 @@ class PositionChange(models.Model):
     pk = models.CompositePrimaryKey("posting", "series", "account")
     posting = _copied_key(Posting, "position_changes")
     series = _copied_key(Series)
-    account = _copied_key(Account)
+    account = _copied_key(AccountRecord)
     long_before = models.BigIntegerField()
     short_before = models.BigIntegerField()
     long_after = models.BigIntegerField()
     short_after = models.BigIntegerField()
+    # Joins with no column of their own, by which a statement reads only rows that cannot change.
+    series_change = models.ForeignObject(
+        SeriesChange,
+        models.DO_NOTHING,
+        ["posting", "series"],
+        ["posting", "series"],
+        related_name="+",
+    )
+    series_record = models.ForeignObject(
+        SeriesRecord, models.DO_NOTHING, ["series"], ["id"], related_name="+"
+    )

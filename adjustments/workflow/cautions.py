@@ -77,6 +77,13 @@ def lookalikes(action: Action, terms: Terms) -> Iterator[Action]:
         kind__in=[Kind.REVERSAL, Kind.CORRECTION]
     )
     for other in others.exclude(status__in=[Status.CANCELLED, Status.REVERSED]).order_by("pk"):
+        if other.pk == action.parent_id and action.pk and action.takes.exists():
+            continue  # it is the rest of that very event
+        theirs = other.current_revision.terms.get("venues") if terms.venues else None
+        if isinstance(theirs, list) and not {str(code).upper() for code in theirs} & {
+            *terms.venues
+        }:
+            continue
         if other.effective_date and terms.effective_date:
             days = abs((other.effective_date - terms.effective_date).days)
         else:

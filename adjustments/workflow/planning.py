@@ -20,7 +20,7 @@ from adjustments.engine.contracts import OPTION, ClassTerms
 from adjustments.engine.refusal import MISSING_PRICE, PENDING_CASH_IN_LIEU, Refusal
 from adjustments.engine.results import ClassResult, Request, Result
 from adjustments.engine.rulebook import Rulebook
-from adjustments.engine.text import Money, Text
+from adjustments.engine.text import Money, Text, joined
 from adjustments.workflow import class_names, requests, scope
 from adjustments.workflow.models import Action, Decision
 from adjustments.workflow.terms import ALREADY_ADJUSTED, Terms
@@ -89,6 +89,8 @@ def make_plan(
     classes = scope.classes_concerned(action, terms.event, book)
     if not classes and terms.book == ALREADY_ADJUSTED:  # the old share may have left the book
         classes = list(action.classes.all() if action.pk else []) or list(share.classes.all())
+    if not book.alone:
+        classes = scope.within_limits(action, terms, classes)
     if not classes:
         raise _nothing_to_adjust(terms.event, share)
     classes = class_names.qualified(classes)
@@ -103,8 +105,9 @@ def make_plan(
             groups.items(), key=lambda item: (item[0][0].code, item[0][1])
         )
     ]
+    venues = {part.venue for part in parts}
     for part in parts:
-        _check_open(part.venue, terms.effective_date, "effective_date")
+        _check_open(part.venue, terms.effective_date, "effective_date", several=len(venues) > 1)
     live_on = terms.effective_date or calendars.today(parts[0].venue, now)
     plan = Plan(action, terms, live_on, tickers_of(share, terms, classes, book), parts, book)
     if terms.book != ALREADY_ADJUSTED:
@@ -246,7 +249,7 @@ def _move(
     )
 
 
-def _check_open(venue: Venue, day: date | None, path: str) -> None:
+def _check_open(venue: Venue, day: date | None, path: str, *, several: bool = False) -> None:
     if day and not calendars.is_trading_day(venue, day):
         text = Text(
             "%(venue)s is shut on %(day)s. Its next trading day is %(next)s.",
@@ -254,6 +257,9 @@ def _check_open(venue: Venue, day: date | None, path: str) -> None:
             day=day,
             next=calendars.trading_day_after(venue, day),
         )
+        if several:
+            advice = Text("To give each venue its own date, limit the action to some of them.")
+            text = joined([text, advice], " ")
         raise Refusal(path, text)
 
 

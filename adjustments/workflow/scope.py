@@ -42,6 +42,25 @@ def classes_concerned(
     return touched
 
 
+def within_limits(
+    action: Action, terms: Terms, classes: list[ContractClass]
+) -> list[ContractClass]:
+    """Those at the venues that the terms name, or those that waited for a deferred event."""
+    codes = sorted({c.venue.code.upper() for c in classes})
+    for index, code in enumerate(terms.venues if classes else ()):
+        if code not in codes:
+            text = Text(
+                "The event touches no class at %(venue)s. Choose among: %(names)s.",
+                venue=code,
+                names=", ".join(codes),
+            )
+            raise Refusal(f"venues[{index}]", text)
+    deferrals = action.takes.all() if action.pk and action.parent_id else []
+    if waited := {one.contract_class_id for one in deferrals}:
+        return [c for c in classes if c.pk in waited]
+    return [c for c in classes if not terms.venues or c.venue.code.upper() in terms.venues]
+
+
 def share_of(action: Action, book: BookView = TODAY) -> Security:
     """The action's security, under its new ticker if its classes have gone on to one."""
     share = action.security
@@ -97,14 +116,7 @@ def at_venue(code: str) -> Q:
 
 def named_securities(event: events.Event, share: str) -> list[str]:
     """The securities that the terms bring into a deliverable or act upon."""
-    if isinstance(event, events.CashInLieu):
-        return list(event.prices)
-    if isinstance(event, events.Rights | events.RightsExpiry):
-        return [event.security] if event.security else []
-    if isinstance(event, events.Correction):
-        stated = (c.deliverable for c in event.classes.values() if c.deliverable)
-        return [name for deliverable in stated for name in deliverable.securities]
-    return list(event.becomes(share).securities)
+    return event.named(share)
 
 
 def symbols_taken(

@@ -72,6 +72,8 @@ class Terms:
     fair_values: Mapping[int, Fraction]
     overrides: tuple[StaffOverride, ...]
     placing: Placing | None
+    # The codes of the only venues whose classes it adjusts. Empty means all.
+    venues: tuple[str, ...]
 
 
 def as_json(data: Any, path: str = "", depth: int = 0) -> Any:
@@ -143,6 +145,7 @@ def read_terms(raw: dict[str, Any], underlying: str) -> Terms:
         fair_values={_series_id(key, values): values.number(key, zero=True) for key in values},
         overrides=tuple(_override(Fields(*item)) for item in f.items("overrides")),
         placing=_placing(f),
+        venues=tuple(Fields({path: code}).text(path).upper() for code, path in f.items("venues")),
     )
     check_words(f)
     f.finish()

@@ -100,14 +100,24 @@ def chain(series: Series) -> list[Step]:
     steps: list[Step] = []
     current: Series | None = series
     while current is not None:
-        changes = current.changes.filter(posting__gt=steps[-1].posting.pk if steps else 0)
+        after = steps[-1].posting.pk if steps else 0
         subject, current = current, None
-        for change in changes.select_related("posting__reversal").order_by("posting"):
+        for change in (c for c in _standing_changes(subject) if c.posting.pk > after):
             steps.append(step := _step(subject, change))
             if change.merged_into_id and not step.undone:
                 current = step.after.series
                 break
     return steps
+
+
+def _standing_changes(series: Series) -> list[SeriesChange]:
+    """A restated posting's change is that of its last version, in the place of its first."""
+    by_first = {}
+    related = ("posting__reversal", "posting__restates__reversal")
+    for change in series.changes.select_related(*related).order_by("posting"):
+        change.posting = change.posting.restates or change.posting
+        by_first[change.posting.pk] = change
+    return [by_first[pk] for pk in sorted(by_first)]
 
 
 def terms_on(series: Series, day: date, steps: list[Step] | None = None) -> tuple[SeriesTerms, int]:
@@ -131,6 +141,7 @@ def is_listed_later(series: Series, day: date, steps: list[Step]) -> bool:
     missed = ClassChange.objects.filter(
         contract_class=home,
         posting__effective_date__gt=day,
+        posting__restates=None,
         posting__reverses=None,
         posting__reversal=None,
     )

@@ -41,12 +41,13 @@ def _totals(query: str, posting_id: int) -> tuple[int, int]:
     return int(long or 0), int(short or 0)
 
 
-def journal_positions(posting_id: int) -> None:
+def journal_positions(posting_id: int, table: str = "book_position") -> None:
+    positions = _POSITIONS.replace("book_position", table)
     sql.execute(
         f"""{_INTO_JOURNAL}
         SELECT c.posting_id, p.series_id, p.account_id,
                p.long, p.short, p.long * c.factor, p.short * c.factor
-        {_POSITIONS} AND NOT c.regrouped AND c.state_after = 'open'""",
+        {positions} AND NOT c.regrouped AND c.state_after = 'open'""",
         [posting_id],
     )
     # A regrouped position leaves its own series, and arrives in the one that survives.
@@ -54,11 +55,11 @@ def journal_positions(posting_id: int) -> None:
         f"""{_INTO_JOURNAL}
         SELECT %s, series_id, account_id, SUM(lb), SUM(sb), SUM(la), SUM(sa) FROM (
             SELECT p.series_id, p.account_id, p.long AS lb, p.short AS sb, 0 AS la, 0 AS sa
-            {_POSITIONS} AND c.regrouped
+            {positions} AND c.regrouped
             UNION ALL
             SELECT COALESCE(c.merged_into_id, p.series_id), p.account_id,
                    0, 0, p.long * c.factor, p.short * c.factor
-            {_POSITIONS} AND c.regrouped
+            {positions} AND c.regrouped
         ) AS halves GROUP BY series_id, account_id""",
         [posting_id] * 3,
     )

@@ -49,7 +49,9 @@ def groups_of(moves: Sequence[ClassMove]) -> Iterator[Group]:
         group = [first, *(move for move in moves if move.joins == home)]
         if first.result.changes or len(group) > 1:
             moved = any(
-                m.joins or m.new_expiry or m.result.before.prices != m.result.after.prices
+                # Even with no series, since a corrected close may yet bring some.
+                bool(m.joins or m.new_expiry or m.result.moves_prices)
+                or m.result.before.prices != m.result.after.prices
                 for m in group
             )
             yield Group(group, home.generation + moved)

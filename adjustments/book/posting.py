@@ -31,7 +31,7 @@ def post(
     named = outcome.by_ticker(securities)
     changes: list[tuple[ContractClass, State]] = []
     for group in outcome.groups_of(moves):
-        rows = _series_rows(posting, group)
+        rows = series_rows(posting, group)
         sql.insert_rows("book_serieschange", journal_sql.SERIES_COLUMNS, rows)
         for move in group.moves:
             after = outcome.class_after(move, group.generation, effective_date, named.__getitem__)
@@ -57,7 +57,7 @@ def reverse(*, original: Posting, now: datetime) -> Posting:
         effective_date=original.effective_date, posted_at=now, reverses=original
     )
     revived = restore_securities(posting, original)
-    journal_sql.journal_reversal(posting.pk, original.pk)
+    journal_sql.journal_reversal(posting.pk, original.standing.pk)
     journal_sql.write_positions(posting.pk)
     journal_sql.write_series(posting.pk)
     changes = []
@@ -69,7 +69,7 @@ def reverse(*, original: Posting, now: datetime) -> Posting:
     return posting
 
 
-def _series_rows(posting: Posting, group: outcome.Group) -> Iterator[tuple[Any, ...]]:
+def series_rows(posting: Posting, group: outcome.Group) -> Iterator[tuple[Any, ...]]:
     by_class, merged = group.series(posting.effective_date)
     regrouped = {*merged, *merged.values()}
     posting_id, home_id, generation = posting.pk, group.home.pk, group.generation

@@ -28,6 +28,11 @@ def among(query: str) -> str:
     return f"= ANY(ARRAY({query}))" if connection.vendor == "postgresql" else f"IN ({query})"
 
 
+def ids(found: Iterable[int]) -> str:
+    """What follows ``IN``, for more ids than a statement may have parameters."""
+    return f"({', '.join(str(int(pk)) for pk in found) or 0})"
+
+
 def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Stream rows, as the database stores them, into a table: by COPY on PostgreSQL."""
     names = ", ".join(map(connection.ops.quote_name, columns))

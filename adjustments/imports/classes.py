@@ -124,7 +124,7 @@ class ClassLoader:
             _check_same_terms(stored, wanted)
             detail = _assign(stored, settings)
             if detail:
-                dating.check_as_of(self.job.as_of, [stored], "adjusted_on", self.now)
+                dating.check_not_adjusted_since(self.job.as_of, stored)
         else:
             self._check_not_moved_since(wanted)
             _assign(wanted, settings)

@@ -19,11 +19,13 @@ from adjustments.formats.tables.options import DATE_ORDERS, DECIMAL_MARKS, ENCOD
 from adjustments.formats.tables.problems import BadRows, Problem, Question, quoted
 from adjustments.formats.tables.reader import Reader
 from adjustments.formats.tables.table import check_size
-from adjustments.imports import verbs
+from adjustments.imports import closes, fates, settling, verbs
 from adjustments.imports.models import Import, Kind, Status
+from adjustments.imports.outcome import FATES
 from common import spreadsheets
 from common.refusals import Refused
 
+CLASSES_HELD = 4
 _OPTIONS = ("date_order", "decimal", "encoding", "sheet")
 
 
@@ -46,6 +48,8 @@ class FileCommand(BaseCommand):
             only = parser.add_mutually_exclusive_group().add_argument
             only("--dry-run", action="store_true", help="say what would change, and load nothing")
             only("--parse-only", action="store_true", help="print the rows as understood")
+        if self.kind in fates.DATED_BY:
+            add("--overrule", metavar="REASON", help="load rows that would be held or superseded")
         add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 03/04/2027")
         add("--decimal", choices=DECIMAL_MARKS, help="how to read a number such as 1,250")
         add("--encoding", choices=ENCODINGS, help="for text that is not Unicode or Windows-1252")
@@ -67,6 +71,8 @@ class FileCommand(BaseCommand):
     def report(self, job: Import) -> None:
         counts = {name: n for name, n in job.summary.items() if isinstance(n, int)}
         del counts["differences"]
+        apart = (*FATES, "provisional")
+        counts |= {name: len(job.summary[name]) for name in apart if job.summary.get(name)}
         state = (
             "Dry run, nothing loaded" if job.status == Status.READY else job.get_status_display()
         )
@@ -92,7 +98,7 @@ class FileCommand(BaseCommand):
         self._remark(reader.notes() + reader.warnings())
 
     def _import(self, path: Path, options: Options, given: dict[str, Any]) -> None:
-        as_of, venue = _as_of(given["as_of"]), _venue(given.get("venue"))
+        as_of, venue = day_given(given["as_of"]), _venue(given.get("venue"))
         with path.open("rb") as file:
             job = verbs.import_now(
                 actor=None,
@@ -103,8 +109,15 @@ class FileCommand(BaseCommand):
                 venue=venue,
                 options=options,
                 unattended=not given.get("dry_run"),
+                dry_run=bool(given.get("dry_run")),
                 now=timezone.now(),
             )
+        if (reason := given.get("overrule")) and settling.overrulable(job).exists():
+            job = settling.overrule(actor=None, job=job, reason=reason, now=timezone.now())
+            job = verbs.work_now(job, timezone.now())
+        self.conclude(job)
+
+    def conclude(self, job: Import) -> None:
         if job.status in {Status.READY, Status.QUESTION}:
             # The answer comes with the next command, so this one should not wait on the desk.
             verbs.discard(actor=None, job=job, now=timezone.now())
@@ -119,7 +132,15 @@ class FileCommand(BaseCommand):
             self._remark(
                 [f"Longs do not match shorts in {series}: {line.file_long} and {line.file_short}."]
             )
+        reasons = job.summary.get("reasons", [])[:50]
+        self._remark(f"{one['class']}: {one['reason']}" for one in reasons)
         self.report(job)
+        if held := job.summary.get("held"):
+            raise CommandError(
+                f"Held: {closes.listed(held)}. Send the right rows, or repeat this with"
+                " --overrule REASON.",
+                returncode=CLASSES_HELD,
+            )
 
     def _remark(self, lines: Iterable[object]) -> None:
         for line in lines:
@@ -136,7 +157,7 @@ def _ask(message: str, option: str, choices: Iterable[Sequence[str]]) -> NoRetur
     raise CommandError(f"{message} Add one of:{answers}")
 
 
-def _as_of(text: str | None) -> date:
+def day_given(text: str | None) -> date:
     try:
         return date.fromisoformat(str(text))
     except ValueError:

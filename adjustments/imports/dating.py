@@ -1,4 +1,4 @@
-"""The as-of date, which keeps an old file from undoing newer work."""
+"""The dates that a file cannot have."""
 
 from datetime import date, datetime
 
@@ -10,35 +10,31 @@ from common.refusals import Refused
 from common.ui import formats
 
 
-def check_not_future(as_of: date, venues: list[Venue], now: datetime) -> None:
-    """It must be that day already at one of the venues at least."""
+def check_not_future(
+    as_of: date, venues: list[Venue], now: datetime, *, or_next: bool = False
+) -> None:
+    """It must be that day already at one of the venues at least.
+
+    ``or_next`` allows the next trading day too, whose opening book stands once a night is done.
+    """
     today = max((calendars.today(venue, now) for venue in venues), default=now.date())
-    if as_of > today:
+    if as_of > today and not (
+        or_next and any(as_of <= calendars.trading_day_after(venue, today) for venue in venues)
+    ):
         message = _("The as-of date, %(day)s, is in the future: at the venue it is %(today)s.")
         days = {"day": formats.day(as_of), "today": formats.day(today)}
         raise Refused(message % days, code="future_date", field="as_of")
 
 
-def check_as_of(as_of: date, classes: list[ContractClass], field: str, now: datetime) -> None:
-    """``field`` is where a class keeps the date of its last file of this kind."""
-    for venue in Venue.objects.filter(pk__in={each.venue_id for each in classes}):
-        check_not_future(as_of, [venue], now)
-    rules = {
-        "adjusted_on": _(
+def check_not_adjusted_since(as_of: date, listed: ContractClass) -> None:
+    """A class file from before an adjustment would put back the limits that it set."""
+    if listed.adjusted_on and listed.adjusted_on > as_of:
+        message = _(
             "The file is dated %(day)s, before an adjustment that it would undo: %(classes)s."
-        ),
-        field: _("The file is dated %(day)s, but the book has a later one: %(classes)s."),
-    }
-    for name, message in rules.items():
-        later = [
-            f"{each.label} ({formats.day(day)})"
-            for each in classes
-            if (day := getattr(each, name)) and day > as_of
-        ]
-        if later:
-            named = ", ".join(later[:20]) + (", …" if later[20:] else "")
-            raise Refused(
-                message % {"day": formats.day(as_of), "classes": named},
-                code="stale_file",
-                field="as_of",
-            )
+        )
+        named = f"{listed.label} ({formats.day(listed.adjusted_on)})"
+        raise Refused(
+            message % {"day": formats.day(as_of), "classes": named},
+            code="stale_file",
+            field="as_of",
+        )

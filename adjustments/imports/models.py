@@ -7,6 +7,7 @@ from django.utils.translation import pgettext_lazy
 
 from adjustments.book.columns import DocumentField, PriceField
 from adjustments.book.models import ContractClass, Posting, Venue
+from adjustments.engine.text import Text
 from adjustments.wording import say
 from members.models import User
 
@@ -58,8 +59,8 @@ class Import(models.Model):
     confirmed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     # When it was last asked to load, which says whether its day had closed.
     asked_at = models.DateTimeField(null=True)
-    # Whether it may replace a later file for its day, which had superseded it.
-    again = models.BooleanField(default=False)
+    # Only a look: whatever it finds, no close is recorded.
+    dry_run = models.BooleanField(default=False)
     finished_at = models.DateTimeField(null=True)
 
     status = models.CharField(max_length=16, choices=Status, db_index=True)
@@ -107,7 +108,8 @@ class Close(models.Model):
     label = models.CharField(max_length=80)
     symbols = DocumentField(default=list)
     state = models.CharField(max_length=16, choices=State)
-    # A stored text for any state but a plain load.
+    # For anything but a plain load: a code for programs, and a stored text.
+    code = models.CharField(max_length=32, blank=True)
     why = DocumentField(null=True)
     # It came before its day's close, so no action applies on it.
     provisional = models.BooleanField(default=False)
@@ -124,14 +126,19 @@ class Close(models.Model):
 
     # While it is open: what it was judged on. Once that moves, its file is read again.
     basis = models.CharField(max_length=64, blank=True)
-    # Who overruled its hold or signed off its restatement.
-    allowed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    allowed = models.BooleanField(default=False)
+    # Staff have asked for it in spite of a hold, or of a later file for its day.
+    overruled = models.BooleanField(default=False)
+    overruled_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # Who signed off the restatement that ``why`` describes.
+    signed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     # Once it is written to the book: its turn among its class's loads, the class's date before
     # it, and the class's last posting then. Taking it back needs them.
     turn = models.PositiveIntegerField(null=True)
     day_before = models.DateField(null=True)
     after_posting = models.BigIntegerField(default=0)
+
+    # Not stored: ``why`` as it was signed off, while the file is being read again.
+    signed_for = None
 
     class Meta:
         constraints = [
@@ -139,6 +146,9 @@ class Close(models.Model):
         ]
         indexes = [
             models.Index(fields=["contract_class", "day"], name="closes_by_class"),
+            models.Index(
+                fields=["day"], name="provisional_closes", condition=models.Q(provisional=True)
+            ),
             models.Index(
                 fields=["job"],
                 name="open_closes",
@@ -149,6 +159,9 @@ class Close(models.Model):
     @property
     def reason(self) -> str:
         return say(self.why) if self.why else ""
+
+    def becomes(self, state: str, code: str = "", why: Text | None = None) -> None:
+        self.state, self.code, self.why = state, code, why and why.to_json()
 
 
 # Not yet in the book, and not given up.

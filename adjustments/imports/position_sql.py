@@ -40,6 +40,7 @@ def find_changes(*, live_on: date | None) -> None:
             FROM staged_positions f
             CROSS JOIN staged_series_ids s CROSS JOIN staged_account_ids a
             WHERE s.number = f.series AND a.number = f.account
+              AND s.class_id IN (SELECT id FROM staged_classes)
         ), in_book AS (
             SELECT s.contract_class_id AS class_id, p.series_id, p.account_id, p.long, p.short
             FROM book_series s JOIN book_position p ON p.series_id = s.id
@@ -67,12 +68,18 @@ def counts_by_class() -> dict[int, tuple[int, ...]]:
     return {pk: tuple(map(int, counts)) for pk, *counts in rows}
 
 
-def open_interest_by_class() -> dict[int, int]:
-    rows = sql.fetch(
-        "SELECT s.class_id, SUM(f.long) FROM staged_positions f"
-        " JOIN staged_series_ids s ON s.number = f.series GROUP BY 1"
+def add_up() -> dict[int, tuple[int, ...]]:
+    """The file's longs, shorts and series in which the two differ, by class."""
+    sql.execute(
+        "INSERT INTO staged_totals"
+        " SELECT series, SUM(long), SUM(short) FROM staged_positions GROUP BY series"
     )
-    return {pk: int(total) for pk, total in rows}
+    staging.analyse("staged_totals")
+    rows = sql.fetch(
+        "SELECT s.class_id, SUM(f.long), SUM(f.short), COUNT(*) FILTER (WHERE f.long <> f.short)"
+        " FROM staged_totals f JOIN staged_series s ON s.number = f.series GROUP BY 1"
+    )
+    return {pk: tuple(map(int, totals)) for pk, *totals in rows}
 
 
 def imbalances(limit: int) -> tuple[int, list[tuple[Any, ...]]]:
@@ -81,10 +88,7 @@ def imbalances(limit: int) -> tuple[int, list[tuple[Any, ...]]]:
         """
         SELECT COUNT(*) OVER (), TRUE, k.symbol, k.version, s.expiry, NULLIF(s.strike, 0),
                s."right", '', '', NULL, NULL, f.long, f.short, NULL, NULL
-        FROM (
-            SELECT series, CAST(SUM(long) AS bigint) AS long, CAST(SUM(short) AS bigint) AS short
-            FROM staged_positions GROUP BY series HAVING SUM(long) <> SUM(short)
-        ) AS f
+        FROM (SELECT * FROM staged_totals WHERE long <> short) AS f
         JOIN staged_series s ON s.number = f.series JOIN book_contractclass k ON k.id = s.class_id
         ORDER BY 3, 4, 5, 6, 7 LIMIT %s
         """,
@@ -115,6 +119,11 @@ def change_lines(limit: int) -> list[tuple[Any, ...]]:
 
 def write_changes(added: int, changed: int, removed: int, progress: Progress) -> None:
     """In slices only so that progress can be shown; the caller's transaction holds them all."""
+    sql.execute(
+        "INSERT INTO imports_formerposition (close, series, account, long, short)"
+        " SELECT k.close_id, c.series_id, c.account_id, c.book_long, c.book_short"
+        " FROM staged_changes c JOIN staged_classes k ON k.id = c.class_id ORDER BY 1, 2, 3"
+    )
     if removed:
         sql.execute(
             "DELETE FROM book_position WHERE (series_id, account_id) IN"

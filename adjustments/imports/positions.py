@@ -9,9 +9,10 @@ from adjustments.book import sql
 from adjustments.book.models import ContractClass
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.positions import PositionReader
-from adjustments.imports import position_sql, staging
+from adjustments.imports import cum_closes, position_sql, sides, staging
+from adjustments.imports.actions import Correction
 from adjustments.imports.claims import Progress
-from adjustments.imports.models import Kind
+from adjustments.imports.models import Close, Kind
 from adjustments.imports.outcome import BREAKS_KEPT, CHANGES_KEPT
 from adjustments.imports.series_files import SeriesLoader
 
@@ -19,8 +20,6 @@ _ROWS_HELD = 20_000
 
 
 class PositionLoader(SeriesLoader):
-    dated_by = "positions_as_of"
-
     def read(self, path: Path, progress: Progress) -> None:
         reader = PositionReader(path, Options(**self.job.options))
         with sql.consistent_read():
@@ -41,37 +40,40 @@ class PositionLoader(SeriesLoader):
             staging.analyse("staged_positions", "staged_accounts")
             self.stage_series(reader)
 
+    def survey(self, tried: list[sides.Trial]) -> None:
+        self.new_accounts, self.alike = staging.match_accounts()
+        self.totals = position_sql.add_up()
+        sides.find_positions(tried, self.catalogue)
+
+    def describe(self, close: Close) -> None:
+        totals = self.totals.get(close.contract_class_id, (0, 0, 0))
+        close.long, close.short, close.unbalanced = totals
+
     def compare(self, classes: list[ContractClass], progress: Progress, *, write: bool) -> set[int]:
         outcome, reconciling = self.outcome, self.job.kind == Kind.RECONCILIATION
         steps = progress.part(0, 0.25) if write else progress
-        new_series = staging.match_series(create=write)
-        new_accounts, alike = staging.match_accounts(create=write)
+        new_series = staging.new_series()
+        if write and new_series:
+            staging.list_new_series()
+        if write and self.new_accounts:
+            staging.open_new_accounts()
         steps(0.2)
         # What has expired leaves the book with the next load, and is no break meanwhile.
         position_sql.find_changes(live_on=self.job.as_of if reconciling else None)
         steps(0.7)
-        counts, held = position_sql.counts_by_class(), position_sql.open_interest_by_class()
+        counts = position_sql.counts_by_class()
         for each in classes:
-            added, changed, removed, gained = counts.get(each.pk, (0, 0, 0, 0))
-            outcome.classes.append(
-                {
-                    "class": each.label,
-                    "added": added,
-                    "changed": changed,
-                    "removed": removed,
-                    "book_open_interest": held.get(each.pk, 0) - gained,
-                    "file_open_interest": held.get(each.pk, 0),
-                }
-            )
+            long, *_rest = self.totals.get(each.pk, [0])
+            outcome.count_positions(each.label, counts.get(each.pk), long)
         kept = BREAKS_KEPT if reconciling else CHANGES_KEPT
         imbalances, lines = position_sql.imbalances(kept)
         outcome.lines = position_sql.change_lines(kept) + lines
         outcome.totals = {
             "new_series": sum(new_series.values()),
-            "new_accounts": new_accounts,
+            "new_accounts": self.new_accounts,
             "imbalances": imbalances,
         }
-        self._warn(classes, alike)
+        self._warn(classes, self.alike)
         steps(1)
         if write:
             total = outcome.summary()
@@ -79,6 +81,9 @@ class PositionLoader(SeriesLoader):
                 total["added"], total["changed"], total["removed"], progress.part(0.25, 1)
             )
         return {*counts, *new_series}
+
+    def corrections(self, cum: list[Close], *, write: bool) -> list[Correction]:
+        return cum_closes.of_positions(cum, self.catalogue, self.outcome)
 
     def _warn(self, classes: list[ContractClass], alike: list[tuple[Any, ...]]) -> None:
         warnings = self.outcome.warnings

@@ -4,57 +4,71 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from adjustments.book import sql
+from adjustments.book import sql, versions
 from adjustments.book.models import ContractClass
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.prices import PriceReader
-from adjustments.imports import staging
+from adjustments.imports import cum_closes, sides, staging
+from adjustments.imports.actions import Correction
 from adjustments.imports.catalogue import stored_price
 from adjustments.imports.claims import Progress
+from adjustments.imports.models import Close
 from adjustments.imports.outcome import CHANGES_KEPT
 from adjustments.imports.series_files import SeriesLoader
 
-_MATCHED = (
+_STAGED = (
     "staged_prices f JOIN staged_series_ids i ON i.number = f.series"
-    " LEFT JOIN book_series s ON s.id = i.id"
+    " JOIN staged_classes g ON g.id = i.class_id"
 )
+_MATCHED = f"{_STAGED} LEFT JOIN book_series s ON s.id = i.id"
 _DIFFERS = "(s.price IS NULL OR s.price <> f.price)"
-_IS_DUE = f"({_DIFFERS} OR s.price_date IS NULL OR s.price_date <> %s)"
+_IS_DUE = (
+    f"({_DIFFERS} OR s.price_date <> g.price_date"
+    " OR (s.price_date IS NULL) <> (g.price_date IS NULL))"
+)
 
 
 class PriceLoader(SeriesLoader):
-    dated_by = "prices_as_of"
-
     def read(self, path: Path, progress: Progress) -> None:
         reader = PriceReader(path, Options(**self.job.options))
         reader.check_price = stored_price
+        # By the number of the series.
+        self.prices: dict[int, int] = {}
         with sql.consistent_read():
             self.begin(reader)
             for _numbers, values in reader.batches():
-                # A series that comes twice is among the problems, and would break the table's key.
-                if not reader.problems:
-                    prices = map(stored_price, values["price"])
-                    staging.fill("staged_prices", zip(values["series"], prices, strict=True))
+                prices = map(stored_price, values["price"])
+                self.prices.update(zip(values["series"], prices, strict=True))
                 progress(reader.share)
+            staging.fill("staged_prices", self.prices.items())
             staging.analyse("staged_prices")
             self.stage_series(reader)
 
+    def survey(self, tried: list[sides.Trial]) -> None:
+        sides.find_prices(tried, self.catalogue, self.prices)
+
+    def corrections(self, cum: list[Close], *, write: bool) -> list[Correction]:
+        found, confirmed = cum_closes.of_prices(cum, self.catalogue, self.outcome, self.prices)
+        undated = versions.undated(confirmed, self.job.as_of)
+        self.outcome.changes_book |= bool(undated)
+        if write:
+            versions.date_prices(undated, self.job.as_of)
+        return found
+
     def compare(self, classes: list[ContractClass], progress: Progress, *, write: bool) -> set[int]:
-        outcome, as_of = self.outcome, self.job.as_of
-        outcome.totals = {"new_series": sum(staging.match_series(create=write).values())}
+        outcome = self.outcome
+        outcome.totals = {"new_series": sum(staging.new_series().values())}
+        if write and outcome.totals["new_series"]:
+            staging.list_new_series()
         progress(0.3)
         rows = sql.fetch(
             "SELECT i.class_id, COUNT(*) FILTER (WHERE s.price IS NULL),"
             f" COUNT(*) FILTER (WHERE s.price <> f.price) FROM {_MATCHED}"
-            f" WHERE {_IS_DUE} GROUP BY 1",
-            [as_of],
+            f" WHERE {_IS_DUE} GROUP BY 1"
         )
         counts = {pk: (added, changed) for pk, added, changed in rows}
         for each in classes:
-            added, changed = counts.get(each.pk, (0, 0))
-            outcome.classes.append(
-                {"class": each.label, "added": added, "changed": changed, "removed": 0}
-            )
+            outcome.count_prices(each.label, *counts.get(each.pk, (0, 0)))
         outcome.lines = sql.fetch(
             """SELECT FALSE, k.symbol, k.version, t.expiry, NULLIF(t.strike, 0), t."right","""
             f" '', '', NULL, NULL, NULL, NULL, s.price, f.price FROM {_MATCHED}"
@@ -66,11 +80,15 @@ class PriceLoader(SeriesLoader):
         self._warn_of_unpriced()
         progress(0.6)
         if write:
+            # A provisional file notes every series, since confirming it dates them all.
             sql.execute(
-                "UPDATE book_series AS s SET price = f.price, price_date = %s"
-                " FROM staged_prices f JOIN staged_series_ids i ON i.number = f.series"
-                f" WHERE s.id = i.id AND {_IS_DUE}",
-                [as_of, as_of],
+                "INSERT INTO imports_formerseries (close, series, listed, price, price_date)"
+                f" SELECT g.close_id, s.id, FALSE, s.price, s.price_date FROM {_MATCHED}"
+                f" WHERE {_IS_DUE} OR g.price_date IS NULL ON CONFLICT DO NOTHING"
+            )
+            sql.execute(
+                "UPDATE book_series AS s SET price = f.price, price_date = g.price_date"
+                f" FROM {_STAGED} WHERE s.id = i.id AND {_IS_DUE}"
             )
         return set(counts)
 

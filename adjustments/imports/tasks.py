@@ -6,6 +6,7 @@ from celery import shared_task
 from django.db import close_old_connections, connection
 from django.utils import timezone
 
+from adjustments.imports import settling
 from adjustments.imports.models import PENDING, Import
 from adjustments.imports.worker import work
 
@@ -19,7 +20,12 @@ def run(import_id: int) -> None:
 
 @shared_task(name="imports.sweep")
 def sweep() -> None:
-    """Pick up every import whose message was lost or whose worker died, oldest date first."""
+    """Pick up every import whose message was lost or whose worker died, oldest date first.
+
+    Rows that were kept or held are tried again here, once what they waited on has changed.
+    """
+    settling.wake()
+    settling.let_go(timezone.now())
     pending = Import.objects.filter(status__in=PENDING).order_by("as_of", "pk")
     for import_id in list(pending.values_list("pk", flat=True)):
         try:

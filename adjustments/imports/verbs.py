@@ -9,13 +9,14 @@ from dataclasses import asdict
 from datetime import date, datetime
 from typing import IO, Any
 
+from celery import signature
 from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from adjustments.book.models import Venue
 from adjustments.formats.tables.options import Options
-from adjustments.imports import dating, storage, tasks
+from adjustments.imports import dating, storage
 from adjustments.imports.models import SETTLED, Import, Kind, Status
 from adjustments.imports.worker import work
 from common.refusals import Conflict, Refused
@@ -40,6 +41,7 @@ def upload(
     options: Options | None = None,
     unattended: bool = False,
     notify_worker: bool = True,
+    dry_run: bool = False,
 ) -> Import:
     """Take a file for checking. If ``unattended``, it is loaded as soon as it passes."""
     _require(actor)
@@ -47,7 +49,8 @@ def upload(
         raise Refused(_("Choose what the file holds."), field="kind")
     if venue and kind == Kind.PRICES:
         raise Refused(_("A price file covers only the series that it names."), field="venue")
-    dating.check_not_future(as_of, [venue] if venue else list(Venue.objects.all()), now)
+    venues = [venue] if venue else list(Venue.objects.all())
+    dating.check_not_future(as_of, venues, now, or_next=kind == Kind.RECONCILIATION)
     job = Import(
         kind=kind,
         name=re.sub("[\x00-\x1f\x7f\ud800-\udfff]", "_", name)[-200:] or "-",
@@ -59,6 +62,8 @@ def upload(
         language=(translation.get_language() or "en")[:2],
         uploaded_by=actor,
         uploaded_at=now,
+        asked_at=now if unattended else None,
+        dry_run=dry_run,
     )
     job.status = _first_status(job)
     job.save()
@@ -68,48 +73,56 @@ def upload(
     details |= {"venue": venue and venue.code, "unattended": job.unattended}
     audit.record(actor=actor, verb="import.uploaded", subject=job, now=now, **details)
     if notify_worker:
-        remind(tasks.run, job.pk)
+        remind(signature("imports.run"), job.pk)
     return job
 
 
 @transaction.atomic
 def answer(*, actor: User | None, job: Import, choice: str, now: datetime) -> Import:
     """Settle the question that the file raised, and read it again."""
-    job = _locked(actor, job, None, Status.QUESTION)
+    job = locked(actor, job, None, Status.QUESTION)
     if choice not in dict(job.question["choices"]):
         raise Refused(_("Choose one of the answers."), field="choice")
     given = {job.question["option"]: choice}
     job.options = asdict(Options(**job.options | given))
-    return _move(actor, job, _first_status(job), "import.answered", now, **given)
+    return move(actor, job, _first_status(job), "import.answered", now, **given)
 
 
 @transaction.atomic
 def confirm(*, actor: User | None, job: Import, now: datetime, step: int | None = None) -> Import:
     """Have a worker load what the preview showed."""
-    job = _locked(actor, job, step, Status.READY)
-    job.confirmed_by = actor
-    return _move(actor, job, Status.LOADING, "import.confirmed", now)
+    job = locked(actor, job, step, Status.READY)
+    job.confirmed_by, job.asked_at = actor, now
+    return move(actor, job, Status.LOADING, "import.confirmed", now)
 
 
 @transaction.atomic
 def check_again(*, actor: User | None, job: Import, now: datetime) -> Import:
     """Read the same file against the book as it is now, say once a missing member is added."""
-    job = _locked(actor, job, None, Status.READY, Status.REFUSED, Status.FAILED)
-    job.unattended, job.confirmed_by = False, None
-    return _move(actor, job, Status.CHECKING, "import.restarted", now)
+    job = locked(actor, job, None, Status.READY, Status.REFUSED, Status.FAILED)
+    job.unattended, job.confirmed_by, job.asked_at = False, None, None
+    job.closes.all().delete()
+    return move(actor, job, Status.CHECKING, "import.restarted", now)
 
 
 @transaction.atomic
 def discard(*, actor: User | None, job: Import, now: datetime) -> Import:
-    job = _locked(actor, job, None, *(status for status in Status if status not in SETTLED))
+    job = locked(actor, job, None, *(status for status in Status if status not in SETTLED))
+    if job.closes.exists() and job.is_pending:
+        raise Conflict(_("Rows of this file that waited are loading. Try again in a moment."))
+    job.closes.all().delete()
     job.chunks.all().delete()
     job.finished_at = now
-    return _move(actor, job, Status.DISCARDED, "import.discarded", now)
+    return move(actor, job, Status.DISCARDED, "import.discarded", now)
 
 
 def import_now(*, now: datetime, unattended: bool = True, **given: Any) -> Import:
     """Upload and work in this process, with the arguments of ``upload``. See the status after."""
     job = upload(now=now, unattended=unattended, notify_worker=False, **given)
+    return work_now(job, now)
+
+
+def work_now(job: Import, now: datetime) -> Import:
     # A worker's sweep may get there first, in which case this waits for it.
     while not work(import_id=job.pk, now=now):
         time.sleep(0.2)
@@ -126,7 +139,7 @@ def _first_status(job: Import) -> Status:
     return Status.LOADING if job.unattended else Status.CHECKING
 
 
-def _locked(actor: User | None, job: Import, step: int | None, *allowed: Status) -> Import:
+def locked(actor: User | None, job: Import, step: int | None, *allowed: Status) -> Import:
     _require(actor)
     job = Import.objects.select_for_update().get(pk=job.pk)
     if job.status not in allowed:
@@ -139,7 +152,7 @@ def _locked(actor: User | None, job: Import, step: int | None, *allowed: Status)
     return job
 
 
-def _move(
+def move(
     actor: User | None, job: Import, status: Status, verb: str, now: datetime, **details: Any
 ) -> Import:
     job.status, job.step, job.attempts = status, job.step + 1, 0
@@ -147,5 +160,5 @@ def _move(
     job.save()
     audit.record(actor=actor, verb=verb, subject=job, now=now, **details)
     if job.is_pending:
-        remind(tasks.run, job.pk)
+        remind(signature("imports.run"), job.pk)
     return job

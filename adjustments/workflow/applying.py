@@ -12,6 +12,7 @@ from adjustments.book.models import Posting, Security
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text, formula, joined
 from adjustments.workflow import (
+    closes,
     previews,
     projecting,
     readiness,
@@ -74,6 +75,7 @@ def _claim(action_id: int, now: datetime) -> str | None:
     )
     if action is None:
         return SKIPPED
+    closes.make_way(action, ready=False)
     if _must_wait(action, now):
         return WAITING
     if action.attempts >= TRIES:
@@ -96,6 +98,7 @@ def _apply(action_id: int, now: datetime) -> str:
             state.forget_failures(action)
             action.save(update_fields=["attempts", "retry_at", "failure", "status"])
             return WAITING
+        closes.make_way(action, ready=True)
         plan, report = previews.work_out(action, sign_off.revision.terms, now)
     except Refusal as refusal:
         return _send_back(action, sign_off, refusal.text, now)

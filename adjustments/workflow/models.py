@@ -167,6 +167,8 @@ class Restatement(models.Model):
     signed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     at = models.DateTimeField()
     report = DocumentField()
+    # False if the file only brought prices that the action did not use, or series that nobody held.
+    changes_statements = models.BooleanField(default=True)
 
     class Meta:
         ordering = ["pk"]

@@ -105,5 +105,9 @@ def _book_reasons(
         yield Caution(BOOK_AHEAD, text, c.label)
         return
     yield from closes.missing(
-        c, effective, any_date=any_date or bool(ahead), needs_prices=needs_prices
+        c,
+        effective,
+        any_date=any_date or bool(ahead),
+        needs_prices=needs_prices,
+        follow_up=follow_up,
     )

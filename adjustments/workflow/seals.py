@@ -7,7 +7,7 @@ import hashlib
 import json
 from typing import Any
 
-from adjustments.workflow.models import Application, Decision, Revision
+from adjustments.workflow.models import Application, Decision, Restatement, Revision
 
 
 def of_revision(revision: Revision) -> str:
@@ -23,6 +23,11 @@ def of_sign_off(sign_off: Decision) -> str:
 def of_application(application: Application) -> str:
     a = application
     return hash_of(a.action_id, a.sign_off_id, a.posting_id, a.report)
+
+
+def of_restatement(restatement: Restatement) -> str:
+    r = restatement
+    return hash_of(r.application_id, r.posting_id, r.job_id, r.signed_by_id, r.report)
 
 
 def hash_of(*values: Any) -> str:

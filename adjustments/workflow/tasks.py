@@ -3,6 +3,7 @@
 from celery import shared_task
 from django.utils import timezone
 
+from adjustments.imports.closes import remind_if_waiting
 from adjustments.workflow import applying, order
 from adjustments.workflow.models import APPLIABLE, Action
 from common.reminders import remind
@@ -14,6 +15,7 @@ def apply_action(action_id: int) -> str:
     if outcome == applying.APPLIED:
         for entry in order.related_to(order.entry_of(Action.objects.get(pk=action_id))):
             remind_to_apply(entry.action)
+        remind_if_waiting()
     return outcome
 
 

@@ -16,6 +16,7 @@ from exdate.api.resources import (
     audit,
     calculator,
     classes,
+    closes,
     desk,
     drafts,
     imports,
@@ -45,7 +46,7 @@ _RESOURCES = (
         notices,
         statements,
     ),
-    *(desk, securities, classes, series, imports, announcements, venues, letterheads),
+    *(desk, securities, classes, series, imports, closes, announcements, venues, letterheads),
     *(members, users, approvers, outbox, audit, reference),
 )
 OPERATIONS = [operation for resource in _RESOURCES for operation in resource.routes.operations]

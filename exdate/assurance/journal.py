@@ -92,7 +92,7 @@ def fault(subject: object, text: str, names: list[str]) -> Iterator[str]:
 
 
 def unexplained_postings() -> Iterator[str]:
-    for posting in Posting.objects.filter(application=None).order_by("pk"):
+    for posting in Posting.objects.filter(application=None, restatement=None).order_by("pk"):
         yield _("Posting %(n)s changed the book, but no action was applied.") % {"n": posting.pk}
 
 
@@ -101,11 +101,14 @@ def posting_faults(actions: QuerySet[Action]) -> Iterator[str]:
     for application in applied.select_related("posting").order_by("pk").iterator(chunk_size=5):
         name, posting = Action(pk=application.action_id).reference, application.posting
         assert posting is not None
-        if posting.reverses_id:
-            yield from _mirror_faults(name, posting.pk, posting.reverses_id)
+        if posting.reverses:
+            yield from _mirror_faults(name, posting.pk, posting.reverses.standing.pk)
         else:
             yield from _arithmetic_faults(name, posting.pk)
             yield from _report_faults(name, posting, application.report)
+            for restated in application.restatements.select_related("posting"):
+                yield from _arithmetic_faults(name, restated.posting_id)
+                yield from _report_faults(name, restated.posting, restated.report)
 
 
 def _arithmetic_faults(name: str, posting: int) -> Iterator[str]:

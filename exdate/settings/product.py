@@ -18,5 +18,7 @@ EXDATE_PUBLIC_NOTICES = flag("EXDATE_PUBLIC_NOTICES")
 EXDATE_LATE_MINUTES = whole_number("EXDATE_LATE_MINUTES", default=120)
 # Writes the notices that the workflow asks for; named here because imports run the other way.
 EXDATE_PUBLISHER = "notices.publishing.Publisher"
+# Tells imports of signed-off actions, and restates applied ones, for the same reason.
+EXDATE_ACTIONS = "adjustments.workflow.closes.Actions"
 # Words the audit details of the applications above members, for the same reason.
 EXDATE_AUDIT_WORDS = "exdate.audit_words.take"

@@ -61,6 +61,7 @@ _TABLE = [
             list_follow_ups get_calendar search list_securities get_security list_classes get_class
             list_class_history list_series look_up_series get_series get_series_terms
             list_series_history list_positions list_imports download_import_template get_import
+            list_import_closes
             list_import_problems list_import_differences list_import_imbalances list_announcements
             get_announcement download_announcement list_venues get_venue list_closures list_mail
             get_mail list_audit_entries""",
@@ -98,6 +99,13 @@ _TABLE = [
     ),
     ("operator administrator", _in("setup", "new_security security new_class class")),
     ("operator administrator", _in("imports", "new answer confirm check_again discard")),
+    ("operator administrator", _in("imports", "overrule take_back redate make_final")),
+    (
+        "operator administrator",
+        _in("api", "overrule_import take_import_back redate_import make_import_final"),
+    ),
+    ("operator approver administrator", "imports:set_aside api:set_import_aside"),
+    ("approver", "imports:sign_off api:sign_off_import"),
     (
         "operator administrator",
         _in(

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from adjustments.book.models import ClassChange, ContractClass, Posting, Security, Series
+from adjustments.book.models import ContractClass, Security, Series
 from adjustments.imports import blanks
 from members.models import Member
 from tests.imports.books import CLASSES, DAY, NOW, ROWS, causes, held, load, named, preview
@@ -61,17 +61,15 @@ def test_a_class_file_amends_a_limit_but_never_terms():
     assert (named("HOU").position_limit, ContractClass.objects.count()) == (500, 3)
 
 
-def test_a_file_from_before_a_change_of_symbol_is_told_so():
-    ClassChange.objects.create(
-        posting=Posting.objects.create(effective_date=DAY, posted_at=NOW),
-        contract_class=named("HOU"),
-        symbol_before="HOU",
-        before={},
-        after={"symbol": "HOU2", "active": True},
-    )
-    ContractClass.objects.filter(symbol="HOU").update(symbol="HOU2")
-    assert "HOU became HOU2 on 10 June 2026" in causes(load(ROWS, as_of=EVE))[2]
+def test_a_file_from_across_a_change_of_symbol_is_told_so(nights):
+    nights.sign("HOU", {"kind": "rename", "into": "HOV"}, effective_date=DAY)
+    load(ROWS, as_of=EVE)
+    nights.desk.now = NOW
+    nights.run()
     assert "would list it again" in causes(load(CLASSES, kind="classes", as_of=EVE))[2]
+    load([row.replace("HOU", "HOV") for row in ROWS])
+    months_on = {"as_of": DAY + timedelta(days=60), "now": NOW + timedelta(days=60)}
+    assert "HOU became HOV on 10 June 2026" in causes(load(ROWS[:1], **months_on))[2]
 
 
 def test_prices_are_set_and_dated():

@@ -37,7 +37,7 @@ def test_the_sweep_stands_in_for_lost_messages_and_repeats_load_once():
     confirmed(job)
     tasks.sweep()
     tasks.run(job.pk)
-    assert (held(), job.chunks.count()) == (set(ROWS), 0)
+    assert held() == set(ROWS)
     assert trail(job) == ["import.uploaded", "import.ready", "import.confirmed", "import.loaded"]
     with pytest.raises(Conflict):
         confirmed(job)

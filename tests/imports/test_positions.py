@@ -103,14 +103,11 @@ def test_an_account_that_may_have_lost_its_zeros_is_pointed_out():
     assert "7 is new, but the member has 007" in warning
 
 
-@pytest.mark.parametrize(
-    ("field", "cause"), [("adjusted_on", "would undo"), ("positions_as_of", "a later one")]
-)
-def test_a_file_older_than_the_book_is_refused(field, cause):
-    ContractClass.objects.filter(symbol="XYZ").update(**{field: DAY})
+def test_a_file_older_than_the_book_is_refused():
+    ContractClass.objects.update(positions_as_of=DAY)
     job = load(ROWS, as_of=EVE)
     assert (job.status, held()) == ("refused", set())
-    assert f"{cause}: XYZ (10 June 2026)" in job.message
+    assert "FXY, HOU, XYZ: The book has a later close: 10 June 2026" in job.message
     assert load(ROWS).status == "loaded"
 
 

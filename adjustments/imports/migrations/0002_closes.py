@@ -7,7 +7,7 @@ import adjustments.book.columns
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("book", "0003_closes"),
+        ("book", "0005_ended_names"),
         ("imports", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -58,13 +58,13 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="import",
-            name="again",
-            field=models.BooleanField(default=False),
+            name="asked_at",
+            field=models.DateTimeField(null=True),
         ),
         migrations.AddField(
             model_name="import",
-            name="asked_at",
-            field=models.DateTimeField(null=True),
+            name="dry_run",
+            field=models.BooleanField(default=False),
         ),
         migrations.AlterField(
             model_name="import",
@@ -126,6 +126,7 @@ class Migration(migrations.Migration):
                         max_length=16,
                     ),
                 ),
+                ("code", models.CharField(blank=True, max_length=32)),
                 ("why", adjustments.book.columns.DocumentField(null=True)),
                 ("provisional", models.BooleanField(default=False)),
                 ("superseded", models.BooleanField(default=False)),
@@ -134,19 +135,10 @@ class Migration(migrations.Migration):
                 ("unbalanced", models.PositiveIntegerField(default=0)),
                 ("agreed", models.BooleanField(null=True)),
                 ("basis", models.CharField(blank=True, max_length=64)),
-                ("allowed", models.BooleanField(default=False)),
+                ("overruled", models.BooleanField(default=False)),
                 ("turn", models.PositiveIntegerField(null=True)),
                 ("day_before", models.DateField(null=True)),
                 ("after_posting", models.BigIntegerField(default=0)),
-                (
-                    "allowed_by",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
                 (
                     "contract_class",
                     models.ForeignKey(
@@ -165,6 +157,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "overruled_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
                     "posting",
                     models.ForeignKey(
                         null=True,
@@ -173,10 +174,24 @@ class Migration(migrations.Migration):
                         to="book.posting",
                     ),
                 ),
+                (
+                    "signed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
                 "indexes": [
                     models.Index(fields=["contract_class", "day"], name="closes_by_class"),
+                    models.Index(
+                        condition=models.Q(("provisional", True)),
+                        fields=["day"],
+                        name="provisional_closes",
+                    ),
                     models.Index(
                         condition=models.Q(("state__in", ["held", "kept", "to_restate"])),
                         fields=["job"],

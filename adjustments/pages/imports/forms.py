@@ -1,5 +1,6 @@
 """The upload form, and the form for a file's question."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -43,3 +44,27 @@ class AnswerForm(forms.Form):
         self.fields["choice"] = forms.ChoiceField(
             label=job.message, choices=job.question["choices"], widget=forms.RadioSelect
         )
+
+
+class ReasonForm(forms.Form):
+    """With several ``labels`` it asks which classes, and with ``dated`` for another day."""
+
+    reason = forms.CharField(
+        label=_("Reason"),
+        help_text=_("It is kept in the audit trail."),
+        max_length=1000,
+        widget=forms.Textarea({"rows": 3}),
+    )
+
+    def __init__(self, *args: Any, labels: Sequence[str] = (), dated: bool = False) -> None:
+        super().__init__(*args)
+        if dated:
+            self.fields["as_of"] = UploadForm.base_fields["as_of"]
+        if len(labels) > 1:
+            self.fields["classes"] = forms.MultipleChoiceField(
+                label=_("Classes"),
+                choices=[(label, label) for label in labels],
+                initial=list(labels),
+                widget=forms.CheckboxSelectMultiple,
+            )
+        self.order_fields(["as_of", "classes"])

@@ -24,6 +24,8 @@ _TONES: dict[str, str] = {
 def tone_of(job: Import) -> str:
     if job.status == Status.RECONCILED:
         return "warn" if job.summary["differences"] else "ok"
+    if job.status == Status.LOADED and (job.summary.get("held") or job.summary.get("to_restate")):
+        return "warn"
     return _TONES.get(job.status, "")
 
 

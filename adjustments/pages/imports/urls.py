@@ -1,6 +1,6 @@
 from django.urls import path
 
-from adjustments.pages.imports import views
+from adjustments.pages.imports import settling, views
 
 app_name = "imports"
 urlpatterns = [
@@ -13,4 +13,10 @@ urlpatterns = [
     path("<int:pk>/confirm/", views.confirm, name="confirm"),
     path("<int:pk>/check-again/", views.check_again, name="check_again"),
     path("<int:pk>/discard/", views.discard, name="discard"),
+    path("<int:pk>/overrule/", settling.overrule, name="overrule"),
+    path("<int:pk>/set-aside/", settling.set_aside, name="set_aside"),
+    path("<int:pk>/take-back/", settling.take_back, name="take_back"),
+    path("<int:pk>/date-again/", settling.redate, name="redate"),
+    path("<int:pk>/make-final/", settling.make_final, name="make_final"),
+    path("<int:pk>/sign-off/", settling.sign_off, name="sign_off"),
 ]

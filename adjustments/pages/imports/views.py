@@ -1,9 +1,7 @@
 """The import pages."""
 
-from collections.abc import Callable
 from typing import Any
 
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -14,9 +12,8 @@ from django_htmx.http import HttpResponseClientRefresh
 from adjustments.book import sql
 from adjustments.imports import blanks, claims, verbs
 from adjustments.imports.models import Import, Kind, Status
-from adjustments.pages.imports import listings
+from adjustments.pages.imports import listings, settling
 from adjustments.pages.imports.forms import AnswerForm, UploadForm
-from common.refusals import Refused
 from common.ui.forms import refusals_on
 from members.access import actor_of, allow
 from members.roles import STAFF
@@ -72,13 +69,15 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "tone": listings.tone_of(job),
         "may_act": actor_of(request).has_role(*verbs.IMPORTERS),
     }
+    if not job.is_pending:
+        context |= settling.choices(job, actor_of(request))
     if job.is_pending:
         context["percent"] = claims.percent_done(pk)
     elif job.status == Status.QUESTION:
         context["form"] = AnswerForm(job=job)
     elif job.code == "bad_rows":
         return listings.bad_rows(request, job).respond("imports/detail.html", **context)
-    elif job.summary:
+    elif job.summary.get("classes"):
         return _findings(request, job, context)
     return render(request, "imports/detail.html", context)
 
@@ -125,32 +124,22 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(*verbs.IMPORTERS)
 @require_POST
 def answer(request: HttpRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, verbs.answer, choice=request.POST.get("choice", ""))
+    return settling.act(request, pk, verbs.answer, choice=request.POST.get("choice", ""))
 
 
 @allow(*verbs.IMPORTERS)
 @require_POST
 def confirm(request: HttpRequest, pk: int) -> HttpResponse:
-    step = request.POST.get("step", "")[:9]
-    return _act(request, pk, verbs.confirm, step=int(step) if step.isdecimal() else -1)
+    return settling.act(request, pk, verbs.confirm, step=settling.step_shown(request))
 
 
 @allow(*verbs.IMPORTERS)
 @require_POST
 def check_again(request: HttpRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, verbs.check_again)
+    return settling.act(request, pk, verbs.check_again)
 
 
 @allow(*verbs.IMPORTERS)
 @require_POST
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, verbs.discard)
-
-
-def _act(request: HttpRequest, pk: int, verb: Callable[..., Import], **given: Any) -> HttpResponse:
-    job = get_object_or_404(Import, pk=pk)
-    try:
-        verb(actor=actor_of(request), job=job, now=timezone.now(), **given)
-    except Refused as refusal:
-        messages.error(request, refusal.message)
-    return redirect(job)
+    return settling.act(request, pk, verbs.discard)

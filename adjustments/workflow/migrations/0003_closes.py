@@ -9,7 +9,7 @@ from common.append_only import AppendOnly
 class Migration(migrations.Migration):
     dependencies = [
         ("book", "0003_closes"),
-        ("imports", "0002_closes"),
+        ("imports", "0001_initial"),
         ("workflow", "0002_append_only"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -25,6 +25,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("at", models.DateTimeField()),
+                ("changes_statements", models.BooleanField(default=True)),
                 ("report", adjustments.book.columns.DocumentField()),
                 (
                     "application",

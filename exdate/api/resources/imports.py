@@ -44,9 +44,16 @@ class ImportSerializer(ImportSummary):
     confirmed_by = text_at("confirmed_by.username", null=True)
     percent = serializers.SerializerMethodField(help_text="While a worker is at it.")
     answers = serializers.SerializerMethodField(help_text="To the question in `message`.")
+    held = serializers.SerializerMethodField(help_text="The classes whose rows were not loaded.")
 
     class Meta(ImportSummary.Meta):
-        fields = (*ImportSummary.Meta.fields, "confirmed_by", "percent", "answers", "summary")
+        fields = (
+            *ImportSummary.Meta.fields,
+            *("confirmed_by", "percent", "answers", "held", "summary"),
+        )
+
+    def get_held(self, job: Import) -> list[str]:
+        return job.summary.get("held", [])
 
     def get_percent(self, job: Import) -> int | None:
         return claims.percent_done(job.pk) if job.is_pending else None
@@ -152,7 +159,7 @@ def download_import_template(call: Call, kind: str, format: str) -> HttpResponse
 @routes.get("imports/<id:pk>/", STAFF, reply=ImportSerializer)
 def get_import(call: Call, pk: int) -> Import:
     """Get an import, with what it would change or has changed."""
-    return _job(pk)
+    return job_by_id(pk)
 
 
 @routes.post(
@@ -160,7 +167,7 @@ def get_import(call: Call, pk: int) -> Import:
 )
 def answer_import(call: Call, pk: int) -> Import:
     """Answer the question that a file raised."""
-    return verbs.answer(**call.by, job=_job(pk), **call.body)
+    return verbs.answer(**call.by, job=job_by_id(pk), **call.body)
 
 
 @routes.post(
@@ -172,25 +179,25 @@ def answer_import(call: Call, pk: int) -> Import:
 )
 def confirm_import(call: Call, pk: int) -> Import:
     """Have a worker load what the summary showed."""
-    return verbs.confirm(**call.by, job=_job(pk), **call.body)
+    return verbs.confirm(**call.by, job=job_by_id(pk), **call.body)
 
 
 @routes.post("imports/<id:pk>/check-again/", verbs.IMPORTERS, reply=ImportSerializer, status=202)
 def check_import_again(call: Call, pk: int) -> Import:
     """Check the same file against the book as it is now."""
-    return verbs.check_again(**call.by, job=_job(pk))
+    return verbs.check_again(**call.by, job=job_by_id(pk))
 
 
 @routes.post("imports/<id:pk>/discard/", verbs.IMPORTERS, reply=ImportSerializer)
 def discard_import(call: Call, pk: int) -> Import:
     """Discard a file that has not been loaded."""
-    return verbs.discard(**call.by, job=_job(pk))
+    return verbs.discard(**call.by, job=job_by_id(pk))
 
 
 @routes.get("imports/<id:pk>/problems/", STAFF, rows=Problem)
 def list_import_problems(call: Call, pk: int) -> QuerySet[BadRow]:
     """List a refused file's bad rows."""
-    return _job(pk).bad_rows.order_by("row", "pk")
+    return job_by_id(pk).bad_rows.order_by("row", "pk")
 
 
 @routes.get("imports/<id:pk>/differences/", STAFF, rows=Difference, filters=LineFilters)
@@ -199,14 +206,14 @@ def list_import_differences(call: Call, pk: int) -> QuerySet[Line]:
 
     A very long list is cut short. The summary's `differences` is always the whole count.
     """
-    return _job(pk).lines.filter(is_imbalance=False).order_by("pk")
+    return job_by_id(pk).lines.filter(is_imbalance=False).order_by("pk")
 
 
 @routes.get("imports/<id:pk>/imbalances/", STAFF, rows=Imbalance)
 def list_import_imbalances(call: Call, pk: int) -> QuerySet[Line]:
     """List the series whose longs and shorts differ in the file."""
-    return _job(pk).lines.filter(is_imbalance=True).order_by("pk")
+    return job_by_id(pk).lines.filter(is_imbalance=True).order_by("pk")
 
 
-def _job(pk: int) -> Import:
+def job_by_id(pk: int) -> Import:
     return get_object_or_404(Import, pk=pk)

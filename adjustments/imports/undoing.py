@@ -1,0 +1,97 @@
+"""Puts back what a load replaced. The caller holds the classes' locks."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+
+from django.db.models import F, Q
+
+from adjustments.book import sql
+from adjustments.book.models import ContractClass
+from adjustments.engine.text import Text
+from adjustments.imports.fates import DATED_BY
+from adjustments.imports.models import Close, Kind
+
+LIFTED = "lifted"
+
+
+def provisional_on(
+    class_ids: Collection[int] | None, *, after: date = date.min, kind: str = ""
+) -> list[Close]:
+    """The provisional closes of later days that lie over these classes' last final ones."""
+    on_top = Q(pk=None)
+    for one, dated_by in DATED_BY.items():
+        if kind in ("", one):
+            final = f"contract_class__{dated_by}"
+            on_top |= Q(kind=one) & (Q(**{final: None}) | Q(day__gt=F(final)))
+    found = Close.objects.filter(on_top, day__gt=after, provisional=True).exclude(turn=None)
+    return list(found if class_ids is None else found.filter(contract_class__in=class_ids))
+
+
+def lift(provisional: Sequence[Close]) -> None:
+    """Take them out of the way of earlier work. Their files are read again afterwards."""
+    undo(provisional)
+    why = Text("Its rows have made way for earlier work, and load again after it.")
+    Close.objects.filter(pk__in=[close.pk for close in provisional]).update(
+        state=Close.State.KEPT,
+        code=LIFTED,
+        why=why.to_json(),
+        basis="",
+        turn=None,
+        superseded=False,
+    )
+
+
+def undo(written: Sequence[Close]) -> None:
+    """They must be the last that were written to their classes."""
+    for close in sorted(written, key=lambda close: (close.day, close.turn), reverse=True):
+        if close.kind == Kind.POSITIONS:
+            _restore_positions(close)
+        else:
+            _restore_prices(close)
+        _unlist_series(close)
+        forget([close.pk])
+        ContractClass.objects.filter(pk=close.contract_class_id).update(
+            **{DATED_BY[close.kind]: close.day_before}
+        )
+
+
+def forget(close_ids: Collection[int]) -> None:
+    """Let go of what these closes replaced."""
+    for table in ("imports_formerposition", "imports_formerseries"):
+        sql.execute(f"DELETE FROM {table} WHERE close IN {sql.ids(close_ids)}")
+
+
+def _restore_positions(close: Close) -> None:
+    former = "FROM imports_formerposition WHERE close = %s"
+    sql.execute(
+        "DELETE FROM book_position WHERE (series_id, account_id)"
+        f" IN (SELECT series, account {former})",
+        [close.pk],
+    )
+    sql.execute(
+        "INSERT INTO book_position (series_id, account_id, long, short)"
+        f" SELECT series, account, long, short {former} AND long + short > 0",
+        [close.pk],
+    )
+
+
+def _restore_prices(close: Close) -> None:
+    sql.execute(
+        "UPDATE book_series AS s SET price = f.price, price_date = f.price_date"
+        " FROM imports_formerseries f WHERE f.close = %s AND f.series = s.id",
+        [close.pk],
+    )
+
+
+def _unlist_series(close: Close) -> None:
+    """Those that it listed, unless another file or an adjustment has used them."""
+    sql.execute(
+        """DELETE FROM book_series WHERE price IS NULL
+        AND id IN (SELECT series FROM imports_formerseries WHERE close = %s AND listed)
+        AND NOT EXISTS (SELECT 1 FROM book_position p WHERE p.series_id = book_series.id)
+        AND NOT EXISTS (SELECT 1 FROM book_serieschange c WHERE c.series_id = book_series.id)
+        AND id NOT IN (
+            SELECT f.series FROM imports_close k JOIN imports_formerposition f ON f.close = k.id
+            WHERE k.contract_class_id = %s AND k.id <> %s AND k.day >= %s)""",
+        [close.pk, close.contract_class_id, close.pk, close.day],
+    )

@@ -1,6 +1,6 @@
 """The operator's answers to a message: start a draft from it, accept it, or set it aside."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
 
 from django.db import transaction
@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.book.models import Security
 from adjustments.engine import fields
-from adjustments.inbox import matching, triage
+from adjustments.inbox import matching, queue, triage
 from adjustments.inbox.comparing import changes, proposed_terms
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome
 from adjustments.inbox.symbols import Identifiers, candidates, in_book
@@ -19,6 +19,8 @@ from common.refusals import Conflict, Refused
 from members import audit
 from members.models import User
 from members.roles import Role, require_role
+
+MOST_AT_ONCE = 500
 
 
 def unnamed_in(announcement: Announcement) -> dict[str, Identifiers]:
@@ -114,6 +116,30 @@ def set_aside(*, actor: User, announcement: Announcement, reason: str, now: date
     if not announcement.is_open:
         raise Conflict(_("This message asks nothing, or has been answered."), code="not_open")
     _answer(actor, announcement, Outcome.SET_ASIDE, state.required_text(reason, "reason"), now)
+
+
+@transaction.atomic
+def set_many_aside(*, actor: User, ids: Collection[int], reason: str, now: datetime) -> int:
+    """Set all of the messages aside for one reason, or none of them. Returns how many."""
+    require_role(actor, Role.OPERATOR)
+    reason, wanted = state.required_text(reason, "reason"), set(ids)
+    if not 0 < len(wanted) <= MOST_AT_ONCE:
+        message = _("Choose from 1 to %(limit)s messages.") % {"limit": MOST_AT_ONCE}
+        raise Refused(message, field="ids")
+    triage.take_turn()
+    found = list(queue.answerable_together().filter(pk__in=wanted).defer(None))
+    if others := sorted(wanted - {each.pk for each in found}):
+        raise Conflict(
+            _(
+                "These have been answered, or are about an action and need an answer of "
+                "their own: %(messages)s."
+            )
+            % {"messages": ", ".join(Announcement(pk=pk).reference for pk in others[:20])},
+            code="not_open",
+        )
+    for announcement in found:
+        _answer(actor, announcement, Outcome.SET_ASIDE, reason, now)
+    return len(found)
 
 
 def _lock(actor: User, announcement: Announcement) -> None:

@@ -15,6 +15,8 @@ MISSING = {
     "special": Text("whether the payment is special"),
     "default_option": Text("which option is the default"),
     "other_pages": Text("the message's other pages"),
+    "unread": Text("a look at what the message states beyond the terms found"),
+    "decision": Text("a decision on whether the event adjusts contracts"),
     "symbols": Text("a symbol for each new security"),
     "underlying": Text("which listing of the security is meant"),
 }

@@ -18,6 +18,7 @@ class Outcome(models.TextChoices):
     DISAGREES = "disagrees", _("Sources disagree")
     CANCELS = "cancels", _("Asks to cancel")
     TERMS_MISSING = "terms_missing", _("Terms missing")
+    TO_JUDGE = "to_judge", _("Needs a decision")
     UNREADABLE = "unreadable", _("Cannot be read")
     NO_CONTRACTS = "no_contracts", _("No contracts")
     NO_ADJUSTMENT = "no_adjustment", _("Adjusts nothing")
@@ -28,7 +29,9 @@ class Outcome(models.TextChoices):
 
 # Each of these holds its action back until an operator answers.
 QUESTIONS = (Outcome.REPLACES, Outcome.DISAGREES, Outcome.CANCELS)
-OPEN = (*QUESTIONS, Outcome.TERMS_MISSING, Outcome.UNREADABLE)
+# So does this one, where it has an action: it says something that no term holds.
+HOLDING = (*QUESTIONS, Outcome.TO_JUDGE)
+OPEN = (*HOLDING, Outcome.TERMS_MISSING, Outcome.UNREADABLE)
 # A question about an action in one of these states has answered itself.
 MOOT = (Status.CANCELLED, Status.REVERSED)
 

@@ -18,3 +18,14 @@ def needing_attention() -> QuerySet[Announcement]:
     ``effective_date``, ``get_absolute_url()``, and maybe a ``security`` and an ``action``.
     """
     return listed().filter(outcome__in=OPEN).exclude(action__status__in=MOOT)
+
+
+def answerable_together() -> QuerySet[Announcement]:
+    """The open messages that hold no action back, which can be set aside in bulk."""
+    return needing_attention().filter(action=None)
+
+
+def is_plain_dividend(message: Announcement) -> bool:
+    """Whether all that it leaves open is whether its payment is special."""
+    doubts = set(message.missing) - {"amount", "effective_date"}
+    return message.code == "DVCA" and doubts == {"special"} and not message.reading.get("unread")

@@ -126,6 +126,7 @@ def _described(message: Message) -> dict[str, Any]:
             "narrative": message.narrative,
             "instruments": {key: identifiers(one) for key, one in reading.instruments.items()},
             "dividend": reading.dividend,
+            "links": message.links,
             "symbols": {},
         },
     }

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from adjustments.book.models import Security
-from adjustments.engine.text import Text, joined
-from adjustments.formats.iso.message import Function
-from adjustments.inbox import matching
+from adjustments.engine.text import Text, formula, joined
+from adjustments.formats.iso.accounting import unread_note
+from adjustments.formats.iso.message import Function, Source
+from adjustments.inbox import matching, rights
 from adjustments.inbox.comparing import changes
 from adjustments.inbox.labels import MISSING
-from adjustments.inbox.models import OPEN, QUESTIONS, Announcement, Outcome, Turn
+from adjustments.inbox.models import HOLDING, OPEN, Announcement, Outcome, Turn
 from adjustments.inbox.symbols import candidates, in_book
 from adjustments.workflow import annotating, drafting, state
 from adjustments.workflow.models import Action, Kind
@@ -27,14 +28,38 @@ def take_turn() -> None:
 
 def file(message: Announcement, *, actor: User | None, now: datetime) -> None:
     """File a message that has just come in."""
+    partner = rights.complete(message)
+    _file(message, partner, actor=actor, now=now)
+    if (
+        partner
+        and not partner.action_id
+        and partner.outcome not in (Outcome.SET_ASIDE, Outcome.SUPERSEDED)
+    ):
+        partner.action = message.action
+        text = Text("%(later)s completes it.", later=message.reference)
+        conclude(partner, Outcome.SUPERSEDED, text)
+
+
+def _file(
+    message: Announcement, partner: Announcement | None, *, actor: User | None, now: datetime
+) -> None:
+    exercise = message.reading["exercise"]
     found = candidates(message.reading["security"])
+    if exercise and not any(each.holdings.exists() for each in found):
+        # Its underlying is the right, but it is the share's contracts that it may touch.
+        found = candidates(exercise["share"]) or found
     message.security = found[0] if len(found) == 1 else None
     thread = matching.thread_of(message)
-    if action := matching.action_in(thread):
+    if action := matching.action_in([partner, *thread] if partner else thread):
         message.security = state.lock(action).security
     own = [other for other in thread if other.sender == message.sender]
     message.missing = message.reading["missing"]
     event = message.reading["event"]
+    if message.function == Function.INFORMATION:
+        message.action = action
+        conclude(message, Outcome.NO_ADJUSTMENT, Text.from_json(message.reading["notes"][0]))
+        return
+    own = [other for other in own if other.function != Function.INFORMATION]
     if message.function == Function.NEW and any(o.function == Function.REPLACEMENT for o in own):
         message.action = action
         conclude(message, Outcome.SUPERSEDED, Text("Its replacement arrived before it."))
@@ -44,12 +69,17 @@ def file(message: Announcement, *, actor: User | None, now: datetime) -> None:
         if message.function == Function.REMINDER:
             # One that leaves terms out does not stand in for the message that gave them.
             follows = set(message.missing) <= set(other.reading["missing"])
+            follows = follows and _unread(other) <= _unread(message)
         # A stray reminder must not take a cancellation off the desk.
         if follows and other.outcome in OPEN and other.outcome != Outcome.CANCELS:
             conclude(
                 other, Outcome.SUPERSEDED, Text("%(later)s follows it.", later=message.reference)
             )
-    if event is None or event.get("kind") not in DRAFTED_KINDS:
+    is_held = bool(action) or any(each.holdings.exists() for each in found)
+    is_cancellation = message.function == Function.CANCELLATION
+    if event is None and is_held and not (is_cancellation or message.reading["harmless"]):
+        _to_judge(message, action, own)
+    elif event is None or event.get("kind") not in DRAFTED_KINDS:
         _without_terms(message, action)
     elif len(found) > 1 and not action and found[0].holdings.exists():
         message.missing = ["underlying", *message.missing]
@@ -169,7 +199,7 @@ def conclude(message: Announcement, outcome: Outcome, grounds: Text | None = Non
         message.grounds = grounds.to_json()
     message.save()
     if action := message.action:
-        if grounds and outcome in QUESTIONS and not action.is_closed:
+        if grounds and outcome in HOLDING and not action.is_closed:
             text = Text(
                 "%(grounds)s Answer %(message)s in the inbox first.",
                 grounds=grounds,
@@ -181,9 +211,35 @@ def conclude(message: Announcement, outcome: Outcome, grounds: Text | None = Non
 
 
 def agree(message: Announcement) -> None:
-    conclude(
-        message, Outcome.AGREES, Text("It agrees with %(action)s.", action=_reference(message))
-    )
+    """Its terms are the action's. What it states beyond them must still be seen by somebody."""
+    text = Text("It agrees with %(action)s.", action=_reference(message))
+    if _unread(message) and not message.decided_at:
+        conclude(message, Outcome.TO_JUDGE, _with_unread(text, message))
+    else:
+        conclude(message, Outcome.AGREES, text)
+
+
+def _unread(message: Announcement) -> set[tuple[str, str]]:
+    return {(source["field"], source["raw"]) for source in message.reading.get("unread", [])}
+
+
+def _with_unread(text: Text, message: Announcement) -> Text:
+    if not (sources := message.reading.get("unread")):
+        return text
+    unread = unread_note([Source(**source) for source in sources[:5]])
+    return formula("%(first)s %(then)s", first=text, then=unread)
+
+
+def _to_judge(message: Announcement, action: Action | None, own: list[Announcement]) -> None:
+    """It has no terms, and is not known to be harmless."""
+    message.action = action
+    said = [(each.code, each.effective_date, _unread(each)) for each in (message, *own[-1:])]
+    if own and said[0] == said[1] and own[-1].outcome in (Outcome.SET_ASIDE, Outcome.AGREES):
+        same = Text("It repeats the terms of %(earlier)s.", earlier=own[-1].reference)
+        conclude(message, Outcome.AGREES, same)
+    else:
+        why = Text.from_json(message.reading["notes"][0])
+        conclude(message, Outcome.TO_JUDGE, _with_unread(why, message))
 
 
 def _reference(message: Announcement) -> str:
@@ -218,6 +274,7 @@ def _says_the_same(message: Announcement, earlier: Announcement) -> bool:
     """Whether staff have already dealt with these very terms from this source."""
     dealt_with = earlier.outcome != Outcome.SUPERSEDED and (earlier.action or earlier.decided_at)
     same_doubts = earlier.reading["missing"] == message.reading["missing"]
+    same_doubts = same_doubts and _unread(earlier) == _unread(message)
     same_dividend = earlier.reading["dividend"] == message.reading["dividend"]
     return bool(dealt_with and same_doubts and same_dividend) and not differences(
         earlier.terms, message.terms
@@ -254,7 +311,7 @@ def _lacking(message: Announcement) -> None:
     held_back = ["amount"] if message.reading["dividend"] else []
     names = [MISSING[name] for name in message.missing if name not in held_back]
     text = Text("Still needed: %(terms)s.", terms=joined(names, ", "))
-    conclude(message, Outcome.TERMS_MISSING, text)
+    conclude(message, Outcome.TERMS_MISSING, _with_unread(text, message))
 
 
 def _no_contracts(message: Announcement) -> Text:

@@ -170,7 +170,8 @@ def test_our_own_messages_come_back_as_drafts_or_are_listed():
 )
 def test_nonsense_in_a_supplement_is_kept_without_a_crash(terms):
     send(written(STANDARD[0][1]))
-    message = send(written(STANDARD[0][1]).replace(b">{}<", f">{terms}<".encode()))
+    priced = written(STANDARD[0][1] | {"cum_price": "9"})
+    message = send(priced.replace(b'{"cum_price": "9"}', terms.encode()))
     assert message.outcome != "drafted"
     assert Action.objects.count() == 1
 

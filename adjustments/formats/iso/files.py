@@ -6,7 +6,7 @@ from itertools import islice
 
 from adjustments.engine.text import Text
 from adjustments.formats.iso import mt564, seev
-from adjustments.formats.iso.message import Piece, Unreadable
+from adjustments.formats.iso.message import Message, Piece, Unreadable
 from adjustments.formats.tables.encoding import STRAY_BYTES, marked_encoding
 
 MAX_MEGABYTES = 10
@@ -38,7 +38,21 @@ def read(data: bytes) -> list[Piece]:
         )
     if not pieces:
         raise Unreadable(Text("Line 1: the file holds no MT564, seev.031 or seev.039 message."))
-    return pieces
+    return _with_narratives(pieces)
+
+
+def _with_narratives(pieces: list[Piece]) -> list[Piece]:
+    """An MT568 adds its words to the file's MT564 about the same event, if there is one."""
+    messages = [piece.content for piece in pieces if isinstance(piece.content, Message)]
+    events = {(m.sender, m.event_reference): m for m in messages if m.standard == "MT564"}
+    joined = set()
+    for message in messages:
+        main = message.event_reference and events.get((message.sender, message.event_reference))
+        if main and message.standard == "MT568":
+            main.narrative += message.narrative
+            main.companions += 1
+            joined.add(id(message))
+    return [piece for piece in pieces if id(piece.content) not in joined]
 
 
 def _pieces(text: str) -> Iterator[Piece]:

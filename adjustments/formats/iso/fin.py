@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from adjustments.engine.text import Text
-from adjustments.formats.iso.message import MAX_FIELDS, MAX_QUOTED, Source, Unreadable, too_long
+from adjustments.formats.iso.message import (
+    MAX_FIELDS,
+    MAX_QUOTED,
+    Source,
+    Unreadable,
+    misplaced,
+    too_long,
+)
 
 MAX_NESTING = 8
 
@@ -18,6 +25,16 @@ _SEPARATOR = 5
 _FIELD = re.compile(r":([0-9]{2}[A-Z]?):(.*)")
 _END = re.compile(r"-[ \t]*\}|^[ \t]*-?\}|^-[ \t]*\n?\Z", re.MULTILINE)
 _FREE_TEXT = ("35", "70", "77", "94", "95")
+
+
+# The sequences that each may stand in. Terms in a misplaced one would never be looked at.
+_PARENTS = {
+    **dict.fromkeys(["GENL", "USECU", "INTSEC", "CADETL", "CAOPTN", "ADDINFO"], ("",)),
+    **dict.fromkeys(["SECMOVE", "CASHMOVE"], ("CAOPTN",)),
+    "LINK": ("GENL",),
+    "ACCTINFO": ("USECU",),
+    "FIA": ("USECU", "SECMOVE", "CAOPTN", "INTSEC"),
+}
 
 
 @dataclass
@@ -110,7 +127,19 @@ def parse(chunk: str, first_line: int) -> Sequence:
             raise _unclosed(stack[-1])
     if len(stack) > 1:
         raise _unclosed(stack[-1])
+    _check_nesting(stack[0])
     return stack[0]
+
+
+def _check_nesting(parent: Sequence) -> None:
+    for child in parent.children:
+        source = Source("16R", child.line, child.name)
+        if child.name not in _PARENTS:
+            if any(item.tag.startswith(("22H", "35", "90", "92")) for item in child.walk()):
+                raise source.error(Text("the standard has no such sequence, and it holds terms."))
+        elif parent.name not in _PARENTS[child.name]:
+            raise source.error(misplaced(parent.name, _PARENTS[child.name][0]))
+        _check_nesting(child)
 
 
 def _unclosed(sequence: Sequence) -> Unreadable:
@@ -156,4 +185,6 @@ def _fields(chunk: str, first_line: int) -> list[Field]:
 
 def _like_a_tag(line: str) -> bool:
     """A damaged field after free text must not pass for one more line of that text."""
-    return bool(re.match(r":?[0-9]{2}[A-Za-z]?::?[A-Z]{4}/|:[0-9]{2}", line))
+    return bool(
+        re.match(r"[0-9]{2}[A-Za-z]?(?:::[A-Z]{4}/|:[A-Z]{4}//)|:[0-9]{2}[A-Za-z]?[ :]*:", line)
+    )

@@ -15,6 +15,14 @@ MAX_QUOTED = 200
 # Fields, or elements of details and options, in one message. The network allows far fewer.
 MAX_FIELDS = 5000
 
+# Qualifiers of our own, for a rate or price that is a tax, a fee or a limit; for one that we have
+# no use for and cannot vouch for; and for a sum paid on a whole holding.
+INCIDENTAL, UNKNOWN_RATE, AMOUNT = "incidental", "unknown", "amount"
+RATES = (
+    *("NEWO", "ADEX", "RTUN", "GRSS", "OFFR", "PRPP", "NETT", "PROR", "CINL"),
+    *(INCIDENTAL, UNKNOWN_RATE),
+)
+
 
 class Unreadable(Exception):
     """A file or a message is broken. ``cause`` names the line or the field."""
@@ -29,6 +37,8 @@ class Function(StrEnum):
     REPLACEMENT = "replacement"
     REMINDER = "reminder"
     CANCELLATION = "cancellation"
+    # It is about an event, and says nothing of its terms or of whether it goes ahead.
+    INFORMATION = "information"
 
 
 @dataclass(frozen=True)
@@ -118,6 +128,8 @@ class Section:
     instrument: Instrument | None = None
     securities: list["Section"] = field(default_factory=list)
     cash: list["Section"] = field(default_factory=list)
+    # Where a movement starts. Other sections have none.
+    source: Source | None = None
 
     def add(self, qualifier: str, value: Value, source: Source) -> None:
         self.facts.setdefault(qualifier, []).append(Fact(value, source))
@@ -147,6 +159,13 @@ class Message:
     event_reference: str = ""
     official_reference: str = ""
     paged: bool = False
+    mandatory: bool = False
+    # "unconfirmed" and "incomplete", as the sender rates its own news.
+    doubts: list[str] = field(default_factory=list)
+    # The references of the other events that it is linked to.
+    links: list[str] = field(default_factory=list)
+    # How many MT568 in its file added to its narrative.
+    companions: int = 0
     details: Section = field(default_factory=Section)
     intermediate: Section = field(default_factory=Section)
     options: list[Section] = field(default_factory=list)
@@ -164,6 +183,18 @@ class Piece:
     # Where the text starts in the file; 0 if it was lifted out of an envelope, line ends and all.
     line: int
     content: Message | Unreadable
+
+
+def movement_source(name: str, line: int, move: Section) -> Source:
+    what = move.instrument.key if move.instrument else ""
+    said = [move.code("CRDB"), what, *(fact.source.raw for fact in move.all(AMOUNT))]
+    return Source(name, line, " ".join(filter(None, said))[:MAX_QUOTED])
+
+
+def misplaced(found: str, home: str) -> Text:
+    if not home:
+        return Text("this stands inside %(found)s, which must be closed first.", found=found)
+    return Text("this must stand directly inside %(home)s.", home=home)
 
 
 def too_long(line: int) -> Unreadable:

@@ -9,6 +9,9 @@ from adjustments.engine.text import Text
 from adjustments.formats.iso import fin
 from adjustments.formats.iso.fin import Field, Sequence
 from adjustments.formats.iso.message import (
+    AMOUNT,
+    INCIDENTAL,
+    UNKNOWN_RATE,
     Cash,
     Function,
     Instrument,
@@ -20,6 +23,7 @@ from adjustments.formats.iso.message import (
     Value,
     checked_date,
     checked_ratio,
+    movement_source,
 )
 
 _FUNCTIONS = {
@@ -36,11 +40,18 @@ _WANTED = {
     "11": {"OPTN"},
     "13": {"CAON"},
     "17": {"DFLT"},
-    "22": {"CAOP", "CHAN", "CRDB", "DIVI", "OSTA", "RHDI"},
+    "22": {"ADDB", "CAOP", "CHAN", "CRDB", "DIVI", "ESTA", "ITYP", "OSTA", "RHDI"},
     "90": {"OFFR", "PRPP"},
     "92": {"ADEX", "GRSS", "NETT", "NEWO", "PROR", "RTUN"},
     "98": {"EFFD", "XDTE"},
 }
+# Taxes, fees, exchange rates, market prices, and the limits of an offer.
+_INCIDENTAL = {
+    *("ATAX", "CAVA", "CHAR", "DEEM", "DEVI", "EQUL", "EXCH", "FISC", "IDFX", "INDC", "MRKT"),
+    *("NRES", "RATE", "TAXB", "TAXC", "TAXE", "TAXR", "TDMT", "TRAX", "TXIN", "TXPR", "TXRC"),
+    *("WAPA", "WITF", "WITL", "BIDI", "MAXP", "MINP", "OSUB", "OVEP", "PTSC", "RDIS"),
+}
+_DOUBTS = {"PREU": ["unconfirmed", "incomplete"], "COMU": ["unconfirmed"], "PREC": ["incomplete"]}
 _RATIOS = {"ADEX", "NEWO", "RTUN"}
 _CHOICES = {"DFLT": ("Y", "N"), "CRDB": ("CRED", "DEBT")}
 
@@ -97,7 +108,7 @@ def pieces(text: str, first_line: int) -> Iterator[Piece]:
 
 def _message(chunk: str, line: int) -> Message:
     kind, sender = fin.header(chunk)
-    if kind not in ("", "564"):
+    if kind not in ("", "564", "568"):
         raise Unreadable(
             Text("Line %(line)s: this is an MT%(kind)s, not an MT564.", line=str(line), kind=kind)
         )
@@ -109,11 +120,16 @@ def _message(chunk: str, line: int) -> Message:
     content = "\n".join(f"{f.tag}:{f.text}" for f in root.walk() if f.tag != "23G")
     page = general.find("28E")
     links = Sequence("LINK", line, [f for link in general.named("LINK") for f in link.fields])
+    details, status = _section(_merged(root, "CADETL")), general.find("25D", "PROC")
+    is_narrative = kind == "568"
+    security = _merged(root, "USECU")
     return Message(
-        standard="MT564",
-        function=_FUNCTIONS[name],
+        standard="MT568" if is_narrative else "MT564",
+        function=Function.INFORMATION if is_narrative else _function(name, details),
         code=str(_value(_required(general, "22F", "CAEV"))),
-        underlying=_instrument(_required(_merged(root, "USECU"), "35B")),
+        underlying=Instrument()
+        if is_narrative and not security.find("35B")
+        else _instrument(_required(security, "35B")),
         digest=hashlib.sha256(f"{name}\n{content}".encode()).hexdigest(),
         sender=sender or _reference(_merged(root, "ADDINFO").find("95P", "MEOR"))[:8],
         message_reference=_reference(general.find("20C", "SEME")),
@@ -121,11 +137,22 @@ def _message(chunk: str, line: int) -> Message:
         event_reference=_reference(general.find("20C", "CORP")),
         official_reference=_reference(general.find("20C", "COAF")),
         paged=page is not None and not re.fullmatch("0*1/(ONLY|LAST)", page.text),
-        details=_section(_merged(root, "CADETL")),
+        mandatory=_reference(general.find("22F", "CAMV")) in ("MAND", "CHOS"),
+        doubts=_DOUBTS.get(_reference(status), []),
+        links=[_reference(f) for f in links.fields if f.qualifier in ("CORP", "COAF")],
+        details=details,
         intermediate=_section(_merged(root, "INTSEC")),
         options=[_section(option) for option in root.named("CAOPTN")],
         narrative=[" ".join(f.lines)[7:] for f in root.walk() if f.tag.startswith("70")],
     )
+
+
+def _function(name: str, details: Section) -> Function:
+    """A payment advice (CAPA) only repeats an event's terms, and cancelling it leaves the event."""
+    processes = {fact.value for fact in details.all("ADDB")}
+    if name == "WITH" or not processes & {"CAPA", "REVR"}:
+        return _FUNCTIONS[name]
+    return Function.INFORMATION if name == "CANC" or "REVR" in processes else Function.REMINDER
 
 
 def _merged(root: Sequence, name: str) -> Sequence:
@@ -171,6 +198,15 @@ def _section(sequence: Sequence) -> Section:
             raise field.source.error(Text("expected a qualifier, as in :92D::NEWO//2,/1,."))
         elif field.qualifier in _WANTED.get(field.tag[:2], ()):
             section.add(field.qualifier, _value(field), field.source)
+        elif field.qualifier == "CINL":
+            section.add("CINL", NoValue.OTHER_FORM, field.source)
+        elif field.tag[:2] in ("90", "92"):
+            qualifier = INCIDENTAL if field.qualifier in _INCIDENTAL else UNKNOWN_RATE
+            section.add(qualifier, NoValue.OTHER_FORM, field.source)
+        elif field.tag[:2] == "19":
+            section.add(AMOUNT, NoValue.OTHER_FORM, field.source)
+    if sequence.name in ("SECMOVE", "CASHMOVE"):
+        section.source = movement_source(sequence.name, sequence.line, section)
     return section
 
 

@@ -108,9 +108,8 @@ def _fitted(paragraph: str) -> list[str]:
 
 def _notification(body: Tree, supplement: dict[str, Any]) -> bytes:
     envelope = {f"{{{seev.SUPPLEMENT}}}Terms": json.dumps(supplement, default=str)}
-    return _document(
-        NOTIFICATION, {seev.NOTIFICATION: {**body, "SplmtryData": {"Envlp": envelope}}}
-    )
+    extension = {"SplmtryData": {"Envlp": envelope}} if supplement else {}
+    return _document(NOTIFICATION, {seev.NOTIFICATION: {**body, **extension}})
 
 
 def _not_carried(terms: dict[str, Any], draft: bytes) -> dict[str, Any]:

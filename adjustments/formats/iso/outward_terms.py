@@ -7,6 +7,7 @@ from typing import Any
 
 from adjustments.engine import exact
 from adjustments.formats.iso.message import Instrument
+from adjustments.formats.iso.seev import SYMBOL_SCHEME
 
 Tree = dict[str, Any]
 
@@ -21,10 +22,14 @@ _MINOR_UNITS = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
 
 
 def identification(instrument: Instrument) -> Tree:
-    others = (("CUSP", instrument.cusip), ("TIKR", instrument.symbol))
+    others = (
+        ({"Cd": "CUSP"}, instrument.cusip),
+        ({"Cd": "TIKR"}, instrument.symbol),
+        ({"Prtry": SYMBOL_SCHEME}, instrument.symbol),
+    )
     return {
         "ISIN": instrument.isin,
-        "OthrId": [{"Id": text[:35], "Tp": {"Cd": code}} for code, text in others if text],
+        "OthrId": [{"Id": text[:35], "Tp": scheme} for scheme, text in others if text],
         "Desc": instrument.name.strip()[:140],
     }
 
@@ -156,6 +161,7 @@ class Layout:
     def _split(self, terms: Tree) -> None:
         new, old = _number(terms.get("new")), _number(terms.get("old"))
         self.code = "SPLR" if new and old and new < old else "SPLF"
+        self.details["DtDtls"]["ExDvddDt"] = self.details["DtDtls"]["FctvDt"]
         self._option(self._exchange(terms.get("into"), new, old), self._proceeds(terms.get("cash")))
 
     def _stock_dividend(self, terms: Tree) -> None:

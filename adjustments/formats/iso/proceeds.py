@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from adjustments.engine import exact
 from adjustments.engine.text import Text
+from adjustments.formats.iso.cash import Tally, Unsettled
 from adjustments.formats.iso.message import (
     Cash,
     Fact,
@@ -14,7 +14,7 @@ from adjustments.formats.iso.message import (
     Section,
     Source,
 )
-from adjustments.formats.iso.reading import Reading, per_share, quotient, written
+from adjustments.formats.iso.reading import Payment, Reading, quotient, worth
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Credit:
     ratio: Ratio | None = None
     replaces: bool = False
     source: Source | None = None
+    move: Source | None = None
 
     @property
     def holding(self) -> tuple[Fraction, Fraction]:
@@ -35,14 +36,6 @@ class Credit:
         return (new if self.replaces else new + old), old
 
 
-@dataclass(frozen=True)
-class Payment:
-    amount: str
-    currency: str
-    sources: list[Source]
-    is_nil: bool
-
-
 def open_options(message: Message) -> list[Section]:
     return [option for option in message.options if option.code("OSTA") not in ("CANC", "INTV")]
 
@@ -50,6 +43,15 @@ def open_options(message: Message) -> list[Section]:
 def default_option(message: Message, reading: Reading) -> Section:
     """The option of a holder who does nothing; an empty one if the message does not say."""
     options = open_options(message)
+    for option in message.options:
+        if option.code("DFLT") == "Y" and not any(option is other for other in options):
+            reading.note(
+                Text(
+                    "The default option, number %(number)s, is withdrawn. Check what a holder who "
+                    "does nothing gets.",
+                    number=option.code("CAON"),
+                )
+            )
     if len(options) < 2:
         return options[0] if options else Section()
     defaults = [option for option in options if option.code("DFLT") == "Y"]
@@ -82,7 +84,13 @@ class Proceeds:
 
     @property
     def takes_underlying(self) -> bool:
-        return any(move.is_debit and self._is_underlying(move) for move in self.option.securities)
+        return bool(self.surrendered)
+
+    @property
+    def surrendered(self) -> list[Source]:
+        """The movements that take the underlying away."""
+        moves = (move for move in self.option.securities if move.is_debit)
+        return [move.source for move in moves if move.source and self._is_underlying(move)]
 
     @property
     def cash_received(self) -> list[Section]:
@@ -94,22 +102,26 @@ class Proceeds:
     def credits(self) -> list[Credit]:
         moves = [move for move in self.option.securities if not move.is_debit]
         if len(moves) > 1:
-            return [self._credit(move, [move]) for move in moves]
+            return [self._credit(move, [move], move) for move in moves]
         # With one security received, a ratio anywhere in the option can only be about that one.
         shared = self._shared_unless("CASH", moves)
         levels = [*self.option.securities, *shared]
         named = next((s for s in (*moves, *shared) if s.instrument), Section())
-        credit = self._credit(named, moves if moves and moves[0].all("NEWO", "ADEX") else levels)
+        own = moves and moves[0].all("NEWO", "ADEX")
+        credit = self._credit(named, moves if own else levels, moves[0] if moves else named)
         stated = any(level.all("NEWO", "ADEX") for level in levels)
         return [credit] if moves or stated or named.instrument else []
 
-    def _credit(self, named: Section, levels: list[Section]) -> Credit:
-        bare = Credit(named.instrument or Instrument(), self._is_underlying(named))
+    def _credit(self, named: Section, levels: list[Section], move: Section) -> Credit:
+        bare = Credit(
+            named.instrument or Instrument(), self._is_underlying(named), move=move.source
+        )
         found = []
         for qualifier in ("NEWO", "ADEX"):
             facts = [fact for level in levels for fact in level.all(qualifier)]
             if stated := self.reading.agreed(facts, Ratio):
                 ratio, source = stated
+                self.reading.also(source, move.source)
                 found.append(
                     replace(bare, ratio=ratio, replaces=qualifier == "NEWO", source=source)
                 )
@@ -119,72 +131,58 @@ class Proceeds:
             if quotient(newo.ratio) != quotient(adex.ratio) + 1:
                 self.reading.contradiction(newo.source, adex.source)
                 return bare
+            self.reading.also(newo.source, adex.source)
         return found[0] if found else bare
 
-    def facts(self, *qualifiers: str) -> list[list[Fact]]:
-        """The facts of each section that has any. A price paid may stand in any movement."""
-        moves, shared = [*self.option.cash, *self.option.securities], self.shared
-        if "PRPP" not in qualifiers:
-            moves = self.cash_received + self.option.securities
-        if self.message.code not in ("DVCA", "CAPD") and "PRPP" not in qualifiers:
+    def _levels(self, qualifier: str) -> tuple[list[Section], list[Section]]:
+        """The cash movements that may state it, and the other sections that may."""
+        if qualifier == "PRPP":
+            paid = [move for move in self.option.cash if move.is_debit]
+            return paid, [*self.cash_received, *self.option.securities, *self.shared]
+        shared = self.shared
+        if qualifier != "DIVI" and self.message.code not in ("DVCA", "CAPD"):
             shared = self._shared_unless("SECU", self.cash_received)
-        return [found for level in (*moves, *shared) if (found := level.all(*qualifiers))]
+        return self.cash_received, [*self.option.securities, *shared]
+
+    def facts(self, *qualifiers: str) -> list[Fact]:
+        moves, others = self._levels(qualifiers[0])
+        return [fact for level in (*moves, *others) for fact in level.all(*qualifiers)]
 
     def payment(self, *qualifiers: str) -> Payment | None:
         """Cash per share, from the first of the qualifiers that gives an amount."""
         for qualifier in qualifiers:
-            totals = self._totals(qualifier)
-            if stated := self.reading.agreed([fact for fact, _ in totals], Cash):
-                cash, first = stated
-                if further := self._further_payment(qualifier, qualifiers):
-                    self.reading.contradiction(first, further)
-                    return None
-                sources = next(parts for fact, parts in totals if fact.source is first)
-                if cash.indicative:
-                    self.reading.note(
-                        Text("The sender marks %(field)s as indicative.", field=first.field)
-                    )
-                return Payment(written(cash), cash.currency, sources, not cash.amount)
-            if any(isinstance(fact.value, Cash) for fact, _ in totals):
+            tally = Tally(qualifier, self.option.code("OPTN"), self.reading)
+            try:
+                payment = tally.total(*self._levels(qualifier))
+            except Unsettled:
                 return None
+            if payment and (further := self._further_payment(qualifier, qualifiers)):
+                self.reading.contradiction(payment.sources[0], further)
+                return None
+            if payment:
+                self._echo(payment, qualifiers)
+                return payment
+            self.reading.note_other_forms(self.facts(qualifier))
         if "GRSS" in qualifiers and self.facts("NETT"):
             self.reading.note(Text("A net rate is given, but an adjustment needs the gross one."))
         return None
 
+    def _echo(self, payment: Payment, qualifiers: tuple[str, ...]) -> None:
+        """An offer price and a gross rate of the same amount are one payment."""
+        for fact in self.facts(*qualifiers):
+            if isinstance(fact.value, Cash) and worth(fact.value) == (
+                payment.value,
+                payment.currency,
+            ):
+                self.reading.also(payment.sources[0], fact.source)
+
     def _further_payment(self, used: str, qualifiers: tuple[str, ...]) -> Source | None:
         """A second cash movement that the amount leaves out: unknown, or stated another way."""
+        moves = self._levels(used)[0]
         left_out = [
-            move
-            for move in self.cash_received
-            if not any(isinstance(fact.value, Cash) for fact in move.all(used))
+            move for move in moves if not any(isinstance(f.value, Cash) for f in move.all(used))
         ]
-        if len(left_out) == len(self.cash_received):
+        if len(left_out) == len(moves):
             return None
         facts = (fact for move in left_out for fact in move.all(*qualifiers))
         return next((fact.source for fact in facts if getattr(fact.value, "amount", True)), None)
-
-    def _totals(self, qualifier: str) -> list[tuple[Fact, list[Source]]]:
-        """Each statement of the whole amount. Parts by tax category count as their sum."""
-        facts = [fact for level in self.facts(qualifier) for fact in level]
-        currency = self.option.code("OPTN")
-        if any(isinstance(f.value, Cash) and f.value.currency == currency for f in facts):
-            facts = [f for f in facts if getattr(f.value, "currency", currency) == currency]
-        parts = [(f.value, f.source) for f in facts if isinstance(f.value, Cash) and f.value.part]
-        wholes = [f for f in facts if not (isinstance(f.value, Cash) and f.value.part)]
-        if not parts or any(isinstance(fact.value, Cash) for fact in wholes):
-            return [(fact, [fact.source]) for fact in wholes]
-        by_part: dict[str, tuple[Cash, Source]] = {}
-        for cash, source in parts:
-            other, where = by_part.setdefault(cash.part, (cash, source))
-            if cash.currency != parts[0][0].currency or per_share(cash) != per_share(other):
-                self.reading.contradiction(where if where is not source else parts[0][1], source)
-                return []
-        unstated = {id(fact) for fact in wholes}
-        if any(
-            len(level) > 1 and unstated & set(map(id, level)) for level in self.facts(qualifier)
-        ):
-            # One of the parts is still unknown, so the others are not the whole.
-            return []
-        total = exact.to_decimal(sum((per_share(c) for c, _ in by_part.values()), Fraction(0)))
-        whole = replace(parts[0][0], amount=total, indicative=any(c.indicative for c, _ in parts))
-        return [(Fact(whole, parts[0][1]), [source for _, source in by_part.values()])]

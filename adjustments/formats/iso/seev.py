@@ -10,7 +10,10 @@ from typing import Any
 from adjustments.engine.text import Text
 from adjustments.formats.iso import xml
 from adjustments.formats.iso.message import (
+    AMOUNT,
+    INCIDENTAL,
     MAX_FIELDS,
+    UNKNOWN_RATE,
     Cash,
     Function,
     Instrument,
@@ -22,15 +25,20 @@ from adjustments.formats.iso.message import (
     Value,
     checked_date,
     checked_ratio,
+    misplaced,
+    movement_source,
     too_long,
 )
 from adjustments.formats.iso.xml import Node
 
 SUPPLEMENT = "urn:exdate:terms:1"
+# The scheme under which a message of our own gives a symbol.
+SYMBOL_SCHEME = "urn:exdate:symbol"
 NOTIFICATION, CANCELLATION = "CorpActnNtfctn", "CorpActnCxlAdvc"
 MAX_SUPPLEMENT_DEPTH = 8
 
 _FUNCTIONS = {"NEWM": Function.NEW, "REPL": Function.REPLACEMENT, "RMDR": Function.REMINDER}
+_DOUBTS = {"UCON": "unconfirmed", "INCO": "incomplete"}
 _DATES = {"ExDvddDt": "XDTE", "FctvDt": "EFFD"}
 _RATIOS = {
     "NewToOd": "NEWO",
@@ -54,12 +62,27 @@ _CODES = {
     "DvddTp": "DIVI",
     "ChngTp": "CHAN",
     "IntrmdtSctiesDstrbtnTp": "RHDI",
+    "FllwngEvtTpInd": "RHDI",
+    "EvtStag": "ESTA",
+    "IncmTp": "ITYP",
 }
 _FLAGS = {
     "DfltOptnInd": ("DFLT", {"true": "Y", "1": "Y", "false": "N", "0": "N"}),
     "CdtDbtInd": ("CRDB", {"CRDT": "CRED", "DBIT": "DEBT"}),
 }
-_GROUPS = {"DtDtls", "RateDtls", "RateAndAmtDtls", "PricDtls", "DfltPrcgOrStgInstr"}
+_RATE_GROUPS = {"RateDtls", "RateAndAmtDtls", "PricDtls"}
+_GROUPS = {*_RATE_GROUPS, "DtDtls", "AmtDtls", "DfltPrcgOrStgInstr"}
+# Taxes, fees, exchange rates, market prices, and the limits of an offer.
+_INCIDENTAL = re.compile(
+    "Tax|Chrgs|FsclStmp|XchgRate|MktPric|^(Max|Min|Bid|Dmd|Aplbl|Dclrd|Equlstn|OverSbcpt|Pctg"
+    "|NonResdt|RinvstmtDscnt|(Frst|Last)Bid)"
+)
+_PARENTS = {
+    **dict.fromkeys(
+        ["CorpActnDtls", "IntrmdtScty", "CorpActnOptnDtls"], (NOTIFICATION, CANCELLATION)
+    ),
+    **dict.fromkeys(["SctiesMvmntDtls", "CshMvmntDtls"], ("CorpActnOptnDtls",)),
+}
 
 
 def pieces(text: str, first_line: int) -> Iterator[Piece]:
@@ -81,6 +104,8 @@ def _bodies(root: Node) -> list[Node]:
     """The notifications and cancellations, and any other ISO document, to be refused by name."""
     bodies = []
     for node in root.descendants(NOTIFICATION, CANCELLATION, "Document"):
+        if node.is_inside(NOTIFICATION, CANCELLATION):
+            continue  # an extension, such as DTCC's, which nests a document of its own
         if node.name != "Document" or not node.descendants(NOTIFICATION, CANCELLATION):
             bodies.append(node)
     return bodies or [root]
@@ -104,6 +129,7 @@ def _message(body: Node) -> Message:
     terms = [body.first("CorpActnDtls"), body.first("IntrmdtScty"), *body.named("CorpActnOptnDtls")]
     if sum(len(node.descendants()) for node in terms if node) > MAX_FIELDS:
         raise too_long(body.line)
+    _check_nesting(body)
     general = body.require("CorpActnGnlInf")
     supplement = next((n for n in body.descendants("Terms") if n.namespace == SUPPLEMENT), None)
     own = supplement is not None
@@ -118,6 +144,7 @@ def _message(body: Node) -> Message:
         (n.name, n.text, n.attribute("Ccy")) for n in body.descendants() if n.name != "Terms"
     ]
     pages = (body.text_at("Pgntn/PgNb").lstrip("0"), body.text_at("Pgntn/LastPgInd"))
+    status = {n.text for n in body.descendants("EvtConfSts", "EvtCmpltnsSts")}
     return Message(
         standard=version[0] if version else "seev.039" if cancelled else "seev.031",
         function=Function.CANCELLATION if cancelled else _function(body),
@@ -134,6 +161,9 @@ def _message(body: Node) -> Message:
         event_reference=general.text_at("CorpActnEvtId")[:35].replace("NONREF", ""),
         official_reference=general.text_at("OffclCorpActnEvtId")[:35],
         paged=pages not in (("", ""), ("1", "true"), ("1", "1")),
+        mandatory=general.text_at("MndtryVlntryEvtTp/Cd") in ("MAND", "CHOS"),
+        doubts=[doubt for code, doubt in _DOUBTS.items() if code in status],
+        links=[n.text[:35] for n in body.descendants("LkdCorpActnId", "LkdOffclCorpActnEvtId")],
         details=_section(body.first("CorpActnDtls"), own),
         intermediate=_section(body.first("IntrmdtScty"), own),
         options=[_section(option, own) for option in body.named("CorpActnOptnDtls")],
@@ -145,6 +175,17 @@ def _message(body: Node) -> Message:
         supplement=_supplement(supplement) if supplement else {},
         supplement_source=supplement.source if supplement else None,
     )
+
+
+def _check_nesting(body: Node) -> None:
+    """Terms in a misplaced or repeated element would never be looked at."""
+    for node in body.descendants(*_PARENTS):
+        homes, parent = _PARENTS[node.name], node.parent
+        if parent and parent.name not in homes and not node.is_inside("SplmtryData", "Xtnsn"):
+            raise node.source.error(misplaced(parent.name, homes[0]))
+    for name in ("CorpActnDtls", "IntrmdtScty"):
+        for repeated in body.named(name)[1:]:
+            raise repeated.source.error(Text("a message has only one such sequence."))
 
 
 def _no_security(general: Node) -> Instrument:
@@ -198,6 +239,15 @@ def _section(node: Node | None, own: bool) -> Section:
         for item in child.children if child.name in _GROUPS else [child]:
             if fact := _fact(item):
                 section.add(*fact, item.source)
+            elif item.name.startswith("CshInLieu"):
+                section.add("CINL", NoValue.OTHER_FORM, item.source)
+            elif child.name in _RATE_GROUPS:
+                qualifier = INCIDENTAL if _INCIDENTAL.search(item.name) else UNKNOWN_RATE
+                section.add(qualifier, NoValue.OTHER_FORM, item.source)
+            elif child.name == "AmtDtls":
+                section.add(AMOUNT, NoValue.OTHER_FORM, item.source)
+    if node.name.endswith("MvmntDtls"):
+        section.source = movement_source(node.name, node.line, section)
     return section
 
 
@@ -277,8 +327,11 @@ def _instrument(parent: Node, own: bool) -> Instrument | None:
         found["isin"] = isin.text
     for other in node.named("OthrId"):
         scheme = {"CUSP": "cusip", "TIKR": "ticker"}.get(other.text_at("Tp/Cd"), "other")
+        scheme = "symbol" if other.text_at("Tp/Prtry") == SYMBOL_SCHEME else scheme
         found.setdefault(scheme, other.text_at("Id")[:35])
-    return Instrument(**found, symbol=found.get("ticker", "") if own else "", source=node.source)
+    if own:
+        found.setdefault("symbol", found.get("ticker", ""))
+    return Instrument(**found, source=node.source)
 
 
 def _supplement(node: Node) -> dict[str, Any]:

@@ -27,6 +27,9 @@ def summary(message: Message, reading: Reading) -> dict[str, Any]:
             for name, sources in reading.sources.items()
             if sources
         },
+        "harmless": reading.harmless,
+        "unread": [asdict(source) for source in reading.unread],
+        "exercise": reading.exercise,
         "notes": [note.render(gettext) for note in reading.notes],
     }
 

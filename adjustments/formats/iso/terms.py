@@ -5,33 +5,19 @@ from datetime import date
 from stdnum import isin
 
 from adjustments.engine.text import Text
-from adjustments.formats.iso.event_terms import READERS
+from adjustments.formats.iso import codes, rights
+from adjustments.formats.iso.accounting import account
+from adjustments.formats.iso.codes import KINDS
+from adjustments.formats.iso.event_terms import READERS, is_ordinary
 from adjustments.formats.iso.message import Function, Message, Section
-from adjustments.formats.iso.proceeds import (
-    Proceeds,
-    default_option,
-    open_options,
-)
+from adjustments.formats.iso.proceeds import Proceeds, default_option, open_options
 from adjustments.formats.iso.reading import Reading
 
-# The kind of event that each code stands for, unless the terms show another.
-KINDS = {
-    "SPLF": "split",
-    "SPLR": "split",
-    "BONU": "stock_dividend",
-    "DVSE": "stock_dividend",
-    "DVCA": "cash_distribution",
-    "CAPD": "cash_distribution",
-    "RHTS": "rights",
-    "RHDI": "rights",
-    "SOFF": "spin_off",
-    "MRGR": "merger",
-    "CHAN": "rename",
-}
-# Whether these touch a contract depends on how they turn out, which no notification says.
-_FOR_STAFF_TO_JUDGE = {
-    *("BIDS", "BRUP", "CAPG", "CONV", "DECR", "DLST", "DTCH", "DVOP", "DVSC"),
-    *("EXOF", "EXRI", "LIQU", "OTHR", "PRIO", "SHPR", "TEND", "WRTH"),
+_DOUBTS = {
+    "unconfirmed": Text("The sender marks the event as unconfirmed."),
+    "incomplete": Text("The sender marks the terms as preliminary or incomplete."),
+    "LAPS": Text("The sender says that the event has lapsed."),
+    "SUAP": Text("The sender says that the event is subject to approval."),
 }
 
 
@@ -40,33 +26,63 @@ def interpret(message: Message) -> Reading:
     if message.underlying.isin and not isin.is_valid(message.underlying.isin):
         reading.note(Text("The ISIN %(isin)s fails its check.", isin=message.underlying.isin))
     option = Section()
-    if message.function is not Function.CANCELLATION:
-        if message.code in KINDS:
-            option = _option(message, reading)
-            reading.event = {}
-            READERS[KINDS[message.code]](Proceeds(message, option, reading), reading)
+    if message.function is Function.INFORMATION:
+        reading.adjusts_nothing(
+            Text("An MT568 holds narrative and no terms, so it was passed over.")
+            if message.standard == "MT568"
+            else Text("It cancels or reverses a payment advice, and not the event.")
+        )
+    elif message.function is not Function.CANCELLATION:
+        option = _option(message, reading)
+        proceeds = Proceeds(message, option, reading)
+        _read(proceeds, reading)
+        # Terms that only Exdate has words for are in the supplement, and whole.
+        if "kind" not in message.supplement:
+            account(proceeds, reading)
         _supplement(message, reading)
-        if reading.event is None and (message.code in _FOR_STAFF_TO_JUDGE or "/" in message.code):
-            reading.adjusts_nothing(
-                Text(
-                    "No terms are read from a %(code)s event. If it comes to affect contracts, "
-                    "enter an action by hand.",
-                    code=message.code,
-                )
-            )
-        elif reading.event is None and message.code not in KINDS:
-            reading.adjusts_nothing(Text("The event %(code)s adjusts nothing.", code=message.code))
+        for doubt in (*message.doubts, *(str(f.value) for f in message.details.all("ESTA"))):
+            if doubt in _DOUBTS:
+                reading.note(_DOUBTS[doubt])
+        if message.companions:
+            reading.note(Text("An MT568 came with it. Its text is with the sender's narrative."))
     _date(message, option, reading)
     if reading.event is None:
-        reading.missing = []
+        reading.missing = ["unread"] if reading.harmless and reading.unread else []
+        reading.harmless = reading.harmless and not reading.unread
     elif message.paged:
         reading.need("other_pages")
         reading.note(Text("This is one page of several; the others may hold more terms."))
     return reading
 
 
+def _read(proceeds: Proceeds, reading: Reading) -> None:
+    message, code = proceeds.message, proceeds.message.code
+    reading.event = {}
+    if code in KINDS:
+        READERS[KINDS[code]](proceeds, reading)
+    elif code == "EXRI":
+        rights.exercise(proceeds, reading)
+    elif code in codes.IN_CASH_OR_SHARES and is_ordinary(proceeds, reading):
+        in_shares = [credit for credit in proceeds.credits() if credit.is_underlying]
+        reading.use(*(source for credit in in_shares for source in (credit.source, credit.move)))
+    elif kind := codes.likely_kind(message):
+        READERS[kind](proceeds, reading)
+        reading.need("decision")
+        reading.note(Text("An event of type %(code)s may or may not adjust contracts.", code=code))
+    elif code in codes.NO_EFFECT:
+        reading.adjusts_nothing(Text("The event %(code)s adjusts nothing.", code=code))
+    else:
+        reading.for_staff(
+            Text(
+                "No terms are read from a %(code)s event. If it comes to affect contracts, "
+                "enter an action by hand.",
+                code=code,
+            )
+        )
+
+
 def _option(message: Message, reading: Reading) -> Section:
-    if message.code in ("RHTS", "RHDI"):
+    if message.code in ("RHTS", "RHDI", "EXRI"):
         # By default rights lapse, but it is the terms of exercise that move the share price.
         exercise = [o for o in open_options(message) if o.code("CAOP") == "EXER"]
         if len(exercise) == 1:
@@ -91,6 +107,8 @@ def _date(message: Message, option: Section, reading: Reading) -> None:
 def _supplement(message: Message, reading: Reading) -> None:
     if not message.supplement or (reading.event is None and "kind" not in message.supplement):
         return
+    if reading.event is None:
+        del reading.notes[0]  # why the standard fields gave no terms
     event = {**(reading.event or {}), **message.supplement}
     reading.event = {name: value for name, value in event.items() if value is not None}
     assert message.supplement_source is not None

@@ -47,6 +47,9 @@ class Node:
     def previous(self) -> "Node | None":
         return self._wrap(self.element.getprevious())
 
+    def is_inside(self, *names: str) -> bool:
+        return next(self.element.iterancestors(*("{*}" + name for name in names)), None) is not None
+
     @property
     def children(self) -> list["Node"]:
         return [Node(child, self.lines_before) for child in self.element]

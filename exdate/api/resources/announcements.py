@@ -92,6 +92,14 @@ class Acceptance(Body):
     reason = optional_text(MAX_TEXT)
 
 
+class ManyAside(Reason):
+    ids = serializers.ListField(child=Id(), min_length=1, max_length=answering.MOST_AT_ONCE)
+
+
+class SetAside(Shape):
+    count = serializers.IntegerField()
+
+
 class AnnouncementFilters(lists.Filters):
     q = lists.Search("identifier", "name", "security__symbol", "sender", "code", "event_reference")
     outcome = lists.Choice(choices=Outcome.choices)
@@ -125,6 +133,15 @@ def receive_announcements(call: Call) -> dict[str, Any]:
     """
     file = call.body["file"]
     return {"results": receiving.receive(**call.by, filename=file.name, content=file.read())}
+
+
+@routes.post("announcements/set-aside/", OPERATOR, body=ManyAside, reply=SetAside)
+def set_announcements_aside(call: Call) -> dict[str, int]:
+    """Close many messages for one reason: all of them, or none.
+
+    One that is about an action must be answered on its own.
+    """
+    return {"count": answering.set_many_aside(**call.by, **call.body)}
 
 
 @routes.get("announcements/<id:pk>/", STAFF, reply=AnnouncementSerializer)

@@ -4,7 +4,6 @@ Without them, each message may only use the shapes in ``valid_shapes.txt``: an e
 children in order, as seen in messages that passed the schemas. With them, new shapes are added.
 """
 
-import json
 import os
 from datetime import date
 from itertools import groupby
@@ -98,7 +97,12 @@ def test_what_we_write_we_read_back_to_the_same_terms(code, event):
 
 @pytest.mark.parametrize(("code", "event"), STANDARD)
 def test_a_term_with_a_standard_field_is_not_left_to_the_supplement(code, event):
-    assert json.loads(texts(written(event), "Terms")[0]) == {}
+    assert texts(written(event), "SplmtryData") == []
+
+
+@pytest.mark.parametrize(("code", "event"), STANDARD[:2])
+def test_a_split_has_an_ex_date(code, event):
+    assert etree.fromstring(written(event)).findtext(".//{*}ExDvddDt/{*}Dt") == "2027-01-15"
 
 
 def test_another_reader_finds_pounds_and_an_elections_outcome_in_the_standard_fields():

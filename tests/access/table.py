@@ -68,7 +68,7 @@ _TABLE = [
         ),
     ),
     ("operator", _in("actions", "new edit follow_up submit withdraw discard cancel reverse")),
-    ("operator", "inbox:upload"),
+    ("operator", "inbox:upload inbox:set_aside"),
     (
         "operator",
         _in(
@@ -76,7 +76,7 @@ _TABLE = [
             """preview_new_action create_action preview_action revise_action discard_draft
             submit_action withdraw_action cancel_action reverse_action follow_up_action
             receive_announcements start_draft_from_announcement accept_announcement
-            set_announcement_aside""",
+            set_announcement_aside set_announcements_aside""",
         ),
     ),
     ("approver", "actions:sign_off members:approvers members:decide_approver"),

@@ -1,7 +1,10 @@
+import json
+
 import pytest
 
 from adjustments.engine import Shelf, calculate
-from tests.engine.documents import listed, split
+from adjustments.engine.rulebook import OPTIONAL
+from tests.engine.documents import cash, listed, split
 
 DOCUMENT = {
     "rulebook": "ours",
@@ -44,3 +47,32 @@ def test_a_bundled_rulebook_cannot_be_replaced_unnoticed(tmp_path):
         "Rename yours"
         in calculate(DOCUMENT | {"rulebook": "occ"}, Shelf(tmp_path))["error"]["message"]
     )
+
+
+def released(name):
+    """A bundled rulebook as a file for release 1.0.0 would state it, with no ``extends``."""
+    book = Shelf().get(name).to_json() | {"unconfirmed": ["rights"]}
+    return "".join(f"{k} = {json.dumps(v)}\n" for k, v in book.items() if k not in OPTIONAL)
+
+
+@pytest.mark.parametrize("name", ["ours", "nse", "ice"])
+def test_a_rulebook_without_the_optional_settings_loads_under_any_new_name(tmp_path, name):
+    (tmp_path / f"{name}.toml").write_text(released("occ"))
+    (tmp_path / "child.toml").write_text(f'extends = "{name}"')
+    large = [listed(multiplier="1000", standard_multiplier="1000")]
+    for rulebook in (name, "child"):
+        document = DOCUMENT | {"rulebook": rulebook, "event": cash("0.05"), "classes": large}
+        assert calculate(document, Shelf(tmp_path))["classes"][0]["method"] == "none"
+
+
+def test_a_floor_per_share_that_a_file_states_holds_for_every_lot(tmp_path):
+    (tmp_path / "ours.toml").write_text('extends = "occ"\ncash_floor = "0"')
+    large = [listed(multiplier="1000", standard_multiplier="1000")]
+    answer = calculate(DOCUMENT | {"event": cash("0.01"), "classes": large}, Shelf(tmp_path))
+    assert answer["classes"][0]["prices"] == ["9.99"]
+
+
+def test_a_file_can_extend_the_bundled_rulebook_whose_name_it_takes(tmp_path):
+    (tmp_path / "nse.toml").write_text('extends = "nse"\nstrike_step = "0.5"')
+    answer = calculate(DOCUMENT | {"rulebook": "nse"}, Shelf(tmp_path))
+    assert (answer["factor"], answer["classes"][0]["prices"]) == ("3.000000", ["3.50"])

@@ -1,7 +1,8 @@
 """How terms name a class when several have one symbol and version.
 
-A name is the usual label and then any of: ``option`` or ``future``; ``LEPO`` or ``ordinary``;
-one of the class's expiries, or ``other`` for the class that names none; and ``at`` a venue's code.
+A name is the usual label and then any of: ``option`` or ``future``, ``LEPO``, one of the class's
+expiries, and ``@`` with a venue's code. Without ``LEPO`` or an expiry, it means the class that has
+no such mark, if there is one.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,9 +19,9 @@ from adjustments.workflow.terms import Terms
 
 _MARKS: tuple[Callable[[ContractClass], str], ...] = (
     lambda c: c.product,
-    lambda c: "LEPO" if c.lepo else "ordinary",
-    lambda c: c.expiries[0] if c.expiries else "other",
-    lambda c: f"at {c.venue.code}",
+    lambda c: "LEPO" if c.lepo else "",
+    lambda c: c.expiries[0] if c.expiries else "",
+    lambda c: f"@{c.venue.code}",
 )
 
 
@@ -33,13 +34,15 @@ def qualified(classes: Sequence[ContractClass]) -> list[ContractClass]:
             if len(narrower := [other for other in alike if mark(other) == mark(c)]) < len(alike):
                 alike = narrower
                 words.append(mark(c))
-        c.qualifier = " ".join(words)
+        c.qualifier = " ".join(filter(None, words))
     return copies
 
 
 def class_named(name: str, classes: Sequence[ContractClass], path: str) -> ContractClass | None:
     """The one of these qualified classes that fits. If two do, the refusal asks which."""
     found = [c for c in classes if _fits(name, c)]
+    for mark in _MARKS:
+        found = [c for c in found if not mark(c)] or found
     if len(found) > 1:
         text = Text(
             "%(symbol)s fits several classes. Choose one of: %(names)s.",

@@ -28,12 +28,12 @@ def doubts(request: Request, terms: ClassTerms, payments: list[PaymentRow]) -> l
         "The offer is worth %(level)s a share, which does not fit the fair value of some"
         " %(symbol)s series (%(n)s in all). The first is %(value)s, for %(series)s.",
         level=cents(level, request.currency),
-        symbol=terms.label,
+        symbol=terms.name,
         n=len(unlikely),
         value=Money(exact.read(unlikely[0]["fair_value"]), request.currency),
         series=_named(unlikely[0], request.currency),
     )
-    return [Caution(FAIR_VALUE_UNLIKELY, text, terms.label)]
+    return [Caution(FAIR_VALUE_UNLIKELY, text, terms.name)]
 
 
 def _level(request: Request, terms: ClassTerms) -> Fraction | None:

@@ -104,7 +104,7 @@ def to_store(
 def _ticker_ended(event: events.Event, share: str) -> str | None:
     if isinstance(event, events.RightsExpiry):
         return event.security
-    if isinstance(event, events.Merger | events.Rename | events.Split):
+    if isinstance(event, events.Merger | events.Rename | events.SharesCancelled | events.Split):
         return None if share in event.becomes(share).securities else share
     return None
 

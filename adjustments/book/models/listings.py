@@ -173,6 +173,9 @@ class ContractClass(models.Model):
             price_increment=Fraction(self.price_increment) if self.price_increment else None,
             version=self.version,
             flex=self.flex,
+            lepo=self.lepo,
+            expiries=tuple(map(date.fromisoformat, self.expiries)),
+            qualifier=self.qualifier,
         )
 
 

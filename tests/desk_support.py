@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
-from adjustments.book import reference
+from adjustments.book import names, reference
 from adjustments.book.models import Account, ContractClass, Position, Security, Series, Venue
 from adjustments.book.seals import sealing
 from adjustments.workflow import applying, drafting, previews
@@ -60,7 +60,7 @@ class Desk:
 
     def security(self, symbol, currency="CAD"):
         values = {"name": f"{symbol} Example Corp.", "currency": currency}
-        return Security.objects.get_or_create(symbol=symbol, defaults=values)[0]
+        return names.live_securities().get_or_create(symbol=symbol, defaults=values)[0]
 
     def account(self, firm, code="0001"):
         member = Member.objects.get_or_create(code=firm, defaults={"name": firm})[0]
@@ -83,7 +83,7 @@ class Desk:
         listed = ContractClass(
             venue=self.venue(rulebook),
             symbol=symbol,
-            underlying=self.security(share or symbol, currency),
+            underlying=share if isinstance(share, Security) else self.security(share or symbol, currency),
             **defaults | values,
         )
         reference.save_class(actor=None, contract_class=listed, now=self.now)
@@ -121,7 +121,7 @@ class Desk:
     def enter(self, share, event=None, *, parent=None, **terms):
         """``desk.enter("ABC", {"kind": "split", ...})``, or ``desk.enter("HOU", **all_terms)``."""
         terms = {"event": event, "effective_date": EFFECTIVE} | terms
-        security = Security.objects.get(symbol=share)
+        security = names.security_named(share)
         return drafting.enter(
             actor=self.operator, security=security, terms=terms, now=self.now, parent=parent
         )

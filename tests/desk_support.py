@@ -83,7 +83,9 @@ class Desk:
         listed = ContractClass(
             venue=self.venue(rulebook),
             symbol=symbol,
-            underlying=share if isinstance(share, Security) else self.security(share or symbol, currency),
+            underlying=share
+            if isinstance(share, Security)
+            else self.security(share or symbol, currency),
             **defaults | values,
         )
         reference.save_class(actor=None, contract_class=listed, now=self.now)

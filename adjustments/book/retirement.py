@@ -38,6 +38,8 @@ def spent(classes: QuerySet[ContractClass], day: date) -> dict[int, date]:
     )
     found = {}
     for c in quiet.select_related("venue", "underlying"):
+        if c.terms.deliverable.estimates:  # its final amount is still owed
+            continue
         if (c.expiries or is_adjusted(c)) and (first := _retires_on(c)) <= day:
             found[c.pk] = first
     return found
@@ -68,7 +70,8 @@ def would_be_spent(
     last = max([*expiries, *map(date.fromisoformat, c.expiries)], default=day)
     if last >= day or not expiries:
         return False
-    owed = c.terms.deliverable.in_lieu or any(security.is_right for security in held)
+    delivered = c.terms.deliverable
+    owed = delivered.in_lieu or delivered.estimates or any(security.is_right for security in held)
     return not owed and bool(c.expiries or is_adjusted(c))
 
 

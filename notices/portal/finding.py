@@ -13,7 +13,7 @@ from notices.models import Format, Notice, NoticeFile, NoticeQuerySet
 from notices.portal.models import Acknowledgement, AffectedFirm
 
 # ``symbols`` holds the old and new symbols, ISINs and CUSIPs.
-SEARCHED = ("number", "symbols", "action__security__name", "action__security__name_fr")
+SEARCHED = ("number", "symbols", "survey__names")
 DOWNLOADS = (Format.PDF, Format.CSV, Format.XLSX, Format.JSON, Format.XML)
 
 

@@ -14,6 +14,8 @@ class Survey(models.Model):
     basis = models.CharField(max_length=64, blank=True)
     # True once the action is closed, after which the answer cannot change.
     final = models.BooleanField(default=False, db_index=True)
+    # What the notice calls the securities that it tells of, for searches.
+    names = models.TextField(blank=True, default="")
 
 
 class AffectedFirm(models.Model):
@@ -31,6 +33,8 @@ class StatementIndex(models.Model):
         Application, models.CASCADE, primary_key=True, related_name="statement_index"
     )
     firms = models.ManyToManyField(Member, related_name="+")
+    # What the security was called on the day.
+    security_name = models.CharField(max_length=200, blank=True, default="")
 
 
 class Acknowledgement(models.Model):

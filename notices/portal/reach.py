@@ -1,7 +1,8 @@
 """Records which firms a notice touches, so that listing notices never scans positions."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import Any
 
 from django.db import transaction
@@ -9,6 +10,7 @@ from django.db.models import Q
 
 from adjustments.book.models import AccountRecord, ContractClass, Position, PositionChange
 from adjustments.workflow.models import Action, Application, Kind
+from adjustments.workflow.projecting import by_class_id
 from notices.models import Notice
 from notices.portal.models import AffectedFirm, StatementIndex, Survey
 
@@ -23,7 +25,8 @@ def catch_up() -> None:
     for pk, posting_id in list(unindexed):
         firms = _firms(PositionChange.objects.filter(posting=posting_id)) if posting_id else ()
         with transaction.atomic():
-            index, new = StatementIndex.objects.get_or_create(application_id=pk)
+            named = {"security_name": Application.objects.get(pk=pk).report["security"]["name"]}
+            index, new = StatementIndex.objects.get_or_create(application_id=pk, defaults=named)
             if new:
                 index.firms.add(*firms)
     unsettled = Notice.objects.published().filter(Q(survey=None) | Q(survey__final=False))
@@ -35,11 +38,12 @@ def survey(notice: Notice) -> None:
     """From the journal once the action is applied, and until then from the book."""
     action = Action.objects.get(pk=notice.action_id)
     # Noted before the firms are read, so that a change in between is caught by the next sweep.
-    basis = _basis(notice, action)
+    day = _published_day(notice)
+    basis = _basis(notice, action, day)
     known = getattr(notice, "survey", None)
     if known and known.basis == basis:
         return
-    firms = _affected(notice, action)
+    firms = _affected(notice, action, day)
     with transaction.atomic():
         record, _ = Survey.objects.select_for_update().get_or_create(notice_id=notice.pk)
         if record.final:
@@ -47,18 +51,28 @@ def survey(notice: Notice) -> None:
         notice.affected.all().delete()
         AffectedFirm.objects.bulk_create(AffectedFirm(notice=notice, member_id=pk) for pk in firms)
         record.basis, record.final = basis, action.is_closed
+        record.names = record.names or _names_in(notice.report)
         record.save()
 
 
-def _basis(notice: Notice, action: Action) -> str:
+def _published_day(notice: Notice) -> date:
+    """The effective date that members were last given. An unsigned revision may have another."""
+    told = Notice.objects.published().filter(action=notice.action_id, venue=notice.venue_id)
+    return told.order_by("pk").values_list("effective_date", flat=True).last() or notice.date
+
+
+def _names_in(report: Mapping[str, Any]) -> str:
+    securities = (report["security"], *report["securities"].values())
+    return " ".join(dict.fromkeys(s[key] for s in securities for key in ("name", "name_fr")))
+
+
+def _basis(notice: Notice, action: Action, day: date) -> str:
     classes = ContractClass.objects.filter(notices=notice).order_by("pk")
     state = list(classes.values_list("pk", "last_import", "generation", "active"))
-    return hashlib.sha256(
-        repr([action.is_closed, action.effective_date, state]).encode()
-    ).hexdigest()
+    return hashlib.sha256(repr([action.is_closed, day, state]).encode()).hexdigest()
 
 
-def _affected(notice: Notice, action: Action) -> set[int]:
+def _affected(notice: Notice, action: Action, day: date) -> set[int]:
     # A reversal touches those whom the original did, who may hold nothing after a close-out.
     source = action.parent_id if action.kind == Kind.REVERSAL else action.pk
     posting_id = Application.objects.filter(action=source).values_list("posting", flat=True).first()
@@ -71,16 +85,16 @@ def _affected(notice: Notice, action: Action) -> set[int]:
     return _firms(
         Position.objects.filter(
             series__contract_class__in=list(_changing_classes(notice)),
+            series__contract_class__venue=notice.venue_id,
             series__state="open",
-            series__expiry__gte=action.effective_date or notice.date,
+            series__expiry__gte=day,
         )
     )
 
 
 def _changing_classes(notice: Notice) -> Iterable[int]:
-    for part in notice.report["parts"]:
-        if part["venue"]["id"] == notice.venue_id:
-            yield from (one["id"] for one in part["classes"] if one["method"] != "none")
+    # Some may have been listed since, by an action that came before this one.
+    return [pk for pk, one in by_class_id(notice.report).items() if one["method"] != "none"]
 
 
 def _firms(rows: Any) -> set[int]:

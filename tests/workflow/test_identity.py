@@ -135,7 +135,10 @@ def test_an_action_that_waits_goes_on_under_the_new_ticker(desk):
         desk.enter("OLD", cash("1"))
     move_to(desk, date(2026, 3, 2))
     desk.finish(waiting)
-    assert (waiting.security.symbol, labels(waiting.application.report)) == ("NEW", [("NEW", "NEW")])
+    assert (waiting.security.symbol, labels(waiting.application.report)) == (
+        "NEW",
+        [("NEW", "NEW")],
+    )
 
 
 @pytest.mark.parametrize("rulebook", ["cdcc", "occ"])

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models.functions import Coalesce
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -40,7 +41,10 @@ def statement_list(request: HttpRequest) -> HttpResponse:
     firm, day = _firm(request), "posting__effective_date"
     return Listing(
         request,
-        statements.applications_touching(firm),
+        statements.applications_touching(firm).annotate(
+            # The sweep records the name of the day within seconds.
+            security_name=Coalesce("statement_index__security_name", "action__security__name")
+        ),
         title=_("Statements"),
         columns=[
             Column(
@@ -51,12 +55,12 @@ def statement_list(request: HttpRequest) -> HttpResponse:
                 link=lambda row: _address(request, "portal:statement", row.action_id),
             ),
             Column("action__security__symbol", _("Symbol"), kind="code", sort=True),
-            Column("action__security__name", _("Security")),
+            Column("security_name", _("Security")),
             Column("kind", _("Event"), value=_event),
             Column(day, _("Effective date"), sort=True),
             Column("applied_at", _("Applied on"), sort=True),
         ],
-        search=["action__security__symbol", "action__security__name"],
+        search=["action__security__symbol", "security_name"],
         filters=[
             Filter("effective_from", _("Effective from"), date=True, lookup=f"{day}__gte"),
             Filter("effective_to", _("Effective up to"), date=True, lookup=f"{day}__lte"),

@@ -119,7 +119,7 @@ def side(
     plain = securities.get(terms.deliverable.plain_security or "")
     rights = {symbol for symbol, security in securities.items() if security.is_right}
     return {
-        "label": terms.label,
+        "label": terms.name,
         "symbol": terms.symbol,
         "version": terms.version,
         "multiplier": exact.write(terms.multiplier),

@@ -264,7 +264,7 @@ def _check_open(venue: Venue, day: date | None, path: str, *, several: bool = Fa
 
 
 def _check_result(terms: Terms, part: Part, result: ClassResult) -> None:
-    label, after = result.before.label, result.after
+    label, after = result.before.name, result.after
     for override in terms.overrides:
         listed = after.product == OPTION and override.target in result.before.prices
         if override.what == "strike" and override.label == label and not listed:

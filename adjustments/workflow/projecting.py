@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from adjustments.book.models import ClassChange, ContractClass
@@ -85,6 +86,7 @@ def by_class_id(report: Report) -> dict[int, ClassReport]:
                 symbol=one["before"]["symbol"],
                 version=one["before"]["version"],
                 product=one["product"],
+                multiplier=Decimal(one["before"]["multiplier"]),
                 active=True,
             )
             for pk in listed.values_list("pk", flat=True):

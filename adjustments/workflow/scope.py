@@ -66,6 +66,8 @@ def share_of(action: Action, book: BookView = TODAY) -> Security:
     share = action.security
     if action.kind in (*events.FOLLOW_UPS, Kind.CORRECTION, Kind.RENAME):
         return share
+    if action.pk is None and share.ended_on:  # a new action must name it as it is today
+        return share
     share = book.as_listed(share)
     while share.renamed_to and not book.delivering(share):
         share = book.as_listed(share.renamed_to)

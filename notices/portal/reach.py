@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, Subquery
 
 from adjustments.book.models import AccountRecord, ContractClass, Position, PositionChange
 from adjustments.workflow.models import Action, Application, Kind
@@ -36,9 +36,12 @@ def catch_up() -> None:
 
 def survey(notice: Notice) -> None:
     """From the journal once the action is applied, and until then from the book."""
-    action = Action.objects.get(pk=notice.action_id)
+    # The effective date is the one that members were last given, not that of an unsigned revision.
+    told = Notice.objects.published().filter(action=notice.action_id, venue=notice.venue_id)
+    last = Subquery(told.order_by("-pk").values("effective_date")[:1])
+    action = Action.objects.annotate(told_day=last).get(pk=notice.action_id)
+    day = action.told_day or notice.date
     # Noted before the firms are read, so that a change in between is caught by the next sweep.
-    day = _published_day(notice)
     basis = _basis(notice, action, day)
     known = getattr(notice, "survey", None)
     if known and known.basis == basis:
@@ -53,12 +56,6 @@ def survey(notice: Notice) -> None:
         record.basis, record.final = basis, action.is_closed
         record.names = record.names or _names_in(notice.report)
         record.save()
-
-
-def _published_day(notice: Notice) -> date:
-    """The effective date that members were last given. An unsigned revision may have another."""
-    told = Notice.objects.published().filter(action=notice.action_id, venue=notice.venue_id)
-    return told.order_by("pk").values_list("effective_date", flat=True).last() or notice.date
 
 
 def _names_in(report: Mapping[str, Any]) -> str:

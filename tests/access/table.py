@@ -98,6 +98,8 @@ _TABLE = [
         ),
     ),
     ("operator administrator", _in("setup", "new_security security new_class class")),
+    ("operator administrator", "setup:end_security setup:delist_class"),
+    ("operator administrator", "api:end_security api:delist_class"),
     ("operator administrator", _in("imports", "new answer confirm check_again discard")),
     ("operator administrator", _in("imports", "overrule take_back redate make_final")),
     (

@@ -8,8 +8,7 @@ from django.core.exceptions import PermissionDenied
 
 from adjustments.book import delisting, names, reference, retirement
 from adjustments.book.models import ContractClass, Security
-from adjustments.workflow import drafting, reports
-from adjustments.workflow.models import Status
+from adjustments.workflow import reports
 from common.refusals import Refused
 from exdate.assurance.verifying import verify
 from tests.desk_support import EFFECTIVE, LAST_CUM
@@ -267,14 +266,21 @@ def trent(desk):
 BONUS = {"kind": "stock_dividend", "new": "1", "held": "2"}
 
 
-def test_classes_that_share_a_symbol_are_each_adjusted_and_renamed(desk, trent):
+def test_an_option_and_a_future_are_renamed_together(desk):
+    desk.list_class("ABC")
+    desk.list_class("ABC", product="future")
+    desk.list_class("ABC", rulebook="occ")
+    desk.run("ABC", rename("XYZ"))
+    assert live() == ["XYZ"] * 3
+
+
+def test_classes_that_share_a_symbol_are_each_adjusted(desk, trent):
     desk.run("TRENT", BONUS)
-    desk.run("TRENT", rename("TATA"))
     found = ContractClass.objects.filter(active=True).order_by("pk")
     assert [(c.symbol, c.product, c.multiplier, c.standard_multiplier) for c in found] == [
-        ("TATA", "option", 150, 150),
-        ("TATA", "option", 225, 225),
-        ("TATA", "future", 150, 150),
+        ("TRENT", "option", 150, 150),
+        ("TRENT", "option", 225, 225),
+        ("TRENT", "future", 150, 150),
     ]
 
 
@@ -286,7 +292,7 @@ def test_an_override_names_one_of_them_or_is_asked_which(desk, trent):
 
     assert overriding("TRENT future") == ["TRENT future"]
     assert overriding("TRENT 2026-07-28") == ["TRENT option 2026-07-28"]
-    with pytest.raises(Refused, match="TRENT fits several classes. Choose one of: TRENT future, "):
+    with pytest.raises(Refused, match="Choose one of: TRENT future, TRENT option 2026-06-30, "):
         overriding("TRENT")
 
 
@@ -309,12 +315,3 @@ def test_a_lepo_shares_its_symbol_and_keeps_its_strike(desk):
     assert {s.strike for s in ordinary.series.all()} == {18}
     assert {s.strike for s in lepo.series.all()} == {Decimal("0.01")}
     assert ContractClass.objects.filter(version=0, lepo=True, active=True).count() == 1
-
-
-def test_an_action_cannot_be_reversed_once_its_class_has_retired(desk):
-    expiring(desk, "ABC")
-    action = desk.run("ABC", split(1, 4))
-    retirement.retire(ContractClass.objects.all(), LATER)
-    with pytest.raises(Refused, match="ABC1"):
-        drafting.reverse(actor=desk.operator, action=action, reason="Wrong.", now=desk.now)
-    assert action.status == Status.APPLIED

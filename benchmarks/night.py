@@ -11,6 +11,7 @@ from adjustments.workflow.models import Action
 from benchmarks import book
 from benchmarks.databases import Reading, measured
 from exdate.celery import app
+from exdate.operations.lanes import LANES
 from notices.models import Notice
 from tests.support.environment import ROOT
 from tests.support.processes import wait_for
@@ -44,7 +45,8 @@ def work_night(workers: int) -> Reading:
                 )
             )
             stack.callback(worker.terminate)
-        wait_for(lambda: broker.info()["blocked_clients"] >= workers, "the workers to listen")
+        lanes = workers * len(LANES)
+        wait_for(lambda: broker.info()["blocked_clients"] >= lanes, "the workers to listen")
         with measured() as reading:
             app.send_task("exdate.sweep", queue="sweeps")
             wait_for(_done, "the night's work", seconds=_PATIENCE)

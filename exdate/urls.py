@@ -16,3 +16,5 @@ urlpatterns = [
     path("", include("exdate.assurance.urls")),
     path("api/v1/", include("exdate.api.urls")),
 ]
+handler400 = "exdate.error_pages.bad_request"
+handler500 = "exdate.error_pages.server_error"

@@ -2,17 +2,20 @@
 
 Neither can live in a table: a load is one transaction, whose rows nobody sees until it ends, and
 a mark left by a killed worker must go with it. On PostgreSQL they are an advisory lock and the
-session's name. SQLite is on one machine, so there they are a file's lock and its content.
+name of a transaction apart, which a pooler keeps whole and which times out if its worker freezes.
+SQLite is on one machine, so there they are a file's lock and its content.
 """
 
 import fcntl
 import os
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psycopg
 from django.conf import settings
-from django.db import Error, connection
+from django.db import connection
 
 from adjustments.book import sql
 
@@ -70,24 +73,34 @@ def _session_name(import_id: int, percent: object) -> str:
 
 @contextmanager
 def _claim_session(import_id: int) -> Iterator[Progress | None]:
-    key = [_LOCK_SPACE, import_id % 2**31]
-    [(taken, usual)] = sql.fetch(
-        "SELECT pg_try_advisory_lock(%s, %s), current_setting('application_name')", key
-    )
-    if not taken:
-        yield None
-        return
+    with connection.wrap_database_errors:
+        apart = connection.Database.connect(**connection.get_connection_params())  # type: ignore[attr-defined]
+    done, seconds = threading.Event(), settings.EXDATE_STALL_SECONDS
 
-    def rename(name: str) -> None:
-        sql.fetch("SELECT set_config('application_name', %s, false)", [name])
+    def tell(statement: str, *parameters: object) -> None:
+        # A lost claim does no harm: a load checks under a row lock that it is still to do.
+        with suppress(psycopg.Error):
+            apart.execute(statement, parameters)
+
+    def keep_alive() -> None:
+        while not done.wait(seconds / 4):
+            tell("SELECT 1")
+
+    def show(percent: int) -> None:
+        tell("SELECT set_config('application_name', %s, true)", _session_name(import_id, percent))
 
     try:
-        yield Progress(lambda percent: rename(_session_name(import_id, percent)))
+        with connection.wrap_database_errors:
+            apart.execute(f"SET LOCAL idle_in_transaction_session_timeout = '{seconds:d}s'")
+            key = [_LOCK_SPACE, import_id % 2**31]
+            (taken,) = apart.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", key).fetchone()
+        threading.Thread(target=keep_alive, daemon=True).start()
+        yield Progress(show) if taken else None
     finally:
-        # If the connection is lost, so are the lock and the name.
-        with suppress(Error):
-            sql.fetch("SELECT pg_advisory_unlock(%s, %s)", key)
-            rename(usual)
+        done.set()
+        with suppress(psycopg.Error):
+            apart.rollback()
+        apart.close()
 
 
 def _file(import_id: int) -> Path:

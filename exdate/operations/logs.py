@@ -84,7 +84,7 @@ def begin_task(task: Any, task_id: str, **_kwargs: Any) -> None:
 
 def end_task(task: Any, args: Any, state: str | None = None, **_kwargs: Any) -> None:
     # Sweeps come every few seconds, and the metrics tell of them.
-    level = logging.DEBUG if task.name == "exdate.sweep" else logging.INFO
+    level = logging.DEBUG if task.name.startswith("exdate.sweep") else logging.INFO
     logger.log(level, "task", extra={"fields": {"task": task.name, "ids": args, "state": state}})
     request_id.reset(task.request.outer_id)
 

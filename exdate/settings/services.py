@@ -2,12 +2,26 @@
 
 import hashlib
 import os
+from email.utils import quote
 from typing import Any
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
+from exdate.operations import lanes as _lanes
 from exdate.settings.environment import HOME, whole_number
+
+EXDATE_LOCK_SECONDS = whole_number("EXDATE_LOCK_SECONDS", default=10, least=1)
+EXDATE_STALL_SECONDS = whole_number("EXDATE_STALL_SECONDS", default=120, least=1)
+EXDATE_TASK_MINUTES = whole_number("EXDATE_TASK_MINUTES", default=60, least=1)
+# By the system's defaults, a server that vanishes is waited on for two hours.
+_CONNECTION = {
+    "connect_timeout": 5,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "tcp_user_timeout": 150_000,
+    "fallback_application_name": "exdate",
+}
 
 
 def _postgresql(url: str) -> dict[str, Any]:
@@ -21,8 +35,9 @@ def _postgresql(url: str) -> dict[str, Any]:
             "DATABASE_URL must read postgres://USER:PASSWORD@HOST:PORT/NAME, percent-encoded."
         ) from None
     options: Any = database.setdefault("OPTIONS", {})
-    options.setdefault("connect_timeout", 5)
-    return database
+    for name, value in _CONNECTION.items():
+        options.setdefault(name, value)
+    return database | {"ENGINE": "exdate.postgresql"}
 
 
 if _url := os.environ.get("DATABASE_URL"):
@@ -33,7 +48,6 @@ else:
         "NAME": str(HOME / "exdate.sqlite3"),
         "OPTIONS": {
             "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
             "init_command": "PRAGMA journal_mode=WAL",
         },
     }
@@ -67,9 +81,10 @@ CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
-CELERY_TASK_DEFAULT_QUEUE = "tasks"
-# Sweeps have a queue to themselves, so that beat can see whether one is still waiting.
-CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("tasks", "sweeps")}
+CELERY_TASK_TIME_LIMIT = EXDATE_TASK_MINUTES * 60
+CELERY_TASK_DEFAULT_QUEUE = _lanes.APPLYING.queue
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in _lanes.QUEUES}
+CELERY_TASK_ROUTES = [_lanes.route]
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_PREFETCH_COUNT_REDUCTION = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
@@ -82,11 +97,20 @@ CELERY_BEAT_SCHEDULE = {
     "sweep": {
         "task": "exdate.sweep",
         "schedule": EXDATE_SWEEP_SECONDS,
-        "options": {"queue": "sweeps"},
+        "options": {"queue": _lanes.APPLYING.sweeps},
     }
 }
 
-DEFAULT_FROM_EMAIL = os.environ.get("EXDATE_EMAIL_FROM") or "Exdate <exdate@localhost>"
+
+def _sender(given: str) -> str:
+    """With its name quoted, since a comma in it would start a second address."""
+    name, bracket, address = given.strip().rpartition("<")
+    if not (bracket and name.strip()) or name.startswith('"'):
+        return given.strip()
+    return f'"{quote(name.strip())}" <{address}' if set(name) & set(',;:@<>[]"') else given.strip()
+
+
+DEFAULT_FROM_EMAIL = _sender(os.environ.get("EXDATE_EMAIL_FROM") or "Exdate <exdate@localhost>")
 if _host := os.environ.get("EXDATE_SMTP_HOST"):
     _ports = {"starttls": 587, "tls": 465, "none": 25}
     _security = os.environ.get("EXDATE_SMTP_SECURITY") or "starttls"
@@ -94,12 +118,14 @@ if _host := os.environ.get("EXDATE_SMTP_HOST"):
         raise ImproperlyConfigured(
             f"EXDATE_SMTP_SECURITY must be starttls, tls or none, not {_security!r}."
         )
+    EMAIL_BACKEND = "notices.delivery.smtp.EmailBackend"
     EMAIL_HOST = _host
     EMAIL_PORT = whole_number("EXDATE_SMTP_PORT", default=_ports[_security], least=1)
     EMAIL_HOST_USER = os.environ.get("EXDATE_SMTP_USER", "")
     EMAIL_HOST_PASSWORD = os.environ.get("EXDATE_SMTP_PASSWORD", "")
     EMAIL_USE_TLS = _security == "starttls"
     EMAIL_USE_SSL = _security == "tls"
+    # For mail that somebody waits on in a page. The outbox waits longer.
     EMAIL_TIMEOUT = 20
 else:
     EMAIL_BACKEND = "notices.delivery.mail_files.EmailBackend"

@@ -1,11 +1,15 @@
 """Pages, languages and static files."""
 
+import zoneinfo
+from importlib.resources import files
+
 from exdate.settings.environment import ASSETS
 
 ROOT_URLCONF = "exdate.urls"
 WSGI_APPLICATION = "exdate.wsgi.application"
 MIDDLEWARE = [
     "exdate.operations.logs.RequestLogMiddleware",
+    "exdate.proxies.PublicPortMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -13,6 +17,7 @@ MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "members.middleware.RequestLimitsMiddleware",
+    "exdate.error_pages.AvailabilityMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -48,5 +53,8 @@ LANGUAGES = [("en", "English"), ("fr", "Français")]
 LOCALE_PATHS = [ASSETS / "locale"]
 TIME_ZONE = "UTC"
 USE_TZ = True
+# Python would prefer the system's time zones, however old, to the pinned ones.
+zoneinfo.reset_tzpath([str(files("tzdata") / "zoneinfo"), *zoneinfo.TZPATH])
+zoneinfo.ZoneInfo.clear_cache()
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]

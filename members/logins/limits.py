@@ -44,10 +44,17 @@ def client_address(request: HttpRequest) -> str | None:
     hops = [*forwarded, request.META.get("REMOTE_ADDR", "")]
     for hop in hops[-1 - settings.EXDATE_PROXIES :]:
         try:
-            return str(ipaddress.ip_address(hop.strip().partition("%")[0]))
+            return str(ipaddress.ip_address(_without_port(hop.strip()).partition("%")[0]))
         except ValueError:
             continue
     return None
+
+
+def _without_port(hop: str) -> str:
+    """Some proxies write ``192.0.2.1:4711`` or ``[2001:db8::1]:4711``."""
+    if hop.startswith("["):
+        return hop[1:].partition("]")[0]
+    return hop.partition(":")[0] if hop.count(":") == 1 else hop
 
 
 def too_many(request: HttpRequest, minutes: int) -> HttpResponse:

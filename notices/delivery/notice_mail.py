@@ -49,7 +49,6 @@ def _mail(notice: Notice, to: Recipient, touched: set[int], pdf: NoticeFile, now
     else:
         subject = _("Notice %(number)s: %(title)s")
         standing = _("This notice touches no position of %(firm)s.")
-    download = link("portal:file", notice.pk, pdf.language, Format.PDF)
     mail = compose(
         Kind.NOTICE,
         f"notice:{notice.pk}",
@@ -61,8 +60,21 @@ def _mail(notice: Notice, to: Recipient, touched: set[int], pdf: NoticeFile, now
             f"{notice.title}\n{stage_and_day(notice)}",
             standing % names,
             f"{link('portal:notice', notice.pk)}?language={pdf.language}",
-            _("The PDF is attached.") if attached else _("Download the PDF:") + f"\n{download}",
+            _("The PDF is attached.") if attached else _download(pdf),
         ],
     )
     mail.attachment = pdf if attached else None
     return mail
+
+
+def body_with_link(mail: Mail) -> str:
+    """For a mail whose PDF the server found too large."""
+    assert mail.attachment is not None
+    with translation.override(mail.language):
+        rest = mail.body.removesuffix(_("The PDF is attached.") + "\n")
+        return f"{rest}{_download(mail.attachment)}\n"
+
+
+def _download(pdf: NoticeFile) -> str:
+    address = link("portal:file", pdf.notice_id, pdf.language, Format.PDF)
+    return _("Download the PDF:") + f"\n{address}"

@@ -6,6 +6,8 @@ again, under the same Message-ID.
 
 import logging
 import smtplib
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
 from email.errors import MessageError
@@ -18,16 +20,17 @@ from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 from django.core.validators import validate_email
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from common.refusals import Conflict
 from members import audit
 from members.models import User
 from members.roles import Role, require_role
-from notices.delivery import recipients
+from notices.delivery import recipients, smtp
 from notices.delivery.composing import one_line
-from notices.delivery.models import Mail, Status
+from notices.delivery.models import Kind, Mail, Status
+from notices.delivery.notice_mail import body_with_link
 
 logger = logging.getLogger(__name__)
 
@@ -37,6 +40,10 @@ MAX_ATTEMPTS = 79
 FIRST_PAUSE, LONGEST_PAUSE = timedelta(seconds=30), timedelta(hours=1)
 # How long other workers leave a claimed batch alone.
 LEASE = timedelta(minutes=10)
+# And the one mail that the server is being given, for as long as all its answers may take.
+HANDOVER = timedelta(minutes=30)
+# A batch that has taken so long gives back the rest, so that a worker can stop.
+TURN = timedelta(minutes=1)
 MAY_RETRY = (Role.OPERATOR, Role.APPROVER, Role.ADMINISTRATOR)
 
 
@@ -59,18 +66,27 @@ def send_batch(now: datetime) -> bool:
     if not batch:
         return False
     try:
-        server = get_connection()
+        server = get_connection(timeout=smtp.LAST_ANSWER_SECONDS)
     except ImproperlyConfigured as error:  # the folder for mail cannot be made or written to
         _note_outage(batch, error, now)
         return True
+    started = time.monotonic()
+
+    def clock() -> datetime:
+        return now + timedelta(minutes=(time.monotonic() - started) // 60)
+
     try:
         for index, mail in enumerate(batch):
+            if index and clock() - now >= TURN:
+                for unsent in batch[index:]:
+                    _ours(unsent).update(attempts=F("attempts") - 1, retry_at=now)
+                break
             try:
                 server.open()
-            except OSError as error:
-                _note_outage(batch[index:], error, now)
+            except (OSError, ValueError) as error:
+                _note_outage(batch[index:], error, clock())
                 break
-            _send(mail, server, now)
+            _send(mail, server, clock)
     finally:
         _hang_up(server)
     return True
@@ -99,31 +115,42 @@ def _requeue(mails: QuerySet[Mail], now: datetime) -> int:
 
 @transaction.atomic
 def _claim(now: datetime) -> list[Mail]:
-    # Fresh mail goes before mail that has been failing.
-    locked = due(now).order_by("attempts", "pk").select_for_update(skip_locked=True)
+    # Fresh mail goes before mail that has been failing, and an alert before a notice's thousand.
+    in_turn = due(now).alias(notice=Q(kind=Kind.NOTICE)).order_by("attempts", "notice", "pk")
+    locked = in_turn.select_for_update(skip_locked=True)
     batch = Mail.objects.filter(pk__in=list(locked.values_list("pk", flat=True)[:BATCH]))
     batch.update(attempts=F("attempts") + 1, retry_at=now + LEASE, failure="")
     return list(batch.select_related("user__member", "firm").order_by("pk"))
 
 
-def _send(mail: Mail, server: BaseEmailBackend, now: datetime) -> None:
-    row = Mail.objects.filter(pk=mail.pk)
-    if not row.filter(status=Status.WAITING, attempts=mail.attempts).exists():
-        return  # dropped since, or its lease ran out and another worker has it
+def _ours(mail: Mail) -> QuerySet[Mail]:
+    """Empty if it was dropped since, or its lease ran out and another worker has it."""
+    return waiting().filter(pk=mail.pk, attempts=mail.attempts)
+
+
+def _send(mail: Mail, server: BaseEmailBackend, clock: Callable[[], datetime]) -> None:
     if not (address := recipients.address_now(mail)):
-        row.update(status=Status.DROPPED)
+        _ours(mail).update(status=Status.DROPPED)
         return
     mail.address = address
     try:
         validate_email(address)
-        server.send_messages([_message(mail)])
+        message = _message(mail)
+        if not _ours(mail).update(retry_at=clock() + HANDOVER):
+            return
+        server.send_messages([message])
     except (ValidationError, ValueError, MessageError) as error:
-        _note_failure(mail, error, now, for_good=True)
+        _note_failure(mail, error, clock(), for_good=True)
     except OSError as error:
-        _note_failure(mail, error, now, for_good=_is_final(error))
         _hang_up(server)  # the next mail must not inherit a broken conversation
+        if mail.attachment and _is_too_large(error):
+            _ours(mail).update(body=body_with_link(mail), attachment=None, retry_at=clock())
+        else:
+            _note_failure(mail, error, clock(), for_good=_is_final(error))
     else:
-        row.update(status=Status.SENT, sent_at=now, address=address, failure="")
+        Mail.objects.filter(pk=mail.pk).update(
+            status=Status.SENT, sent_at=clock(), address=address, failure=""
+        )
 
 
 def _message(mail: Mail) -> EmailMessage:
@@ -140,20 +167,27 @@ def _message(mail: Mail) -> EmailMessage:
     return message
 
 
+def _is_too_large(error: OSError) -> bool:
+    """A server that was told the size may say so as early as the sender or the recipient."""
+    answer = cause_of(error)
+    return answer.startswith("552") or answer[4:].startswith(("5.3.4", "5.2.3"))
+
+
 def _is_final(error: OSError) -> bool:
     """A 5xx answer about this recipient or message. One about our own login can be mended."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         return all(code >= 500 for code, _text in error.recipients.values())
-    return isinstance(error, smtplib.SMTPDataError) and error.smtp_code >= 500
+    refused = isinstance(error, smtplib.SMTPDataError) and error.smtp_code >= 500
+    return refused or _is_too_large(error)
 
 
 def _note_failure(mail: Mail, error: Exception, now: datetime, *, for_good: bool) -> None:
-    logger.warning("Mail %s was not sent: %s", mail.pk, _cause(error))
-    Mail.objects.filter(pk=mail.pk, status=Status.WAITING, attempts=mail.attempts).update(
+    logger.warning("Mail %s was not sent: %s", mail.pk, cause_of(error))
+    _ours(mail).update(
         status=Status.FAILED if for_good or mail.attempts >= MAX_ATTEMPTS else Status.WAITING,
         retry_at=now + min(FIRST_PAUSE * 2 ** min(mail.attempts - 1, 10), LONGEST_PAUSE),
         address=one_line(mail.address),
-        failure=_cause(error),
+        failure=cause_of(error),
     )
 
 
@@ -161,10 +195,10 @@ def _note_outage(unsent: list[Mail], error: Exception, now: datetime) -> None:
     """Put off all that is due: waiting out the time-out for each would only tie the worker up."""
     for mail in unsent:
         _note_failure(mail, error, now, for_good=False)
-    due(now).update(retry_at=now + FIRST_PAUSE, failure=_cause(error))
+    due(now).update(retry_at=now + FIRST_PAUSE, failure=cause_of(error))
 
 
-def _cause(error: Exception) -> str:
+def cause_of(error: Exception) -> str:
     if isinstance(error, ValidationError):
         return " ".join(error.messages)
     if isinstance(error, smtplib.SMTPRecipientsRefused):

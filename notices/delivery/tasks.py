@@ -9,9 +9,6 @@ from django.utils import timezone
 from common.reminders import remind
 from notices.delivery import alerts, notice_mail, sending
 
-# After so many batches the worker is let go for other work, and the next sweep sends for more.
-_BATCHES_A_TURN = 25
-
 
 @shared_task(name="delivery.sweep")
 def sweep() -> None:
@@ -30,6 +27,9 @@ def _send_soon(now: datetime) -> None:
 
 @shared_task(name="delivery.send")
 def send() -> None:
-    for _ in range(_BATCHES_A_TURN):
-        if not sending.due(now := timezone.now()).exists() or not sending.send_batch(now):
+    """One turn, after which the worker is free to stop."""
+    until = timezone.now() + sending.TURN
+    while (now := timezone.now()) < until:
+        if not sending.due(now).exists() or not sending.send_batch(now):
             return
+    _send_soon(now)

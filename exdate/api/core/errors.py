@@ -14,6 +14,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 
 from common.refusals import Conflict, Refused
+from exdate.error_pages import RETRY_SECONDS, limit_passed
 
 logger = logging.getLogger(__name__)
 
@@ -62,7 +63,9 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
     got_request_exception.send(sender=None, request=context["request"]._request)
     logger.error("An API request failed", exc_info=error)
     if isinstance(error, OperationalError | InterfaceError):
-        return _reply(503, "unavailable", _("The database is busy or down. Try again shortly."))
+        busy = _reply(503, "unavailable", _("The database is busy or down. Try again shortly."))
+        busy["Retry-After"] = RETRY_SECONDS
+        return busy
     return _reply(500, "server_error", _("Exdate failed. Its log has this request's X-Request-ID."))
 
 
@@ -89,7 +92,8 @@ def refusal_of(error: Exception) -> Response:
         return _reply(404, "not_found", _("There is nothing at this address."))
     if isinstance(error, django.PermissionDenied):
         return _reply(403, "permission_denied", str(error))
-    return _reply(400, "invalid_input", _("This request has too many parts, or cannot be read."))
+    cause = limit_passed(error) or _("This request has too many parts, or cannot be read.")
+    return _reply(400, "invalid_input", cause)
 
 
 def _reply(status: int, code: str, detail: str, field: str = "") -> Response:

@@ -8,6 +8,7 @@ from django.core.management import BaseCommand
 from django.db import connections
 from gunicorn.app.base import BaseApplication
 
+from exdate.operations import seats, time_limits
 from exdate.operations.launcher import lifeline
 
 
@@ -23,9 +24,10 @@ class Server(BaseApplication):
     def load(self) -> Any:
         from exdate.wsgi import application
 
+        time_limits.adopt(serving=True)
         # Forked processes must not share a connection that start-up checks opened.
         connections.close_all()
-        return application
+        return seats.Seats(application)
 
 
 class Command(BaseCommand):
@@ -41,7 +43,7 @@ class Command(BaseCommand):
             workers=settings.EXDATE_WEB_PROCESSES,
             # Threads, because a browser's idle connection would hold up a whole sync worker.
             worker_class="gthread",
-            threads=4,
+            threads=seats.THREADS,
             preload_app=True,
             timeout=120,
             graceful_timeout=lifeline.GRACE_SECONDS - 5,

@@ -1,14 +1,12 @@
-"""``exdate worker``: a Celery worker."""
+"""``exdate worker``: Celery workers, one for each lane."""
 
-import os
 from typing import Any
 
-from celery import signals
-from django.conf import settings
-from django.core.management import BaseCommand
+from django.core.management import BaseCommand, CommandError
 
-from exdate.celery import app
 from exdate.operations.launcher import lifeline
+from exdate.operations.supervisor import supervise
+from members.production import refuse_demo_logins
 
 
 class Command(BaseCommand):
@@ -16,20 +14,6 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         lifeline.stop_with_launcher()
-        signals.worker_ready.connect(lifeline.report_ready)
-        # Without Redis, Celery's forked processes share one lock, and one that is killed while
-        # holding it stalls the rest for good. SQLite has one writer at a time in any case.
-        pool = "threads" if app.conf.broker_url.startswith("filesystem:") else "prefork"
-        app.start(
-            [
-                "--quiet",
-                "worker",
-                f"--pool={pool}",
-                f"--concurrency={settings.EXDATE_WORKER_PROCESSES}",
-                f"--hostname={os.getpid()}@%h",
-                # Workers agree through the database, and have nothing to tell each other.
-                "--without-gossip",
-                "--without-mingle",
-                "--without-heartbeat",
-            ]
-        )
+        refuse_demo_logins()
+        if supervise():
+            raise CommandError("The worker could not start; the lines above say why.")

@@ -1,4 +1,4 @@
-"""What a request is told when the database is busy or down, or it is past one of Django's limits."""
+"""What a request is told when the database is busy or down, or it is past a form's limits."""
 
 import logging
 import sys

@@ -9,7 +9,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.utils.translation import gettext as _
 
 from adjustments.book import sql
-from common.append_only import AppendOnly
+from common.append_only import AppendOnly, triggers_of
 
 _IN_FORCE = {
     "postgresql": "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A')",
@@ -30,5 +30,5 @@ def guarded_tables() -> set[str]:
 def guard_faults() -> Iterator[str]:
     present = {name for (name,) in sql.fetch(_IN_FORCE[connection.vendor])}
     for table in sorted(guarded_tables()):
-        if not {f"{table}_no_update", f"{table}_no_delete"} <= present:
+        if not triggers_of(table) <= present:
             yield _("The table %(table)s is no longer append-only.") % {"table": table}

@@ -3,12 +3,12 @@
 import os
 
 from django.db import Error, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 
 def is_migrated() -> bool:
-    executor = MigrationExecutor(connection)
-    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
+    loader = MigrationLoader(connection)
+    return loader.graph.nodes.keys() <= loader.applied_migrations.keys()
 
 
 def unreachable() -> str:

@@ -35,21 +35,23 @@ class Seats:
 
     def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
         with ExitStack() as held:
-            path = environ["PATH_INFO"]
-            if path == "/healthz" or path.startswith(settings.STATIC_URL):
-                held.callback(connections.close_all)
-            else:
+            path, seat = environ["PATH_INFO"], None
+            if path != "/healthz" and not path.startswith(settings.STATIC_URL):
                 try:
-                    held.enter_context(self._seat(environ["REQUEST_METHOD"]))
+                    seat = held.enter_context(self._seat(environ["REQUEST_METHOD"]))
                 except Empty:
                     environ[TURNED_AWAY] = True
+            if seat is None:
+                seat = connections.create_connection(DEFAULT_DB_ALIAS)
+                held.callback(seat.close)
+            connections[DEFAULT_DB_ALIAS] = seat
             body = self.application(environ, start_response)
             held.callback(body.close)
             # A streamed answer reads the database until it is closed.
             return _Answer(body, held.pop_all().close)
 
     @contextmanager
-    def _seat(self, method: str) -> Iterator[None]:
+    def _seat(self, method: str) -> Iterator[Any]:
         patience = _LOCKS_TO_WAIT * settings.EXDATE_LOCK_SECONDS
         with ExitStack() as held:
             gates = [(self.room, 0)]
@@ -59,10 +61,9 @@ class Seats:
                 if not gate.acquire(timeout=seconds):
                     raise Empty
                 held.callback(gate.release)
-            connections[DEFAULT_DB_ALIAS] = seat = self.free.get(timeout=patience)
+            seat = self.free.get(timeout=patience)
             held.callback(self.free.put, seat)
-            held.callback(connections.__delitem__, DEFAULT_DB_ALIAS)
-            yield
+            yield seat
 
 
 class _Answer:

@@ -89,3 +89,20 @@ def test_a_fault_in_the_alerts_keeps_no_notice_from_members(desk, action, monkey
     with pytest.raises(RuntimeError):
         tasks.sweep()
     assert Mail.objects.get().address == "member-alder@example.org"
+
+
+@pytest.mark.parametrize("when", ["at the sender", "after the data"])
+def test_a_pdf_that_the_server_finds_too_large_is_linked_instead(desk, action, smtp, when):
+    member("ALDER", language="fr")
+    desk.approve(action)
+    notice = publish(desk, action)
+    if when == "at the sender":
+        smtp.stop()
+        smtp.start(data_size_limit=5000)
+    else:
+        smtp.answers = ["552 5.3.4 Message too big"]
+    sweep()
+    (message,) = smtp.to("member-alder@example.org")
+    assert list(message.iter_attachments()) == []
+    text = message.get_content()
+    assert (text.count(f"/notices/{notice.pk}/"), "joint" in text) == (2, False)

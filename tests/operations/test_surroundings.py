@@ -43,7 +43,7 @@ def test_next_links_keep_the_public_port(demo_desk, settings, host, port):
 def test_a_form_past_a_limit_is_told_which(db, settings, limit, value, words):
     client = client_of(make_user("administrator", "administrator"))
     setattr(settings, f"DATA_UPLOAD_MAX_{limit}", value)
-    answer = client.post("/firms/new/", dict.fromkeys("abcdefg", "x" * 200_000))
+    answer = client.post("/members/new/", dict.fromkeys("abcdefg", "x" * 200_000))
     assert (answer.status_code, words in answer.text) == (400, True)
 
 
@@ -56,6 +56,5 @@ def test_the_pinned_time_zones_come_before_the_systems():
 def test_the_version_is_exdates_own(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["exdate", "--version"])
     main()
-    assert (
-        f'\nversion = "{capsys.readouterr().out.strip()}"' in (ROOT / "pyproject.toml").read_text()
-    )
+    line = f'version = "{capsys.readouterr().out.strip()}"'
+    assert line in (ROOT / "pyproject.toml").read_text().splitlines()

@@ -35,19 +35,19 @@ def short_limits(transactional_db, settings):
 def test_a_held_lock_gives_busy_and_changes_nothing(short_limits, settings):
     settings.EXDATE_STALL_SECONDS = 600
     client = client_of(make_user("administrator", "administrator"))
-    client.get("/firms/")
+    client.get("/members/")
     AuditHead.objects.get_or_create(pk=1)
     connection.close()
     firm = {"code": "OAK", "name": "Oak", "active": "on"}
     with another_session() as holder:
         holder.execute("BEGIN")
         holder.execute("UPDATE members_audithead SET sequence = sequence")
-        answer = client.post("/firms/new/", firm)
+        answer = client.post("/members/new/", firm)
         assert (answer.status_code, answer["Retry-After"]) == (503, "10")
         assert "Exdate is busy" in answer.text
-        assert client.get("/firms/").status_code == client.get("/healthz").status_code == 200
+        assert client.get("/members/").status_code == client.get("/healthz").status_code == 200
     assert not Member.objects.exists()
-    assert client.post("/firms/new/", firm).status_code == 302
+    assert client.post("/members/new/", firm).status_code == 302
 
 
 @pytest.mark.parametrize("path", ["/", "/api/v1/venues/"])

@@ -11,6 +11,7 @@ from typing import Any
 from django.db import Error, connection
 
 from adjustments.book import sql
+from common.database import one_session
 
 _TABLES = {
     # A provisional price has no date, so that no action takes it for a settlement price.
@@ -49,6 +50,12 @@ _NEW_ACCOUNT = f"NOT EXISTS (SELECT 1 FROM book_account a WHERE {_SAME_ACCOUNT})
 
 @contextmanager
 def tables() -> Iterator[None]:
+    with one_session(), _tables():
+        yield
+
+
+@contextmanager
+def _tables() -> Iterator[None]:
     # Made up front, since a read-only transaction may fill temporary tables but not create them.
     for name, columns in _TABLES.items():
         sql.execute(f"DROP TABLE IF EXISTS {name}")

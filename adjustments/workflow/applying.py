@@ -27,6 +27,7 @@ from adjustments.workflow.models import APPLIABLE, Action, Application, Decision
 from adjustments.workflow.planning import Plan
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.terms import read_terms
+from common.database import is_busy
 from common.reminders import retry_pause
 from members import audit
 
@@ -56,9 +57,18 @@ def candidates(now: datetime) -> QuerySet[Action]:
 
 def apply(*, action_id: int, now: datetime) -> str:
     """Apply the action if it is due and ready, and say what happened. Repeating this is safe."""
+    counted = False
     try:
-        return _claim(action_id, now) or _apply(action_id, now)
+        if outcome := _claim(action_id, now):
+            return outcome
+        counted = True
+        return _apply(action_id, now)
     except Exception as error:
+        if is_busy(error):
+            logger.warning("Action %s met a lock, and gives way until the next sweep", action_id)
+            if counted:
+                _take_back_try(action_id)
+            return WAITING
         logger.exception("Action %s could not be applied", action_id)
         _record_failure(action_id, f"{type(error).__name__}: {error}", now)
         return FAILED
@@ -210,6 +220,15 @@ def _send_back(action: Action, sign_off: Decision, grounds: Text, now: datetime)
         reason=str(grounds),
     )
     return SENT_BACK
+
+
+@transaction.atomic
+def _take_back_try(action_id: int) -> None:
+    """Other work in its way is no failure of the action's."""
+    tried = Action.objects.filter(pk=action_id, attempts__gt=0)
+    if action := tried.select_for_update(skip_locked=True, no_key=True).first():
+        action.attempts -= 1
+        action.save(update_fields=["attempts"])
 
 
 @transaction.atomic

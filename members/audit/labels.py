@@ -55,6 +55,9 @@ LABELS = {
     "import.taken_back": _("Import taken back"),
     "import.unchanged": _("Import changed nothing"),
     "import.uploaded": _("File uploaded for import"),
+    "installation.counters_advanced": _("Counters moved on after a restore"),
+    "installation.data_loaded": _("Data loaded by command"),
+    "installation.mail_tested": _("Test message sent"),
     "letterhead.saved": _("Letterhead saved"),
     "mail.retried": _("E-mail tried again"),
     "marketclosure.removed": _("Market closure removed"),
@@ -74,11 +77,16 @@ LABELS = {
     "token.revoked": _("API token revoked"),
     "user.changed": _("User amended"),
     "user.created": _("User added"),
+    "user.created_by_command": _("User added by command"),
     "user.email_changed": _("User's e-mail address changed"),
     "user.password_set": _("Password set"),
+    "user.password_set_by_command": _("Password set by command"),
     "user.recovered": _("Login recovered by command"),
     "user.roles_changed": _("User's roles changed"),
     "user.unlocked": _("Login unlocked"),
+    "venue.calendar_carried": _("Trading calendar carried on"),
+    "venue.session_removed": _("Special session removed"),
+    "venue.session_saved": _("Special session added"),
     "venue.saved": _("Venue added or amended"),
 }
 # The keys of an entry's details.
@@ -165,6 +173,7 @@ DETAILS = {
     "venue": _("Venue"),
     "venue_id": _("Venue"),
     "version": _("Version"),
+    "year": _("Year"),
 }
 # For each kind of subject, its application and the attribute that names it.
 SUBJECTS = {

@@ -8,9 +8,11 @@ import pytest
 from django.db import OperationalError, connection, connections, transaction
 from django.db.backends.utils import CursorWrapper
 
+from adjustments.workflow import applying
 from exdate.operations import seats, time_limits
 from members.models import AuditHead, Member
-from tests.desk_support import make_user
+from tests.desk_support import Desk, make_user
+from tests.engine.documents import split
 from tests.portal.support import client_of
 from tests.support.processes import wait_for
 
@@ -111,3 +113,20 @@ def test_writers_leave_a_seat_for_readers_and_health_needs_none(settings):
 def test_a_request_that_got_no_seat_is_told_so_without_the_database(client):
     answer = client.get("/audit/?q=1", **{seats.TURNED_AWAY: True})
     assert (answer.status_code, 'href="/audit/?q=1"' in answer.text) == (503, True)
+
+
+@pytest.mark.on_postgres
+def test_an_action_that_meets_a_lock_gives_way_and_has_not_failed(short_limits, settings):
+    settings.EXDATE_STALL_SECONDS = 600
+    desk = Desk()
+    desk.list_class("ABC", ["10"])
+    action = desk.enter("ABC", split(2, 1))
+    desk.approve(action)
+    connection.close()
+    with another_session() as holder:
+        holder.execute("BEGIN")
+        holder.execute("SELECT * FROM book_contractclass FOR UPDATE")
+        assert desk.apply(action) == "waiting"
+    action.refresh_from_db()
+    assert (action.attempts, action.failure) == (0, "")
+    assert applying.apply(action_id=action.pk, now=action.retry_at or desk.now) == "applied"

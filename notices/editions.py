@@ -1,20 +1,35 @@
 """All that one notice is made from: a report, a venue's letterhead and its place in a chain."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from adjustments.book.models import Venue
+from adjustments.book.models import ContractClass, Venue
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.workflow import reports
-from adjustments.workflow.models import Action, Kind
-from adjustments.workflow.reports import Report
+from adjustments.workflow.models import Action, Kind, Status
+from adjustments.workflow.report_types import (
+    ClassReport,
+    PartReport,
+    Report,
+    StoredTerms,
+    VenueReport,
+)
 from notices import letterheads
+from notices.entries import Entry
 from notices.models import Notice, Stage
 
-Json = dict[str, Any]
 # The parts of a class's report that follow the series and positions, and so are not signed off.
 TABLES = ("strikes", "futures", "payments", "left_out")
+_ORIGINS_NAMED = 3
+
+
+class Citation(NamedTuple):
+    pk: int
+    number: str
+    date: dt.date
 
 
 @dataclass(frozen=True)
@@ -24,7 +39,7 @@ class Edition:
     report: Report
     venue_id: int
     stage: str
-    letterhead: Json
+    letterhead: dict[str, Any]
     reference: str = ""
     pk: int | None = None
     number: str = ""
@@ -33,22 +48,38 @@ class Edition:
     applied: bool = False
     previous: "Edition | None" = None
     parent: "Edition | None" = None
+    # By class id: the notices that gave an adjusted class the terms that it has.
+    origins: Mapping[int, list[Citation]] = field(default_factory=dict)
 
     @property
-    def parts(self) -> list[Json]:
+    def parts(self) -> list[PartReport]:
         return [part for part in self.report["parts"] if part["venue"]["id"] == self.venue_id]
 
     @property
-    def classes(self) -> list[Json]:
+    def classes(self) -> list[ClassReport]:
         return [one for part in self.parts for one in part["classes"]]
 
+    @cached_property
+    def entries(self) -> list[Entry]:
+        return [Entry(part, one) for part in self.parts for one in part["classes"]]
+
     @property
-    def venue(self) -> Json:
+    def venue(self) -> VenueReport:
         return self.parts[0]["venue"]
 
     @property
     def languages(self) -> list[str]:
         return list(self.parts[0]["settings"]["languages"])
+
+    @property
+    def terms(self) -> StoredTerms:
+        return self.report["terms"]
+
+    @property
+    def event_terms(self) -> StoredTerms:
+        """The terms that describe the event: in a reversal, those of the action undone."""
+        original = self.report.get("original")
+        return original["terms"] if original else self.terms
 
     @property
     def effective_date(self) -> dt.date | None:
@@ -57,16 +88,27 @@ class Edition:
 
     @property
     def cancels(self) -> bool:
-        return bool(self.report["purpose"] == reports.CANCEL)
+        return self.report["purpose"] == reports.CANCEL
+
+    @property
+    def adjusts(self) -> bool:
+        """Whether it announces its event, rather than undoing it or finding it done."""
+        return self.report["purpose"] == reports.ADJUST
+
+    def undated(self) -> "Edition":
+        parts: Any = [part | {"last_cum_day": None} for part in self.parts]
+        return replace(self, report=self.report | {"effective_date": None, "parts": parts})
 
     def without_tables(self) -> "Edition":
-        """What is left if the series and positions are ignored, examples on a strike included."""
-        blank: Json = {key: [] for key in TABLES} | {"left_out_count": 0, "value": None}
-        parts = [p | {"classes": [one | blank for one in p["classes"]]} for p in self.parts]
+        """What is left if the series, positions, prices and other actions are ignored."""
+        blank: Any = {key: [] for key in (*TABLES, "series")}
+        blank |= {"left_out_count": 0, "value": None, "prices_as_of": None}
+        parts: Any = [p | {"classes": [one | blank for one in p["classes"]]} for p in self.parts]
         return replace(
             self,
             report=self.report | {"parts": parts},
             previous=self.previous and self.previous.without_tables(),
+            origins={},
         )
 
 
@@ -74,7 +116,7 @@ def edition_of(notice: Notice, *, linked: bool = True) -> Edition:
     def earlier(other: Notice | None) -> Edition | None:
         return edition_of(other, linked=False) if other else None
 
-    return Edition(
+    edition = Edition(
         report=notice.report,
         venue_id=notice.venue_id,
         stage=notice.stage,
@@ -87,6 +129,7 @@ def edition_of(notice: Notice, *, linked: bool = True) -> Edition:
         previous=earlier(notice.previous) if linked else None,
         parent=earlier(notice.parent) if linked else None,
     )
+    return _with_origins(edition, notice.action_id) if linked else edition
 
 
 def drafts(action: Action, report: Report) -> list[Edition]:
@@ -94,16 +137,15 @@ def drafts(action: Action, report: Report) -> list[Edition]:
     editions = []
     for venue in Venue.objects.filter(pk__in=[part["venue"]["id"] for part in report["parts"]]):
         previous = last_edition(action.pk, venue.pk)
-        editions.append(
-            Edition(
-                report=report,
-                venue_id=venue.pk,
-                stage=_stage(report, previous),
-                letterhead=letterheads.snapshot(venue),
-                previous=previous,
-                parent=last_edition(action.parent_id, venue.pk),
-            )
+        edition = Edition(
+            report=report,
+            venue_id=venue.pk,
+            stage=_stage(report, previous),
+            letterhead=letterheads.snapshot(venue),
+            previous=previous,
+            parent=last_edition(action.parent_id, venue.pk),
         )
+        editions.append(_with_origins(edition, action.pk))
     return editions
 
 
@@ -114,6 +156,26 @@ def last_edition(action_id: int | None, venue_id: int) -> Edition | None:
     return edition_of(notice, linked=False) if notice else None
 
 
+def _with_origins(edition: Edition, action_id: int | None) -> Edition:
+    """Find the last notice of each earlier action that changed a class which is not standard."""
+    entries = {entry.id: entry for entry in edition.entries}
+    changed = "action__application__posting__class_changes__contract_class"
+    earlier = (
+        Notice.objects.filter(venue=edition.venue_id, next=None, action__status=Status.APPLIED)
+        .filter(**{f"{changed}__in": entries})
+        .exclude(action=action_id)
+        .exclude(action__kind=Kind.REVERSAL)
+    )
+    if edition.pk:
+        earlier = earlier.filter(pk__lt=edition.pk)
+    origins: dict[int, list[Citation]] = {}
+    for class_id, *cited in earlier.order_by("pk").values_list(changed, "pk", "number", "date"):
+        origins.setdefault(class_id, []).append(Citation(*cited))
+    sizes = ContractClass.objects.filter(pk__in=origins).values_list("pk", "standard_multiplier")
+    adjusted = [pk for pk, size in sizes if not entries[pk].was_standard(size)]
+    return replace(edition, origins={pk: origins[pk][-_ORIGINS_NAMED:] for pk in adjusted})
+
+
 def _stage(report: Report, previous: Edition | None) -> str:
     if report["purpose"] == reports.CANCEL:
         return Stage.CANCELLATION.value
@@ -121,8 +183,8 @@ def _stage(report: Report, previous: Edition | None) -> str:
         return Stage.REVERSAL.value
     if not report["complete"]:
         return (Stage.UPDATE if previous else Stage.PRELIMINARY).value
-    if previous and {term["field"] for term in previous.report["waiting"]} <= {"effective_date"}:
-        return Stage.UPDATE.value  # members have had every figure already
+    if previous and previous.report["complete"]:
+        return Stage.UPDATE.value
     if report["kind"] == Kind.CORRECTION:
         return Stage.CORRECTION.value
     return (Stage.FOLLOW_UP if report["kind"] in FOLLOW_UPS else Stage.FINAL).value

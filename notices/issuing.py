@@ -2,15 +2,16 @@
 
 import hashlib
 import logging
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Q
 
 from common.reminders import retry_pause
 from members import audit
-from notices.content.document import Content, compose
+from notices.content.document import compose
 from notices.editions import edition_of
+from notices.fallback import Rendering, salvage
 from notices.models import Notice, NoticeFile, NoticeQuerySet
 from notices.renderers.files import files_of
 from notices.signals import notice_published
@@ -18,8 +19,10 @@ from notices.signals import notice_published
 logger = logging.getLogger(__name__)
 
 PUBLISHED, FAILED, SKIPPED = "published", "failed", "skipped"
-# After this many tries a notice is shown to staff. It is still tried, ever less often.
+# After this many tries a notice is shown to staff, and the next tries settle for plainer files.
 TRIES = 3
+# How long the desk is shown a notice that went out plainer than it should have.
+PLAIN_SHOWN_FOR = timedelta(days=7)
 
 
 def due(now: datetime) -> NoticeQuerySet:
@@ -33,31 +36,35 @@ def in_trouble() -> NoticeQuerySet:
     return Notice.objects.pending().filter(attempts__gte=TRIES).order_by("pk")
 
 
+def gone_out_plain(now: datetime) -> NoticeQuerySet:
+    """A published notice keeps a failure only if some file is plain or missing because of it."""
+    return Notice.objects.filter(published_at__gte=now - PLAIN_SHOWN_FOR).exclude(failure="")
+
+
 def publish(*, notice_id: int, now: datetime) -> str:
     """Publish the notice if it is due, and say what happened. Repeating this is safe."""
     try:
         if not _claim(notice_id, now):
             return SKIPPED
         # Rendered outside any transaction, so that a long notice keeps nobody waiting.
-        edition = edition_of(Notice.objects.get(pk=notice_id))
-        content = {language: compose(edition, language) for language in edition.languages}
-        files = [
-            NoticeFile(
-                language=language,
-                format=kind,
-                content=body,
-                size=len(body),
-                sha256=hashlib.sha256(body).hexdigest(),
-            )
-            for language in content
-            for kind, body in files_of(edition, content[language], now=now).items()
-        ]
-        return _store(notice_id, content, files, now)
+        return _store(notice_id, _render(Notice.objects.get(pk=notice_id), now), now)
     except Exception as error:
         logger.exception("Notice %s could not be published", notice_id)
         cause = f"{type(error).__name__}: {error}"[:2000]
         Notice.objects.pending().filter(pk=notice_id).update(failure=cause)
         return FAILED
+
+
+def _render(notice: Notice, now: datetime) -> Rendering:
+    edition = edition_of(notice)
+    if notice.attempts > TRIES:
+        # A try that raised left its cause. Those that left none took the process with them.
+        return salvage(edition, notice.titles, now=now, typeset=bool(notice.failure))
+    made = Rendering({language: compose(edition, language) for language in edition.languages})
+    for language, content in made.content.items():
+        for kind, body in files_of(edition, content, now=now).items():
+            made.files[language, kind] = body
+    return made
 
 
 def publish_due(*, now: datetime) -> list[str]:
@@ -82,17 +89,24 @@ def _claim(notice_id: int, now: datetime) -> bool:
 
 
 @transaction.atomic
-def _store(
-    notice_id: int, content: dict[str, Content], files: list[NoticeFile], now: datetime
-) -> str:
+def _store(notice_id: int, made: Rendering, now: datetime) -> str:
     notice = Notice.objects.select_for_update(no_key=True).get(pk=notice_id)
     if notice.is_published:  # a slow try was overtaken by the next
         return SKIPPED
-    for file in files:
-        file.notice = notice
+    files = [
+        NoticeFile(
+            notice=notice,
+            language=language,
+            format=kind,
+            content=body,
+            size=len(body),
+            sha256=hashlib.sha256(body).hexdigest(),
+        )
+        for (language, kind), body in made.files.items()
+    ]
     NoticeFile.objects.bulk_create(files)
-    notice.content, notice.published_at = content, now
-    notice.retry_at, notice.failure = None, ""
+    notice.content, notice.published_at = made.content, now
+    notice.retry_at, notice.failure = None, "\n".join(made.faults)
     notice.save(update_fields=["content", "published_at", "retry_at", "failure"])
     notice_published.send(sender=Notice, notice=notice, now=now)
     audit.record(
@@ -104,5 +118,6 @@ def _store(
         action=notice.action.reference,
         files={file.filename: file.sha256 for file in files},
         seal=notice.seal,
+        **({"cause": notice.failure} if notice.failure else {}),
     )
     return PUBLISHED

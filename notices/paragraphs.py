@@ -21,6 +21,7 @@ class Paragraph:
     shared: bool = False
 
 
+_DAYS = _("{last_day} and {effective_date} are replaced by those dates.")
 IDENTITY = (
     Paragraph("name", _("Name of the organisation"), most=LINE),
     Paragraph(
@@ -57,15 +58,17 @@ STANDARD = (
     Paragraph(
         "orders_enter_again",
         _("Open orders that must be entered again"),
-        _("Not converted. Enter them again on the effective date."),
+        _("Not converted. Enter them again on {effective_date}."),
+        help=_DAYS,
     ),
     Paragraph(
         "orders_cancelled",
         _("Open orders that are cancelled"),
         _(
-            "Cancelled after the last session before the effective date, and their priority is"
-            " lost. New orders are taken from the effective date."
+            "Cancelled after the session of {last_day}, and their priority is lost. New orders"
+            " are taken from {effective_date}."
         ),
+        help=_DAYS,
     ),
     Paragraph(
         "orders_adjusted",

@@ -1,8 +1,10 @@
 """The workflow's publisher: it numbers and queues notices. notices.issuing does the rest."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from adjustments.book import calendars
 from adjustments.book.identifiers import NOT_A_CUSIP
@@ -10,7 +12,7 @@ from adjustments.book.models import Venue
 from adjustments.workflow.models import Action, Application, Decision
 from adjustments.workflow.reports import Report
 from common.reminders import remind
-from notices import editions
+from notices import editions, proofs
 from notices.content.changes import moved_tables
 from notices.content.document import compose, title_of
 from notices.editions import Edition
@@ -23,6 +25,12 @@ class Publisher:
         bare = [edition.without_tables() for edition in editions.drafts(action, report)]
         said = [compose(edition, language) for edition in bare for language in edition.languages]
         return json.dumps(said, sort_keys=True)
+
+    def unprintable(self, *, report: Report) -> list[str]:
+        return proofs.unprintable(report)
+
+    def prove(self, *, action: Action, report: Report) -> None:
+        proofs.prove(action, report)
 
     def signed_off(self, *, action: Action, sign_off: Decision, now: datetime) -> None:
         for edition in editions.drafts(action, sign_off.report):
@@ -76,7 +84,8 @@ def _queue(
 
 def _symbols(edition: Edition) -> str:
     report = edition.report
-    named = [report["security"], *report["securities"].values()]
-    named += [c.get(key) for c in edition.classes for key in ("before", "after", "standard_class")]
-    words = {one.get(key) for one in named if one for key in ("symbol", "isin", "cusip")}
+    named: list[Mapping[str, Any]] = [report["security"], *report["securities"].values()]
+    for entry in edition.entries:
+        named += [entry.before, entry.after, entry.one.get("standard_class") or {}]
+    words = {one.get(key) for one in named for key in ("symbol", "isin", "cusip")}
     return f" {' '.join(sorted(word.upper() for word in words if word and word != NOT_A_CUSIP))} "

@@ -10,6 +10,7 @@ from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 from adjustments.wording import refusing
 from adjustments.workflow import coverage, order, projecting, reports
+from adjustments.workflow.advice import advice_on, unprintable
 from adjustments.workflow.cautions import cautions
 from adjustments.workflow.models import Action, Decision, Kind, Revision
 from adjustments.workflow.planning import Plan, make_plan
@@ -22,7 +23,11 @@ from adjustments.workflow.terms import as_json, read_terms
 def preview(*, action: Action, terms: dict[str, Any], now: datetime) -> Report:
     """The report for these terms on today's book, saving nothing. The action may be unsaved."""
     with refusing(), consistent_read():
-        return work_out(action, stored_terms(action, terms), now)[1]
+        report = work_out(action, stored_terms(action, terms), now)[1]
+        # This is about the installation and not the result, so it never sends an action back.
+        if characters := publisher().unprintable(report=report):
+            report["warnings"].append(reports.warning_json(unprintable(characters)))
+        return report
 
 
 def stored_terms(action: Action, terms: object) -> dict[str, Any]:
@@ -49,6 +54,7 @@ def work_out(action: Action, raw: dict[str, Any], now: datetime) -> tuple[Plan |
     if (conflict := order.conflict(action, terms)) and not signed:
         report["blockers"].append(reports.noted(order.ORDER_CONFLICT, conflict))
     report["warnings"] += map(reports.warning_json, cautions(action, plan.terms, report))
+    report["advice"] = advice_on(report)
     return plan, report
 
 
@@ -58,7 +64,7 @@ def cancellation_report(action: Action, raw: dict[str, Any]) -> Report:
     assert sign_off is not None
     signed: Report = sign_off.report
     cleared = signed | {"complete": True, "waiting": [], "blockers": [], "warnings": []}
-    return cleared | {"purpose": reports.CANCEL, "terms": raw}
+    return cleared | {"purpose": reports.CANCEL, "terms": raw, "advice": []}
 
 
 def last_sign_off(action: Action) -> Decision | None:

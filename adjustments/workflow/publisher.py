@@ -14,6 +14,12 @@ class Publisher(Protocol):
     def wording(self, *, action: Action, report: Report) -> str:
         """All that the notices would say, but for numbers, dates of issue and tables of series."""
 
+    def unprintable(self, *, report: Report) -> list[str]:
+        """The characters of its notices that no installed font has."""
+
+    def prove(self, *, action: Action, report: Report) -> None:
+        """Render its notices in every language and format, and refuse if one fails."""
+
     def signed_off(self, *, action: Action, sign_off: Decision, now: datetime) -> None:
         """Queue the notices of a sign-off, inside its transaction."""
 

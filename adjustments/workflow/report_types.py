@@ -47,6 +47,12 @@ class WarningReport(Noted):
     name: str
 
 
+class Advice(Noted):
+    """What members would miss in the notice, with the path of the term that would supply it."""
+
+    field: str
+
+
 class Awaited(TypedDict):
     """What a later revision must supply, with the path of its term."""
 
@@ -107,6 +113,16 @@ class PaymentRow(SeriesRow):
     settlement_price: Figure | None
     fair_value: Figure | None
     to_long: Figure | None
+
+
+class SeriesGroup(TypedDict):
+    """The series of one expiry and right. ``old`` and ``new`` pair their strikes, if any."""
+
+    expiry: Day
+    new_expiry: Day
+    right: str
+    old: list[Figure]
+    new: list[Figure]
 
 
 class ValueReport(TypedDict):
@@ -171,6 +187,9 @@ class ClassReport(TypedDict):
     payments: NotRequired[list[PaymentRow]]
     left_out: NotRequired[list[SeriesRow]]
     left_out_count: NotRequired[int]
+    series: NotRequired[list[SeriesGroup]]
+    # The day of the oldest settlement price that its figures use.
+    prices_as_of: NotRequired[Day | None]
     value: NotRequired[ValueReport | None]
     exercise: NotRequired[list[ExerciseExample]]
     # The actions, applied or still to be, whose results its own figures start from.
@@ -260,5 +279,6 @@ class Report(Schedule):
     warnings: list[WarningReport]
     parts: list[PartReport]
     original: NotRequired[Original]
+    advice: NotRequired[list[Advice]]
     order: NotRequired[Order]
     late: NotRequired[Late]

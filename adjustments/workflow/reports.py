@@ -27,6 +27,7 @@ from adjustments.workflow.report_types import (
     SecurityReport,
     WarningReport,
 )
+from adjustments.workflow.series_reports import add_series
 from adjustments.workflow.terms import ALREADY_ADJUSTED
 
 FORMAT = 1
@@ -166,6 +167,7 @@ def _part(
         if check and (warning := check.warning(request)):
             warnings.append(warning)
         classes.append(class_report(plan, request, move, market, check, listed))
+        add_series(classes[-1], move, plan.live_on)
         warnings += fair_values.doubts(request, before, classes[-1]["payments"])
     return data | {"classes": classes}
 

@@ -48,6 +48,8 @@ def rulebook_for(terms: Terms, classes: list[ContractClass]) -> Rulebook:
     rulebook = shelf().get(classes[0].venue.rulebook)
     if terms.round_cash_up:
         rulebook = replace(rulebook, exercise_rounding="up")
+    if terms.raw.get("no_standard_class"):
+        rulebook = replace(rulebook, relist_standard=False, new_standard_contract=False)
     for override in terms.overrides:
         if override.what == "setting" and override.label in ("", *(c.label for c in classes)):
             try:

@@ -9,6 +9,7 @@ from adjustments.engine import exact
 from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
+from adjustments.workflow import series_reports
 from adjustments.workflow.models import CLOSED, Action, Kind, Status, SymbolReservation
 from adjustments.workflow.report_types import ClassReport
 from adjustments.workflow.reports import REVERSE, Report, classes_in, noted
@@ -102,6 +103,7 @@ def reversal_report(action: Action, raw: dict[str, Any]) -> Report:
         "due_at": None,
         "deadline_at": None,
         "warnings": [],
+        "advice": [],
         "blockers": [noted(DEPENDED_ON, text) for text in obstacles(original)],
     }
 
@@ -113,6 +115,7 @@ def _turn_round(one: ClassReport) -> None:
         strike["old"], strike["new"] = strike["new"], strike["old"]
     for future in one["futures"]:
         future["old"], future["new"] = future["new"], future["old"]
+    series_reports.turn_round(one)
     for payment in one["payments"]:
         payment["to_long"] = exact.write(-exact.read(payment["to_long"]), 2)
     one.update(

@@ -72,8 +72,18 @@ def approve(
 
     ``acknowledged`` holds each warning's name, and ``rekeyed`` each of :func:`terms_to_rekey`.
     """
+    _prove_notices(actor, action, now)
     with _mismatch_audited(actor, action, now):
         return _approve(actor, action, digest, now, acknowledged, rekeyed or {})
+
+
+def _prove_notices(actor: User, action: Action, now: datetime) -> None:
+    """Before any lock is taken, since it can take seconds. The digest catches a change since."""
+    action = Action.objects.get(pk=action.pk)
+    if revision := action.pending:
+        check_signer(actor, revision)
+        report = previews.report_for(action=action, revision=revision, now=now)
+        publisher().prove(action=action, report=report)
 
 
 def check_keying(*, actor: User, action: Action, rekeyed: Mapping[str, Any], now: datetime) -> None:

@@ -21,6 +21,7 @@ from adjustments.engine.refusal import Refusal
 from adjustments.engine.results import METHODS
 from adjustments.engine.rulebook import LANGUAGES, SETTINGS, read_step
 from adjustments.engine.text import Text
+from adjustments.workflow import particulars
 
 FRESH, AS_IT_STANDS, ALREADY_ADJUSTED = BOOK_CHOICES = ("fresh", "as_it_stands", "already_adjusted")
 OVERRIDE_KINDS = ("method", "symbol", "standard_symbol", "setting", "strike", "merge")
@@ -148,6 +149,7 @@ def read_terms(raw: dict[str, Any], underlying: str) -> Terms:
         venues=tuple(Fields({path: code}).text(path).upper() for code, path in f.items("venues")),
     )
     check_words(f)
+    particulars.check_particulars(f, terms.event.kind, read_date)
     f.finish()
     for name in ("new_expiry", "rights_lapse_on"):
         day = getattr(terms, name)
@@ -162,11 +164,14 @@ def check_words(f: Fields) -> None:
     """The free text, which the notice takes from the stored terms as it is."""
     f.text("reference", most=200)
     f.text("reason", most=MAX_TEXT)
+    particulars.check_presentation(f)
     wording = f.child("wording")
     for language in LANGUAGES:
         words = wording.child(language)
         for key in WORDING_KEYS:
             words.text(key, most=MAX_TEXT)
+        for key, most in particulars.SHORT_WORDING.items():
+            words.text(key, most=most)
         words.finish()
     wording.finish()
 

@@ -1,12 +1,22 @@
 """The terms of five real events, with their dates left to the caller.
 
 Prices that the public record does not give (PRE's new share, WTN's reference prices) are assumed.
+So are the CUSIPs that start with 99, a range that is kept for private use. Other dates keep about
+the distance from the effective date that they had.
 """
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 Terms = dict[str, Any]
+
+
+_OPTIONS_DESKS = ["Trading, equity derivatives", "Options back office", "Technology", "Compliance"]
+
+
+def _weekday(effective: date, days_before: int) -> date:
+    day = effective - timedelta(days=days_before)
+    return day - timedelta(days=max(0, day.weekday() - 4))
 
 
 def hou(effective: date) -> Terms:
@@ -16,16 +26,21 @@ def hou(effective: date) -> Terms:
         "securities": {"HOU": {"cusip": "440447118"}},
         "position_limit": "250000",
         "new_series_position_limit": "75000",
+        "units": True,
+        "cash_in_lieu_date": _weekday(effective, 1),
+        "audiences": _OPTIONS_DESKS,
         "reference_price": "2.25",
         "example_strikes": {"HOU": "4.00", "HOU1": "12.00"},
         "wording": {
             "en": {
                 "cash_in_lieu_basis": "the last close before the effective date, adjusted for"
-                " the consolidation"
+                " the consolidation",
+                "background": "The fund’s manager is Horizons ETFs Management (Canada) Inc.",
             },
             "fr": {
                 "cash_in_lieu_basis": "le dernier cours de clôture avant la date d’entrée en"
-                " vigueur, rajusté pour le regroupement"
+                " vigueur, rajusté pour le regroupement",
+                "background": "Le gestionnaire du fonds est Horizons ETFs Management (Canada) Inc.",
             },
         },
     }
@@ -34,29 +49,47 @@ def hou(effective: date) -> Terms:
 def hou_cash_in_lieu(effective: date) -> Terms:
     return {
         "event": {"kind": "cash_in_lieu", "prices": {"HOU": "9.00"}},
+        "audiences": _OPTIONS_DESKS,
         "effective_date": effective,
     }
 
 
 def pre(effective: date | None) -> Terms:
+    english = {
+        "background": "The consolidation is part of the company’s restructuring, under a plan of"
+        " compromise and arrangement whose distributions are unchanged. The company rounds each"
+        " holding down to whole new shares, so a holder of fewer than 100,000 shares is left"
+        " with none.",
+        "reference": "Update on the plan",
+    }
+    french = {
+        "background": "Le regroupement s’inscrit dans la restructuration de la société, aux termes"
+        " d’un plan de transaction et d’arrangement dont les distributions demeurent inchangées."
+        " La société arrondit chaque participation au nombre entier inférieur de nouvelles"
+        " actions : le porteur de moins de 100 000 actions n’en conserve aucune.",
+        "reference": "Mise à jour sur le plan",
+    }
+    if effective is None:
+        english["conditions"] = (
+            "the lifting of a lien ordered by Colombia’s Superintendence of Corporations, on"
+            " which a decision is awaited. Every other condition is met, or can be."
+        )
+        french["conditions"] = (
+            "la mainlevée d’une sûreté imposée par la Surintendance des sociétés de la Colombie,"
+            " dont la décision est attendue. Les autres conditions sont remplies ou peuvent l’être."
+        )
     return {
         "event": {"kind": "split", "new": "1", "old": "100000"},
         "effective_date": effective,
+        "securities": {"PRE": {"cusip": "99000P106"}},
         "position_limit": "25000",
+        "no_standard_class": True,
         "round_cash_up": True,
         "reference_price": "0.0004237",
         "prices_after": {"PRE": "42.37"},
         "example_contracts": ["1400", "600"],
-        "wording": {
-            "en": {
-                "background": "The consolidation is part of the company’s plan of"
-                " compromise and arrangement."
-            },
-            "fr": {
-                "background": "Le regroupement fait partie du plan de transaction et"
-                " d’arrangement de la société."
-            },
-        },
+        "audiences": _OPTIONS_DESKS[:2],
+        "wording": {"en": english, "fr": french},
     }
 
 
@@ -70,14 +103,17 @@ def tullow(effective: date, cum_price: str | None = None) -> Terms:
             "cum_price": cum_price,
         },
         "effective_date": effective,
+        "announcement_date": _weekday(effective, 20),
         "wording": {
             "en": {
-                "background": "The cum price is the share’s close in London on the"
-                " last day before the effective date."
+                "reference": "Press release",
+                "background": "The cum price is the share’s close on the London Stock Exchange"
+                " on the last trading day before the effective date.",
             },
             "fr": {
-                "background": "Le cours avant détachement est la clôture de l’action à"
-                " Londres la veille de l’entrée en vigueur."
+                "reference": "Communiqué de presse",
+                "background": "Le cours avant détachement est le cours de clôture de l’action à la"
+                " Bourse de Londres le dernier jour de bourse précédant l’entrée en vigueur.",
             },
         },
     }
@@ -94,17 +130,27 @@ def wtn(effective: date) -> Terms:
     return {
         "event": {"kind": "merger", "election": election},
         "effective_date": effective,
-        "securities": {"WLT": {"name": "Walter Energy, Inc."}},
+        "merger_form": "arrangement",
+        "acquirer": "Walter Energy, Inc.",
+        "completion_date": _weekday(effective, 6),
+        "delisting_date": _weekday(effective, 1),
+        "securities": {"WLT": {"name": "Walter Energy, Inc.", "cusip": "99000W101"}},
         "reference_price": "11.85",
         "prices_after": {"WLT": "131.50"},
         "wording": {
             "en": {
-                "cash_in_lieu_basis": "the volume-weighted average price of WLT over five"
-                " trading days, in Canadian dollars"
+                "background": "Walter buys all the common shares that it does not already own."
+                " They then leave the Toronto Stock Exchange.",
+                "cash_in_lieu_basis": "the volume-weighted average price of WLT on the NYSE over"
+                " the five trading days that end the day before the effective date, in Canadian"
+                " dollars",
             },
             "fr": {
-                "cash_in_lieu_basis": "le cours moyen de WLT pondéré par le volume sur cinq"
-                " séances, en dollars canadiens"
+                "background": "Walter acquiert toutes les actions ordinaires qu’elle ne détient"
+                " pas déjà. Celles-ci sont ensuite retirées de la cote de la Bourse de Toronto.",
+                "cash_in_lieu_basis": "le cours moyen de WLT à la NYSE, pondéré par le volume,"
+                " pour les cinq jours de bourse se terminant la veille de l’entrée en vigueur,"
+                " en dollars canadiens",
             },
         },
     }
@@ -119,11 +165,18 @@ def tzq(effective: date) -> Terms:
             "TZC": {
                 "name": "Trizec Canada subordinate voting shares",
                 "name_fr": "Trizec Canada, actions à droit de vote subalterne",
+                "cusip": "99000T108",
             },
             "XTR": {
                 "name": "Trizec Properties exchange certificates",
                 "name_fr": "Trizec Properties, certificats d’échange",
+                "cusip": "99000X109",
             },
+        },
+        "merger_form": "arrangement",
+        "wording": {
+            "en": {"cash_in_lieu_basis": "the amounts that the issuer sets for TZC and XTR"},
+            "fr": {"cash_in_lieu_basis": "les montants que l’émetteur fixe pour TZC et XTR"},
         },
         "overrides": [{"what": "symbol", "class": "TZQ", "value": "TZQ", "reason": keep}],
     }

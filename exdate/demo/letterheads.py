@@ -6,6 +6,14 @@ from adjustments.book.models import Venue
 from notices.letterheads import save_letterhead
 
 FRENCH_NAMES = {"MAPLE": "Compensation Érable (exemple)", "TULIP": "Bourse Tulipe (exemple)"}
+AUDIENCES = {
+    "Trading, equity derivatives": "Négociation, dérivés sur actions",
+    "Trading, rate derivatives": "Négociation, dérivés sur taux",
+    "Options back office": "Post-marché, options",
+    "Futures back office": "Post-marché, contrats à terme",
+    "Technology": "Technologie",
+    "Compliance": "Conformité",
+}
 SECTIONS = {"split": 2, "rights": 4, "merger": 6, "cash_in_lieu": 8}
 
 
@@ -28,4 +36,7 @@ def write_letterheads(now: datetime) -> None:
             "rule": "Règle fictive 12, sur les rajustements de contrats",
             **{f"rule_{kind}": f"Règle fictive 12, article {n}" for kind, n in SECTIONS.items()},
         }
+        if venue.code == "MAPLE":
+            english["audiences"] = "\n".join(AUDIENCES)
+            french["audiences"] = "\n".join(AUDIENCES.values())
         save_letterhead(actor=None, venue=venue, texts={"en": english, "fr": french}, now=now)

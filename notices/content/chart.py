@@ -3,24 +3,36 @@
 from collections.abc import Callable
 from fractions import Fraction
 from math import ceil, floor
-from typing import Any
-
-from django.utils.translation import gettext as _
 
 from adjustments.engine import exact
 from adjustments.engine.contracts import FUTURE
+from adjustments.workflow.report_types import ClassReport
 from common.ui.formats import money
-from notices.content.blocks import Block
+from notices.content.blocks import Chart, Tick
+from notices.content.voice import gettext as _
 
 # The plot's edges, inside the 640 × 236 of templates/notices/chart.html.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 84, 612, 30, 190
 _X_TICKS, _Y_TICKS = 7, 5
 
 
-def payoff(one: dict[str, Any], currency: str) -> Block | None:
-    rows = [[exact.read(n) for n in row] for row in (one.get("value") or {}).get("payoff", [])]
+def lines_differ(one: ClassReport) -> bool:
+    """Whether a reader could see a gap between them. A cent of rounding makes none."""
+    rows = _points(one)
+    values = [Fraction(0), *(value for row in rows for value in row[1:])]
+    dot = (max(values) - min(values)) / (_BOTTOM - _TOP)
+    return any(abs(before - after) > dot for _price, before, after in rows)
+
+
+def _points(one: ClassReport) -> list[list[Fraction]]:
+    value = one.get("value")
+    return [[exact.read(n) for n in row] for row in value["payoff"]] if value else []
+
+
+def payoff(one: ClassReport, currency: str) -> Chart | None:
+    rows, check = _points(one), one.get("value")
     prices = [row[0] for row in rows]
-    if len(set(prices)) < 2:
+    if not check or len(set(prices)) < 2:
         return None
     first, last = min(prices), max(prices)
     values = [value for row in rows for value in row[1:]]
@@ -35,11 +47,11 @@ def payoff(one: dict[str, Any], currency: str) -> Block | None:
     def line(column: int) -> str:
         return " ".join(f"{at},{y(row[column])}" for at, row in zip(across, rows, strict=True))
 
-    def ticks(levels: list[Fraction], place: Callable[[Fraction], str]) -> list[dict[str, str]]:
+    def ticks(levels: list[Fraction], place: Callable[[Fraction], str]) -> list[Tick]:
         return [{"at": place(level), "label": money(level, currency)} for level in levels]
 
     names = {"symbol": one["before"]["label"]}
-    names["strike"] = money(one["value"]["strike_before"], currency)
+    names["strike"] = money(check["strike_before"], currency)
     if one["product"] == FUTURE:
         caption = _("Gain or loss on one %(symbol)s future bought at %(strike)s, before and after")
     else:

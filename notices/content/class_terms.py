@@ -1,116 +1,142 @@
-"""A class's terms before and after, and the conditions on which it then trades."""
+"""A class's terms before and after, and what becomes of its series."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from django.utils.translation import gettext as _
-from django.utils.translation import pgettext
+from django.utils.translation import gettext_noop, pgettext
 
 from adjustments.engine import exact
-from adjustments.engine.contracts import FUTURE
-from adjustments.wording import say
+from adjustments.engine.text import Text, formula
+from adjustments.workflow.report_types import Side
 from common.ui.formats import day, number
-from notices.content import blocks
-from notices.content.blocks import Block
-from notices.content.phrases import NONE, contracts, standard
+from notices.content import blocks, deliverable
+from notices.content.blocks import Compared, Comparison, Fact
+from notices.content.phrases import NONE, contracts, notice_cited
+from notices.content.voice import gettext as _
+from notices.content.voice import say
 from notices.editions import Edition
+from notices.entries import Entry
 
-Json = dict[str, Any]
-Row = tuple[str, str, str, bool]
-
-
-def delivers_its_multiplier(side: Json) -> bool:
-    held = side["deliverable"]
-    only_shares = not (exact.read(held["cash"]) or held["in_lieu"] or held.get("cash_settled"))
-    return only_shares and list(held["shares"].values()) == [side["multiplier"]]
-
-
-def priced_as_the_share(side: Json) -> bool:
-    """Whether the pricing formula would only repeat the share's symbol."""
-    return say(side["pricing_formula"]) in side["deliverable"]["shares"]
+# The engine speaks of prices, since it treats strikes and futures prices alike.
+_OF_STRIKES = {
+    "New price = %(change)s, rounded to %(step)s": gettext_noop(
+        "New strike = %(change)s, rounded to %(step)s"
+    ),
+    "old price": gettext_noop("old strike"),
+}
 
 
-def side_terms(one: Json, side: Json) -> dict[str, str]:
+def side_terms(edition: Edition, entry: Entry, *, new: bool) -> dict[str, str]:
     """By label. A term that the class does not have is blank."""
-    future, limit = one["product"] == FUTURE, side["position_limit"]
-    limit_label = _("Position limit") if future else _("Position and exercise limit")
+    side = entry.after if new else entry.before
+    words = (deliverable.after if new else deliverable.before)(edition, entry)
+    limit_label = _("Position limit") if entry.is_future else _("Position and exercise limit")
     return {
         _("Symbol"): side["label"],
-        _("Lot size") if future else _("Multiplier"): number(side["multiplier"]),
-        _("Deliverable per contract"): "\n+ ".join(map(say, side["deliverable_parts"])),
-        _("Pricing formula"): say(side["pricing_formula"]),
-        limit_label: contracts(limit) if limit else "",
+        _("Lot size") if entry.is_future else _("Multiplier"): number(side["multiplier"]),
+        _("Deliverable per contract"): words,
+        limit_label: _limit(edition, side, new=new),
         "CUSIP": side["cusip"],
         "ISIN": side["isin"],
     }
 
 
-def rows(one: Json) -> list[Row]:
-    before, after = side_terms(one, one["before"]), side_terms(one, one["after"])
-    if priced_as_the_share(one["before"]) and priced_as_the_share(one["after"]):
-        del before[_("Pricing formula")]
-    terms = [
-        (label, old or NONE, after[label] or NONE, old != after[label])
+def _limit(edition: Edition, side: Side, *, new: bool) -> str:
+    if not side["position_limit"]:
+        return ""
+    limit, until = contracts(side["position_limit"]), edition.terms.get("position_limit_until")
+    if new and until:
+        return _("%(limit)s, until %(day)s") % {"limit": limit, "day": day(until)}
+    return limit
+
+
+def table(edition: Edition, entry: Entry) -> Comparison:
+    return blocks.comparison(
+        [_("Term"), _("Before, if different"), _("After")], rows(edition, entry)
+    )
+
+
+def rows(edition: Edition, entry: Entry) -> list[Compared]:
+    before, after = (side_terms(edition, entry, new=new) for new in (False, True))
+    symbol, size, goods, *others = (
+        (blocks.stated(label, old) if old == new else blocks.compared(label, old or NONE, new))
         for label, old in before.items()
-        if old or after[label]
-    ]
-    factor = one["contract_factor"]
-    count = _("Unchanged") if factor == "1" else f"N × {factor}"
-    terms.insert(1, (_("Number of contracts"), "N", count, factor != "1"))
-    label = _("Futures prices") if one["product"] == FUTURE else _("Strikes")
-    tabled = one["strikes"] or one["futures"]
-    moves = bool(one["price_rule"]) or any(row["old"] != row["new"] for row in tabled)
-    if one["price_rule"]:
-        rule = say(one["price_rule"])
-    else:
-        rule = _("See the table") if moves else pgettext("prices", "Unchanged")
-    terms.insert(3, (label, _("As listed"), rule, moves))
-    return terms
+        if (new := after[label] or (old and NONE))
+    )
+    terms = [symbol, _count(entry), size, _prices(entry), goods]
+    if total := deliverable.total_cash(entry):
+        terms.append(blocks.stated(_("Sum of those amounts"), total))
+    if not entry.is_future:
+        terms.append(blocks.stated(_("Cost on exercise"), cost(entry)))
+    if rounding := deliverable.cash_on_exercise(entry):
+        terms.append(blocks.stated(_("Cash on exercise"), rounding))
+    return terms + others
 
 
-def conditions(edition: Edition, one: Json) -> Iterator[Block]:
-    future, after = one["product"] == FUTURE, one["after"]
-    if one["method"] != "reversal":
-        yield from orders(edition, one["orders"])
-    elif one["orders"]:
-        yield blocks.fact(_("Open orders"), _("Enter them again on the restored terms."))
-    if after["closing_only"]:
-        yield blocks.fact(_("Trading"), standard(edition, "closing_only"))
-        if not future:
-            yield blocks.fact(_("Escrow receipts"), standard(edition, "escrow"))
-    elif one["before"]["closing_only"]:
-        yield blocks.fact(_("Trading"), _("Opening trades are allowed again."))
+def cost(entry: Entry) -> str:
+    text = _("Futures price × %(n)s") if entry.is_future else _("Strike × %(n)s")
+    return text % {"n": number(entry.after["multiplier"])}
+
+
+def _count(entry: Entry) -> Compared:
+    factor, label = exact.read(entry.one["contract_factor"]), _("Number of contracts")
+    if factor == 1:
+        return blocks.stated(label, _("Unchanged"))
+    return blocks.compared(label, contracts(factor.denominator), contracts(factor.numerator))
+
+
+def _prices(entry: Entry) -> Compared:
+    label = _("Futures prices") if entry.is_future else _("Strikes")
+    if not entry.moves_prices:
+        return blocks.stated(label, pgettext("prices", "Unchanged"))
+    return blocks.compared(label, _("As they stand"), price_rule(entry) or _("See the table"))
+
+
+def price_rule(entry: Entry) -> str:
+    def of_strikes(text: Text) -> Text:
+        values = {k: of_strikes(v) if isinstance(v, Text) else v for k, v in text.values.items()}
+        return formula(_OF_STRIKES.get(text.template, text.template), **values)
+
+    if not (rule := entry.one.get("price_rule")):
+        return ""
+    return say(rule if entry.is_future else of_strikes(Text.from_json(rule)))
+
+
+def conditions(edition: Edition, entry: Entry) -> Iterator[Fact]:
+    one = entry.one
     if one["drops_unheld_series"]:
-        text = _("Series with no open interest are not carried over.")
-        yield blocks.fact(_("Series not held"), text)
+        yield blocks.fact(_("Series with no open interest"), _("Not carried over."))
     if one["joins_root"]:
         text = _("The series rejoin %(symbol)s, and merge with identical series there.")
-        yield blocks.fact(_("Series"), text % {"symbol": after["label"]})
+        yield blocks.fact(_("Series"), text % {"symbol": entry.after["label"]})
     if one["brings_expiry_forward"]:
         when = day(one["new_expiry"]) if one["new_expiry"] else _("a date to be announced")
         text = _("Only cash is left, so every later expiry is brought forward to %(day)s.")
         yield blocks.fact(_("Expiry"), text % {"day": when})
-    yield from _new_series(edition, one)
+    yield from _new_series(edition, entry)
 
 
-def orders(edition: Edition, policy: str | None) -> Iterator[Block]:
-    if policy:
-        yield blocks.fact(_("Open orders"), standard(edition, f"orders_{policy}"))
+def origins(edition: Edition, entry: Entry) -> Iterator[Fact]:
+    for cited in edition.origins.get(entry.id, []):
+        if not (edition.parent and edition.parent.pk == cited.pk):
+            text = notice_cited(cited.number, cited.date.isoformat())
+            yield blocks.fact(_("Earlier adjustment"), text, notice=cited.pk)
 
 
-def _new_series(edition: Edition, one: Json) -> Iterator[Block]:
-    limit = edition.report["terms"].get("new_series_position_limit")
-    if listed := one["standard_class"]:
+def _new_series(edition: Edition, entry: Entry) -> Iterator[Fact]:
+    limit = edition.terms.get("new_series_position_limit")
+    if listed := entry.one["standard_class"]:
         limit = listed["position_limit"]
         names = {"symbol": listed["symbol"], "n": number(listed["multiplier"])}
-        if one["product"] == FUTURE:
+        if entry.is_future:
             text = _("%(symbol)s is listed beside the adjusted contract, with a lot size of %(n)s.")
             yield blocks.fact(_("New standard contract"), text % names)
         else:
             text = _("New series are listed as %(symbol)s, with a multiplier of %(n)s.")
             yield blocks.fact(_("New standard class"), text % names)
+    elif any(other.get("standard_class") for other in edition.classes):
+        limit = None  # it is given with the class that they are listed in
     if limit:
         yield blocks.fact(_("Limit for new series"), contracts(limit))
-    if withdrawn := one.get("withdrawn_class"):
+    if withdrawn := entry.one.get("withdrawn_class"):
         text = _("The class %(symbol)s that the adjustment listed is withdrawn.")
         yield blocks.fact(_("New standard class"), text % withdrawn)

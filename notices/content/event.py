@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
-
 from adjustments.engine import exact
 from adjustments.workflow.models import Kind
+from adjustments.workflow.report_types import SecurityReport
 from common.ui.formats import day, money, number
-from notices.content.phrases import listed, name_of, named, plural
+from notices.content import blocks
+from notices.content.blocks import Fact
+from notices.content.phrases import listed, name_of, named, own_words, percent, plural
+from notices.content.voice import gettext as _
+from notices.content.voice import ngettext
 from notices.editions import Edition
 
 
@@ -27,7 +29,7 @@ class _Event:
         return exact.read(self[key] or 0)
 
     @property
-    def share(self) -> dict[str, str]:
+    def share(self) -> SecurityReport:
         return self.edition.report["security"]
 
     @property
@@ -52,12 +54,12 @@ class _Event:
 
 def _event_of(edition: Edition) -> _Event:
     """A reversal describes the event that it undoes."""
-    return _Event(edition, edition.report.get("original", edition.report)["terms"])
+    return _Event(edition, edition.event_terms)
 
 
 def subject(edition: Edition) -> str:
     """``Consolidation, 1 for 4``. It heads e-mails too, so it says if the event is undone."""
-    text = _headline(_event_of(edition))
+    text = " ".join(own_words(edition, "title").split()) or _headline(_event_of(edition))
     if edition.report["kind"] == Kind.REVERSAL:
         text = _("%(event)s (reversal)") % {"event": text}
     return _("%(event)s (cancellation)") % {"event": text} if edition.cancels else text
@@ -74,6 +76,9 @@ def _headline(e: _Event) -> str:
         text = _("Stock dividend, %(new)s for %(old)s")
     elif e["kind"] == Kind.RIGHTS:
         text = _("Rights issue, %(new)s for %(old)s")
+    elif e["kind"] == Kind.MERGER:
+        forms = {"arrangement": _("Plan of arrangement"), "takeover": _("Takeover bid")}
+        return forms.get(e.terms.get("merger_form", ""), _("Merger"))
     else:
         return str(Kind(e["kind"]).label)
     return text % {"new": number(e["new"]), "old": number(e["old"] or e["held"])}
@@ -100,6 +105,19 @@ def market_prices(edition: Edition) -> str:
         for symbol, price in (e["prices"] or {}).items()
     ]
     return " ".join(sentences)
+
+
+def dates(edition: Edition) -> Iterator[Fact]:
+    labels = {
+        "record_date": _("Record date"),
+        "completion_date": _("Completion"),
+        "delisting_date": _("Delisting, at the close"),
+        "rights_last_trading_day": _("Last trading day of the rights"),
+    }
+    given = sorted(
+        (edition.terms[key], text) for key, text in labels.items() if key in edition.terms
+    )
+    return (blocks.fact(label, day(date)) for date, label in given)
 
 
 def _split(e: _Event) -> Iterator[str]:
@@ -158,16 +176,22 @@ def _spin_off(e: _Event) -> Iterator[str]:
 
 
 def _merger(e: _Event) -> Iterator[str]:
-    yield _("%(issuer)s is the subject of a merger or arrangement.") % e.issuer
-    if choice := e["election"]:
-        yield _("For each share, holders may elect %(cash)s in cash or %(shares)s.") % {
-            "cash": e.cash(choice["cash_price"]),
-            "shares": e.shares_of(choice["security"], choice["share_ratio"]),
+    form, acquirer = e.terms.get("merger_form", "merger"), e.terms.get("acquirer")
+    if acquirer:
+        sentences = {
+            "merger": _("%(acquirer)s is acquiring %(issuer)s by way of a merger."),
+            "arrangement": _("%(acquirer)s is acquiring %(issuer)s under a plan of arrangement."),
+            "takeover": _("%(acquirer)s is acquiring %(issuer)s through a takeover bid."),
         }
-        yield _(
-            "Contracts follow a holder who makes no election: a share weight of %(weight)s,"
-            " prorated by a factor of %(proration)s, with the rest paid in cash."
-        ) % {"weight": number(choice["share_weight"]), "proration": number(choice["proration"])}
+    else:
+        sentences = {
+            "merger": _("%(issuer)s is the subject of a merger."),
+            "arrangement": _("%(issuer)s is the subject of a plan of arrangement."),
+            "takeover": _("%(issuer)s is the subject of a takeover bid."),
+        }
+    yield sentences[form] % {**e.issuer, "acquirer": acquirer}
+    if e["election"]:
+        yield from _election(e, e["election"])
         return
     parts = [e.shares_of(*pair) for pair in (e["securities"] or {}).items()]
     if e.figure("cash"):
@@ -175,10 +199,27 @@ def _merger(e: _Event) -> Iterator[str]:
     yield _("Each share is exchanged for %(what)s.") % {"what": listed(parts)}
 
 
+def _election(e: _Event, choice: dict[str, str]) -> Iterator[str]:
+    yield _("For each share, holders may elect %(cash)s in cash or %(shares)s.") % {
+        "cash": e.cash(choice["cash_price"]),
+        "shares": e.shares_of(choice["security"], choice["share_ratio"]),
+    }
+    weight = exact.read(choice["share_weight"])
+    yield _(
+        "Contracts follow a holder who makes no election, and who is taken to have chosen"
+        " %(shares)s in shares and %(cash)s in cash."
+    ) % {"shares": percent(weight), "cash": percent(1 - weight)}
+    if exact.read(choice["proration"]) != 1:
+        yield _(
+            "The part in shares is prorated by a factor of %(proration)s, and what that takes"
+            " off is paid in cash."
+        ) % {"proration": number(choice["proration"])}
+
+
 def _rename(e: _Event) -> Iterator[str]:
     yield _("%(issuer)s is changing its symbol to %(symbol)s.") % {**e.issuer, "symbol": e["into"]}
     name = named(e.edition, e["into"])
-    if name not in (e["into"], name_of({**e.share, "symbol": e["into"]})):
+    if name not in (e["into"], name_of(e.share | {"symbol": e["into"]})):
         yield _("It will be known as %(name)s.") % {"name": name}
 
 

@@ -3,55 +3,65 @@
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import groupby, zip_longest
-from typing import Any
 
-from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from adjustments.engine.contracts import FUTURE
+from adjustments.workflow.report_types import ClassReport, PaymentRow, SeriesRow, StrikeRow
 from common.ui.formats import day, money, number
 from notices.content import blocks
 from notices.content.blocks import Block
-from notices.content.phrases import NONE
+from notices.content.phrases import NONE, days
+from notices.content.voice import gettext as _
 from notices.editions import Edition
+from notices.entries import Entry
 from notices.models import Stage
 
-Json = dict[str, Any]
 Price = Callable[[str | None], str]
+# By expiry, strike and right, so that a call and its put share a line.
+Chains = dict[str, dict[str | None, dict[str, list[PaymentRow]]]]
 LEFT_OUT_PRINTED = 500
 
 
-def tables(edition: Edition, one: Json, currency: str) -> Iterator[Block]:
+def tables(edition: Edition, entry: Entry) -> Iterator[Block]:
     @cache
     def price(value: str | None) -> str:
-        return NONE if value is None else money(value, currency)
+        return NONE if value is None else money(value, entry.currency)
 
-    renamed = one["after"]["label"] != one["before"]["label"]
-    moved = any(row["old"] != row["new"] for row in one["strikes"])
-    if one["strikes"] and (renamed or moved or edition.applied):
-        yield from _strikes(one, price)
+    one = entry.one
+    if any(row["old"] != row["new"] for row in one["strikes"]):
+        yield from _strikes(entry, price)
+    elif one["strikes"] and (entry.after["label"] != entry.before["label"] or edition.applied):
+        yield blocks.heading(_("Strikes, unchanged"))
+        listed = " · ".join(price(row["old"]) for row in one["strikes"])
+        yield {"type": "paragraph", "text": listed, "series": True}
     if one["futures"]:
         yield from _futures(one, price)
     if one["payments"]:
         yield from _payments(one, price)
-    settled = edition.applied or edition.stage == Stage.REVERSAL
-    if one["needs_prices"] and (one["futures"] or one["payments"]) and not settled:
-        yield blocks.note(
-            _(
-                "These figures use the latest settlement prices. If those of the last day before"
-                " the effective date differ, an update will follow."
-            )
-        )
+    if one["needs_prices"] and (one["futures"] or one["payments"]):
+        yield from _which_prices(edition, entry)
     if one["left_out"]:
         yield from _left_out(one, price)
 
 
-def _strikes(one: Json, price: Price) -> Iterator[Block]:
-    def marked(row: Json) -> str:
+def _which_prices(edition: Edition, entry: Entry) -> Iterator[Block]:
+    if entry.has_last_prices:
+        yield blocks.note(_("The settlement prices are those of %(last)s.") % days(edition))
+    elif not (edition.applied or edition.stage == Stage.REVERSAL):
+        text = _(
+            "These figures use the latest settlement prices. Those of %(last)s govern, and an"
+            " update will give them if they differ."
+        )
+        yield blocks.note(text % days(edition))
+
+
+def _strikes(entry: Entry, price: Price) -> Iterator[Block]:
+    def marked(row: StrikeRow) -> str:
         marks = "*" * row["overridden"] + "†" * row["collides"]
         return f"{marks} {price(row['new'])}".strip()
 
-    old, new = one["before"]["label"], one["after"]["label"]
+    one, old, new = entry.one, entry.before["label"], entry.after["label"]
     columns = [_("Before"), _("After")]
     if old != new:
         columns = [f"{columns[0]} ({old})", f"{columns[1]} ({new})"]
@@ -63,9 +73,8 @@ def _strikes(one: Json, price: Price) -> Iterator[Block]:
         yield blocks.note("†", _("Series that share this strike after the adjustment are merged."))
 
 
-def _futures(one: Json, price: Price) -> Iterator[Block]:
+def _futures(one: ClassReport, price: Price) -> Iterator[Block]:
     yield blocks.heading(_("Reference prices"))
-    yield blocks.paragraph(_("The next variation margin is measured from the reference price."))
     old = _("Price before") if one["method"] == "reversal" else _("Settlement price")
     yield blocks.table(
         [_("Expiry"), old, _("Reference price")],
@@ -75,7 +84,7 @@ def _futures(one: Json, price: Price) -> Iterator[Block]:
     )
 
 
-def _payments(one: Json, price: Price) -> Iterator[Block]:
+def _payments(one: ClassReport, price: Price) -> Iterator[Block]:
     closes = "close_out" in (one["method"], one.get("reversed_method"))
     if one["method"] == "reversal":
         yield blocks.heading(_("Payments returned"))
@@ -84,13 +93,13 @@ def _payments(one: Json, price: Price) -> Iterator[Block]:
     yield blocks.paragraph(
         _("For each contract, shorts pay longs a positive amount, and longs pay a negative one.")
     )
-    basis = "fair_value" if closes else "settlement_price"
     basis_label, to_come = _("Fair value") if closes else _("Settlement price"), _("To come")
 
-    def figures(row: Json | None) -> list[str]:
+    def figures(row: PaymentRow | None) -> list[str]:
         if row is None:
             return ["", ""]
-        return [price(row[basis]), price(row["to_long"]) if row["to_long"] else to_come]
+        basis = row["fair_value"] if closes else row["settlement_price"]
+        return [price(basis), price(row["to_long"]) if row["to_long"] else to_come]
 
     if one["product"] == FUTURE:
         yield blocks.table(
@@ -118,19 +127,18 @@ def _payments(one: Json, price: Price) -> Iterator[Block]:
         )
 
 
-def _chains(rows: list[Json]) -> dict[str, dict[str, dict[str, list[Json]]]]:
-    """By expiry, strike and right, so that a call and its put share a line."""
-    chains: dict[str, dict[str, dict[str, list[Json]]]] = {}
+def _chains(rows: list[PaymentRow]) -> Chains:
+    chains: Chains = {}
     for row in rows:
         chain = chains.setdefault(row["expiry"], {})
         chain.setdefault(row["strike"], {"C": [], "P": []})[row["right"]].append(row)
     return chains
 
 
-def _left_out(one: Json, price: Price) -> Iterator[Block]:
+def _left_out(one: ClassReport, price: Price) -> Iterator[Block]:
     names = {"C": _("Calls"), "P": _("Puts"), "": _("Futures")}
 
-    def strikes(rows: list[Json]) -> str:
+    def strikes(rows: list[SeriesRow]) -> str:
         by_right = {
             right: " · ".join(price(r["strike"]) for r in rows if r["right"] == right)
             for right in dict.fromkeys(row["right"] for row in rows)

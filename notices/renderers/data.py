@@ -1,22 +1,16 @@
 """A notice for programs: JSON, and ISO 20022. docs/notices.md gives the public layout."""
 
 import json
-from collections.abc import Iterator
-from typing import Any
 
 from adjustments.formats.iso.outward import notice_message
-from adjustments.wording import spoken
-from notices.content.document import Content
-from notices.content.phrases import labelled
-from notices.editions import TABLES, Edition
+from adjustments.workflow.particulars import DATES
+from notices.content import summary
+from notices.content.blocks import Content
+from notices.editions import Edition
+from notices.renderers.narrative import narrative
+from notices.renderers.records import published_classes
 
-Json = dict[str, Any]
 FORMAT = 1
-# Named one by one, so that nothing meant for staff is published by being added to a report.
-_CLASS_KEYS = (
-    *("product", "flex", "method", "contract_factor", "before", "after", "price_rule"),
-    *("standard_class", "withdrawn_class", "new_expiry", "orders", "working"),
-)
 
 
 def json_bytes(edition: Edition, content: Content) -> bytes:
@@ -39,30 +33,12 @@ def json_bytes(edition: Edition, content: Content) -> bytes:
         "event": report["terms"]["event"],
         "security": report["security"],
         "securities": report["securities"],
+        "audiences": summary.audiences(edition),
+        "dates": {key: report["terms"][key] for key in DATES if key in report["terms"]},
         "classes": list(published_classes(edition)),
         "text": list(narrative(content)),
     }
     return json.dumps(data, ensure_ascii=False, indent=1).encode()
-
-
-def published_classes(edition: Edition) -> Iterator[Json]:
-    """A cancellation gives no new terms, lest a program apply them."""
-    for part in edition.parts:
-        for one in part["classes"]:
-            if edition.cancels:
-                one = {key: one[key] for key in ("product", "flex", "before")}
-            yield {
-                "currency": part["currency"],
-                "rulebook": part["rulebook"],
-                "ratio": part["ratio"] if one.get("method") == "ratio" else None,
-                **{key: spoken(one.get(key)) for key in _CLASS_KEYS},
-                **{key: [_series(row) for row in one.get(key, [])] for key in TABLES},
-                "left_out_count": one.get("left_out_count", 0),
-            }
-
-
-def _series(row: Json) -> Json:
-    return {key: value for key, value in row.items() if key != "series_id"}
 
 
 def xml_bytes(edition: Edition, content: Content) -> bytes:
@@ -82,35 +58,3 @@ def xml_bytes(edition: Edition, content: Content) -> bytes:
         complete=report["complete"],
         language=content["language"],
     )
-
-
-def narrative(content: Content) -> Iterator[str]:
-    """The notice as plain paragraphs, one for each section, without its tables of series."""
-    for heading, blocks in (
-        (content["title"], content["lead"]),
-        *((section["heading"], section["blocks"]) for section in content["sections"]),
-    ):
-        lines = [line for block in _without_series(blocks) for line in _lines(block)]
-        yield "\n".join([heading, *(line.replace("\n", " ") for line in lines)])
-
-
-def _without_series(blocks: list[Json]) -> Iterator[Json]:
-    """Leave out each headed group that holds a table of series."""
-    groups: list[list[Json]] = [[]]
-    for block in blocks:
-        if block["type"] == "heading":
-            groups.append([])
-        groups[-1].append(block)
-    for group in groups:
-        if not any(block.get("series") for block in group):
-            yield from group
-
-
-def _lines(block: Json) -> list[str]:
-    if block["type"] == "facts":
-        return [labelled(row["label"], row["text"]) for row in block["rows"]]
-    if block["type"] == "comparison":
-        return [labelled(r["label"], f"{r['before']} → {r['after']}") for r in block["rows"]]
-    if block["type"] == "table":
-        return [" | ".join(row) for row in (block["columns"], *block["rows"])]
-    return [block["text"]] if "text" in block else block.get("lines", [])

@@ -1,8 +1,8 @@
 """A notice as part of a page, and as a file that stands alone."""
 
 import base64
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from django.conf import settings
 from django.contrib.staticfiles import finders
@@ -11,7 +11,7 @@ from django.utils import translation
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
-from notices.content.document import Content
+from notices.content.blocks import Block, Content
 from notices.models import Logo, Notice
 
 
@@ -31,15 +31,15 @@ def fragment(
 ) -> SafeString:
     """``level`` is that of the title's heading, and ``base`` goes before links."""
 
-    def ready(block: dict[str, Any]) -> dict[str, Any]:
+    def ready(block: Block) -> Mapping[str, object]:
         if block["type"] != "table":
             return block
         rows = block["rows"][:most_rows]
-        return block | {"body": _rows(rows, block["words"]), "cut": len(block["rows"]) - len(rows)}
+        return {**block, "body": _rows(rows, block["words"]), "cut": len(block["rows"]) - len(rows)}
 
     context = {
         "doc": content,
-        "sections": [s | {"blocks": list(map(ready, s["blocks"]))} for s in content["sections"]],
+        "sections": [{**s, "blocks": list(map(ready, s["blocks"]))} for s in content["sections"]],
         "logo": data_address(content["logo"]),
         "base": base,
         **{name: level + depth for depth, name in enumerate(("title", "section", "part"))},

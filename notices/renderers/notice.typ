@@ -16,16 +16,29 @@
 )
 #set par(leading: 0.55em, spacing: 0.85em)
 #set block(spacing: 0.95em)
-#set table(stroke: (bottom: hair, rest: none), inset: (x: 6pt, y: 4.2pt))
+#set table(stroke: (bottom: hair, rest: none), inset: (x: 6pt, y: 3.8pt))
 #show table: set text(size: 10pt)
 #show link: underline.with(offset: 2pt, stroke: 0.4pt + accent)
 
 #set page(
   paper: doc.paper,
-  margin: (x: 22mm, top: 20mm, bottom: 20mm),
+  margin: (x: 20mm, top: 18mm, bottom: 19mm),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
-    block(height: 1em, clip: true, inset: (top: 2pt), doc.title)
+    // A page that starts inside a section says which, so that no rule is read without its class.
+    let sections = query(heading.where(level: 1))
+    let this = here().page()
+    let starts-here = sections.any(it => {
+      it.location().page() == this and it.location().position().y < 30mm
+    })
+    let running = sections.filter(it => it.location().page() < this)
+    grid(
+      columns: (1fr, auto), column-gutter: 1em,
+      block(height: 1em, clip: true, inset: (top: 2pt), doc.title),
+      if running.len() > 0 and not starts-here {
+        block(inset: (top: 2pt), text(weight: "semibold", running.last().body))
+      },
+    )
   },
   footer: context {
     set text(size: 8.5pt, fill: muted)
@@ -42,10 +55,10 @@
   },
 )
 
-#show title: set text(size: 19pt, weight: "semibold")
+#show title: set text(size: if doc.issuer.len() > 50 { 16pt } else { 19pt }, weight: "semibold")
 #show title: set block(above: 9pt, below: 9pt)
 #show heading.where(level: 1): it => block(
-  above: 19pt, below: 8pt, width: 100%, sticky: true, inset: (bottom: 5pt),
+  above: 16pt, below: 7pt, width: 100%, sticky: true, inset: (bottom: 5pt),
   stroke: (bottom: 0.7pt + accent), text(size: 13pt, weight: "semibold", fill: accent, it.body),
 )
 #show heading.where(level: 2): set text(size: 10.5pt, weight: "bold")
@@ -65,36 +78,41 @@
 )
 
 #let comparison(it) = together(it.rows.map(r => r.after.len() + 60).sum() < 1200, table(
-  columns: (label-width, if it.rows.any(row => row.before.len() > 40) { 1fr } else { 24% }, 1fr),
+  columns: (label-width, if it.rows.any(row => row.before.len() > 40) { 1fr } else { 22% }, 1fr),
   fill: head-fill,
   table.header(..it.columns.map(column-head)),
-  ..it.rows.map(row => (
-    text(fill: muted, row.label),
-    row.before,
-    if row.changed { table.cell(fill: mark, text(weight: "semibold", row.after)) } else { row.after },
-  )).flatten(),
+  ..it.rows.map(row => (text(fill: muted, row.label),) + if row.changed {
+    (row.before, table.cell(fill: mark, text(weight: "semibold", row.after)))
+  } else {
+    (row.before, row.after)
+  }).flatten(),
 ))
 
-#let plain-table(it, rows) = {
+#let plain-table(it, rows, headed: true) = {
   let cells = rows.flatten()
+  let widths = it.at("widths", default: ())
   // Rows of a known height need no measuring, which is much of the work on thousands of series.
   let one-line = it.series and cells.all(cell => cell.len() <= 18)
   table(
-    columns: (1fr,) * it.columns.len(), rows: if one-line { (auto, 13pt) } else { auto },
-    fill: head-fill, inset: (x: 6pt, y: if it.series { 3.2pt } else { 4.2pt }),
+    columns: if widths == () { (1fr,) * it.columns.len() } else { widths.map(n => n * 1fr) },
+    rows: if one-line and headed { (auto, 13pt) } else if one-line { 13pt } else { auto },
+    fill: if headed { head-fill }, inset: (x: 6pt, y: if it.series { 3.2pt } else { 4.2pt }),
     align: range(it.columns.len()).map(x => if x < it.words { left } else { right }),
-    table.header(..it.columns.map(column-head)),
+    ..if headed { (table.header(..it.columns.map(column-head)),) },
     ..cells,
   )
 }
 
 // A two-column table is set three abreast, in bands that each fit on a page.
-#let abreast(it) = for band in it.rows.chunks(60) {
-  let height = calc.ceil(band.len() / calc.min(3, calc.ceil(band.len() / 7)))
-  together(true, grid(
-    columns: (1fr,) * 3, column-gutter: 14pt,
-    ..band.chunks(height).map(rows => plain-table(it, rows)),
-  ))
+#let abreast(it, last) = {
+  let bands = it.rows.chunks(60)
+  for (index, band) in bands.enumerate() {
+    let height = calc.ceil(band.len() / calc.min(3, calc.ceil(band.len() / 3)))
+    block(breakable: false, width: 100%, sticky: last and index == bands.len() - 1, grid(
+      columns: (1fr,) * 3, column-gutter: 14pt,
+      ..band.chunks(height).map(rows => plain-table(it, rows)),
+    ))
+  }
 }
 
 #let callout(body) = block(
@@ -127,13 +145,26 @@
     align(center, text(size: 9pt, fill: muted, it.caption))
   })
 } else if it.series and it.columns.len() == 2 {
-  abreast(it)
+  abreast(it, false)
 } else {
   together(it.rows.len() < 10, plain-table(it, it.rows))
 }
 
-#let pieces(blocks) = for (index, it) in blocks.enumerate() {
-  piece(it, blocks.at(index + 1, default: (type: none)).type)
+// The end of the last piece stays with the foot, which is then never alone on a page.
+#let last-piece(it) = if it.type != "table" {
+  block(width: 100%, sticky: true, breakable: repr(it).len() > 1500, piece(it, none))
+} else if it.series and it.columns.len() == 2 {
+  abreast(it, true)
+} else if it.rows.len() < 10 {
+  block(sticky: true, piece(it, none))
+} else {
+  block(below: 0pt, plain-table(it, it.rows.slice(0, -3)))
+  block(above: 0pt, sticky: true, breakable: false, plain-table(it, it.rows.slice(-3), headed: false))
+}
+
+#let pieces(blocks, last: false) = for (index, it) in blocks.enumerate() {
+  let next = blocks.at(index + 1, default: (type: none)).type
+  if last and next == none { last-piece(it) } else { piece(it, next) }
 }
 
 #grid(
@@ -153,7 +184,7 @@
 #block(above: 9pt, below: 7pt, line(length: 100%, stroke: 1.4pt + accent))
 #text(size: 9pt, fill: muted, doc.audiences)
 
-#block(above: 20pt, below: 0pt, text(
+#block(above: 15pt, below: 0pt, text(
   size: 9pt, weight: "bold", fill: accent, upper(doc.topic + "  ·  " + doc.stage),
 ))
 #title(doc.issuer)
@@ -162,14 +193,13 @@
 #block(fill: shade, inset: (y: 5pt), width: 100%, facts(doc.lead.first().rows))
 #pieces(doc.lead.slice(1))
 
-#for section in doc.sections {
+#for (index, section) in doc.sections.enumerate() {
   heading(level: 1, section.heading)
-  pieces(section.blocks)
+  pieces(section.blocks, last: index == doc.sections.len() - 1)
 }
 
-#v(4pt)
-#together(doc.advice.len() + doc.contacts.len() + doc.disclaimer.len() < 2000, {
-  block(width: 100%, fill: shade, inset: (x: 9pt, y: 8pt), text(weight: "semibold", doc.advice))
+#block(above: 18pt, width: 100%, breakable: doc.contacts.len() + doc.disclaimer.len() > 2000, {
+  line(length: 100%, stroke: hair)
   grid(
     columns: (3fr, 2fr), column-gutter: 18pt, align: (left, right + bottom),
     [#text(weight: "bold", doc.contacts_heading) \ #text(size: 10pt, doc.contacts)],

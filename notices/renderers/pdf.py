@@ -7,17 +7,19 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from notices.content.document import Content
+from notices.content.blocks import Content
 from notices.models import Logo
 from notices.renderers import html, typesetting
 
 # A word too long for a line would run off the page, so it is given places to break.
-_LONG_WORD = re.compile(r"[^ \n]{40}(?=[^ \n])")
+_LONG_WORD = re.compile(r"[^ \n]{40}(?=[A-Za-z0-9/._=-])")
 
 
-def pdf_bytes(content: Content, *, now: datetime) -> bytes:
+def pdf_bytes(content: Content, *, now: datetime | None) -> bytes:
     logo = Logo.objects.get(pk=content["logo"]) if content["logo"] else None
     data = _prepared(content) | {"logo": logo and list(bytes(logo.content))}
+    # PDF/UA wants words for a logo, which a name of invisible characters does not give.
+    data["organisation"] = data["organisation"].strip() or data["kind"]
     source = resources.files(__package__).joinpath("notice.typ").read_bytes()
     return typesetting.typeset(source, data, created=now)
 

@@ -1,16 +1,15 @@
 """How pages outside this app show notices."""
 
-from typing import Any
-
 from django import template
 from django.db.models import Q
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import timezone
 
 from adjustments.workflow.models import Action
-from adjustments.workflow.reports import Report
+from adjustments.workflow.report_types import ClassReport, Report
 from notices import editions, issuing
-from notices.content import chart, phrases
+from notices.content import chart, voice
 from notices.content.document import compose
 from notices.models import Notice
 from notices.renderers import html
@@ -26,7 +25,7 @@ def draft_notice(action: Action, report: Report) -> str:
     """Each notice that a sign-off would publish, the reader's language first."""
     drafts = []
     for edition in editions.drafts(action, report):
-        for language in sorted(edition.languages, key=lambda code: code != phrases.language()):
+        for language in sorted(edition.languages, key=lambda code: code != voice.language()):
             pdf = action.pk and reverse(
                 "notices:draft_pdf",
                 args=[action.pk, language],
@@ -50,7 +49,7 @@ def notice_body(notice: Notice, language: str) -> str:
 
 
 @register.simple_tag
-def payoff_chart(one: dict[str, Any], currency: str) -> str:
+def payoff_chart(one: ClassReport, currency: str) -> str:
     """``one`` is a class of a report. Nothing is shown if it has no payoff."""
     picture = chart.payoff(one, currency)
     return render_to_string("notices/payoff.html", {"chart": picture}) if picture else ""
@@ -70,5 +69,8 @@ def notice_search(query: str) -> str:
 
 @register.simple_tag
 def notice_trouble() -> str:
-    notices = list(issuing.in_trouble().light())
-    return render_to_string("notices/trouble.html", {"notices": notices}) if notices else ""
+    context = {
+        "notices": list(issuing.in_trouble().light()),
+        "plain": list(issuing.gone_out_plain(timezone.now()).light()),
+    }
+    return render_to_string("notices/trouble.html", context) if any(context.values()) else ""

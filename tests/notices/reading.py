@@ -38,7 +38,8 @@ def assert_says(notice, **phrases):
     """Each language's PDF holds each of its phrases."""
     for language, wanted in phrases.items():
         text = pdf_text(notice, language)
-        assert [phrase for phrase in wanted if phrase not in text] == [], text
+        missing = [phrase for phrase in wanted if phrase not in text]
+        assert not missing, f"{missing} are not in: {text}"
 
 
 def json_of(notice, language="en"):

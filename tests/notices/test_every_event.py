@@ -179,7 +179,9 @@ def test_overrides_are_marked_and_their_reasons_stay_with_staff(desk):
     ]
     action = desk.run("ABC", {"kind": "split", "new": "10", "old": "1"}, overrides=overrides)
     (notice,) = published(desk, action)
-    assert_says(notice, en=["N × 10", "$10.01 † $1.00", "$20.00 * $2.05", "are merged."])
+    assert_says(
+        notice, en=["1 contract 10 contracts", "$10.01 † $1.00", "$20.00 * $2.05", "are merged."]
+    )
     assert "Secret" not in pdf_text(notice)
     assert not any(b"Secret" in bytes(file.content) for file in notice.files.all())
 

@@ -160,7 +160,7 @@ def test_a_notice_is_listed_and_found_with_links_only_once_it_is_published(
 
 def test_the_letterhead_and_a_notice_are_accessible(desk, client, address, live_server, page):
     desk.list_class("ABC")
-    (notice,) = published(desk, desk.run("ABC", SPLIT, reference_price="15"))
+    (notice,) = published(desk, desk.run("ABC", SPLIT, reference_price="15", show_chart=True))
     cookies = [
         {"name": n, "value": c.value, "url": live_server.url} for n, c in client.cookies.items()
     ]

@@ -1,0 +1,44 @@
+"""The first page's answer to what one contract now delivers and costs."""
+
+from collections.abc import Iterator
+
+from common.ui.formats import number
+from notices.content import blocks, class_terms, deliverable
+from notices.content.blocks import Section
+from notices.content.voice import gettext as _
+from notices.editions import Edition
+from notices.entries import Entry
+
+
+def overview(edition: Edition, entries: list[Entry]) -> Section:
+    """One class has its whole table of terms here. Several have a line each."""
+    if len(entries) == 1:
+        return blocks.section(_("The contract"), [class_terms.table(edition, entries[0])])
+    columns = [_("Class"), _("One contract delivers"), _("And costs")]
+    rows = [_row(edition, entry) for entry in entries]
+    return blocks.section(
+        _("The contracts"), [blocks.table(columns, rows, words=3, widths=(4, 9, 7))]
+    )
+
+
+def _row(edition: Edition, entry: Entry) -> list[str]:
+    if entry.has_new_terms:
+        return [entry.movement, deliverable.after(edition, entry), "\n".join(_cost(entry))]
+    outcomes = {
+        None: _("To be determined"),
+        "none": _("Not adjusted"),
+        "close_out": _("Closed out for cash"),
+    }
+    return [entry.movement, outcomes[entry.method], ""]
+
+
+def _cost(entry: Entry) -> Iterator[str]:
+    size = {"n": number(entry.after["multiplier"])}
+    if not entry.moves_prices:
+        yield class_terms.cost(entry)
+    elif entry.is_future:
+        yield _("Adjusted futures price × %(n)s") % size
+    else:
+        yield _("New strike × %(n)s") % size
+    if (factor := entry.one["contract_factor"]) != "1":
+        yield _("Number of contracts × %(n)s") % {"n": factor}

@@ -1,4 +1,4 @@
-"""An administrator's verbs for clearing members."""
+"""An administrator's verbs for clearing members. ``actor`` is None for a command."""
 
 from datetime import datetime
 
@@ -13,8 +13,11 @@ from members.roles import Role, require_role
 
 
 @transaction.atomic
-def create_firm(*, actor: User, code: str, name: str, email: str = "", now: datetime) -> Member:
-    require_role(actor, Role.ADMINISTRATOR)
+def create_firm(
+    *, actor: User | None, code: str, name: str, email: str = "", now: datetime
+) -> Member:
+    if actor is not None:
+        require_role(actor, Role.ADMINISTRATOR)
     firm = Member()
     save_checked(firm, code=code.strip(), name=name, email=email)
     if Member.objects.filter(code__iexact=firm.code).exclude(pk=firm.pk).exists():
@@ -27,10 +30,11 @@ def create_firm(*, actor: User, code: str, name: str, email: str = "", now: date
 
 @transaction.atomic
 def update_firm(
-    *, actor: User, firm: Member, name: str, email: str, active: bool, now: datetime
+    *, actor: User | None, firm: Member, name: str, email: str, active: bool, now: datetime
 ) -> Member:
     """The code stays, since position files and published statements name the firm by it."""
-    require_role(actor, Role.ADMINISTRATOR)
+    if actor is not None:
+        require_role(actor, Role.ADMINISTRATOR)
     firm = Member.objects.select_for_update(no_key=True).get(pk=firm.pk)
     if changes := save_checked(firm, name=name, email=email, active=active):
         audit.record(actor=actor, verb="member.changed", subject=firm, now=now, changes=changes)

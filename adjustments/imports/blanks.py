@@ -21,6 +21,7 @@ TEMPLATES: dict[str, tuple[list[str], list[list[str]]]] = {
             ["FABC", "", "future", "ABC", "", "", "", "CAD", "100", "", "", ""],
         ],
     ),
+    Kind.MEMBERS: (["code", "name", "email"], [["M001", "Example Securities", "ops@example.org"]]),
     Kind.POSITIONS: (
         ["member", "account", *_SERIES, "long", "short"],
         [

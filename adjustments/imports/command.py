@@ -3,44 +3,56 @@
 import sys
 import tempfile
 from argparse import ArgumentParser
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import fields
 from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
 
 from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from adjustments.book.models import Venue
 from adjustments.formats.tables import limits
-from adjustments.formats.tables.options import DATE_ORDERS, DECIMAL_MARKS, ENCODINGS, Options
+from adjustments.formats.tables.options import (
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    ENCODINGS,
+    PLACES,
+    UNITS,
+    Options,
+)
 from adjustments.formats.tables.problems import BadRows, Problem, Question, quoted
-from adjustments.formats.tables.reader import Reader
+from adjustments.formats.tables.saved_layouts import SavedLayout
+from adjustments.formats.tables.series_reader import SeriesReader
 from adjustments.formats.tables.table import check_size
-from adjustments.imports import closes, fates, settling, verbs
+from adjustments.imports import closes, fates, layouts, settling, verbs
 from adjustments.imports.models import Import, Kind, Status
 from adjustments.imports.outcome import FATES
 from common import spreadsheets
 from common.refusals import Refused
 
 CLASSES_HELD = 4
-_OPTIONS = ("date_order", "decimal", "encoding", "sheet")
+_OPTIONS = [field.name for field in fields(Options) if field.name != "definition"]
 
 
 class FileCommand(BaseCommand):
     kind: ClassVar[Kind]
     venue_help: ClassVar[str] = ""
     requires_system_checks: list[str] = []
-
-    def understand(self, path: Path, options: Options) -> tuple[Reader, Iterator[list[str]]]:
-        """A reader, and its rows for --parse-only."""
-        raise NotImplementedError
+    # A reader's rows, for --parse-only.
+    understand: Callable[[Any], Iterator[list[str]]]
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add = parser.add_argument
-        add("file", metavar="FILE", help="CSV or XLSX; - for standard input")
+        add(
+            "file",
+            metavar="FILE",
+            help="CSV, XLSX, ODS, XLS or FIXML, plain or packed; - for standard input",
+        )
         add("--as-of", metavar="YYYY-MM-DD", help="the day whose close the file shows")
         if self.venue_help:
             add("--venue", metavar="CODE", help=self.venue_help)
@@ -54,13 +66,20 @@ class FileCommand(BaseCommand):
         add("--decimal", choices=DECIMAL_MARKS, help="how to read a number such as 1,250")
         add("--encoding", choices=ENCODINGS, help="for text that is not Unicode or Windows-1252")
         add("--sheet", help="the name of the sheet to read")
+        add("--part", metavar="NAME", help="which of several files in a ZIP")
+        add("--layout", metavar="NAME", help="the saved layout to read the file with")
+        add("--columns", metavar="NAME=N,...", help="which of two headings is a column, by number")
+        add("--unit", choices=UNITS, help="whether bare amounts are in pounds or in pence")
+        for name in ("strike", "price"):
+            hint = f"how many digits of a {name} such as 00002500 are decimals"
+            add(f"--{name}-decimals", choices=PLACES, metavar="N", help=hint)
 
     def handle(self, *args: Any, **given: Any) -> None:
         try:
-            options = Options(**{name: given[name] or "" for name in _OPTIONS})
+            options = Options(**{name: str(given[name] or "") for name in _OPTIONS})
             with _readable(given["file"]) as path:
                 if given.get("parse_only"):
-                    self._parse(path, options)
+                    self._parse(path, options, given["as_of"])
                 else:
                     self._import(path, options, given)
         except Question as question:
@@ -92,13 +111,16 @@ class FileCommand(BaseCommand):
             while text := held.read(limits.MEGABYTE):
                 self.stdout.write(text, ending="")
 
-    def _parse(self, path: Path, options: Options) -> None:
-        reader, rows = self.understand(path, options)
-        self.print_csv(rows)
+    def _parse(self, path: Path, options: Options, as_of: str | None) -> None:
+        reader = layouts.READERS[self.kind](path, options, _layouts_at_hand())
+        if isinstance(reader, SeriesReader) and as_of:
+            reader.as_of = day_given(as_of)
+        self.print_csv(self.understand(reader))
         self._remark(reader.notes() + reader.warnings())
 
     def _import(self, path: Path, options: Options, given: dict[str, Any]) -> None:
-        as_of, venue = day_given(given["as_of"]), _venue(given.get("venue"))
+        is_undated = self.kind == Kind.MEMBERS and not given["as_of"]
+        as_of, venue = None if is_undated else day_given(given["as_of"]), _venue(given.get("venue"))
         with path.open("rb") as file:
             job = verbs.import_now(
                 actor=None,
@@ -149,6 +171,18 @@ class FileCommand(BaseCommand):
     def _refuse(self, message: str, problems: Iterable[Problem]) -> NoReturn:
         self._remark(problems)
         raise CommandError(message)
+
+
+def _layouts_at_hand() -> list[SavedLayout] | None:
+    """--parse-only needs no database, and makes none. Without one, it has the shipped layouts."""
+    name = connection.settings_dict["NAME"]
+    if connection.vendor == "sqlite" and "memory" not in str(name) and not Path(name).exists():
+        return None
+    try:
+        return layouts.known()
+    # A caller that forbids the use of a database does so with the second.
+    except (DatabaseError, RuntimeError):
+        return None
 
 
 def _ask(message: str, option: str, choices: Iterable[Sequence[str]]) -> NoReturn:

@@ -8,14 +8,19 @@ from django.utils.translation import pgettext_lazy
 from adjustments.book.columns import DocumentField, PriceField
 from adjustments.book.models import ContractClass, Posting, Venue
 from adjustments.engine.text import Text
+from adjustments.formats.tables import saved_layouts
 from adjustments.wording import say
 from members.models import User
+from members.roles import Role
+
+IMPORTERS = (Role.OPERATOR, Role.ADMINISTRATOR)
 
 
 class Kind(models.TextChoices):
     POSITIONS = "positions", _("Positions")
     PRICES = "prices", _("Settlement prices")
     CLASSES = "classes", _("Classes")
+    MEMBERS = "members", _("Clearing members")
     # Positions that are compared with the book and never loaded.
     RECONCILIATION = "reconciliation", _("Reconciliation")
 
@@ -48,7 +53,7 @@ class Import(models.Model):
     as_of = models.DateField()
     # Positions: the file covers all of this venue. Classes: the venue of rows that name none.
     venue = models.ForeignKey(Venue, models.PROTECT, null=True, related_name="+")
-    # The fields of tabular.options.Options.
+    # The fields of formats.tables.options.Options.
     options = DocumentField(default=dict)
     # Whether to load as soon as the file passes, with no preview to confirm.
     unattended = models.BooleanField(default=False)
@@ -84,6 +89,25 @@ class Import(models.Model):
     @property
     def is_settled(self) -> bool:
         return self.status in SETTLED
+
+
+class Layout(models.Model):
+    """A saved layout. See formats.tables.saved_layouts for its definition."""
+
+    name = models.CharField(max_length=60)
+    # The name in one letter case, which SQLite could not compare beyond ASCII.
+    key = models.CharField(max_length=180, unique=True)
+    kind = models.CharField(max_length=16, choices=Kind)
+    definition = DocumentField()
+    saved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    saved_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["key"]
+
+    @property
+    def layout(self) -> saved_layouts.SavedLayout:
+        return saved_layouts.from_json({"name": self.name, "kind": self.kind, **self.definition})
 
 
 class Close(models.Model):

@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import sql
 from adjustments.book.models import ContractClass
-from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.positions import PositionReader
-from adjustments.imports import cum_closes, position_sql, sides, staging
+from adjustments.imports import cum_closes, layouts, position_sql, sides, staging
 from adjustments.imports.actions import Correction
 from adjustments.imports.claims import Progress
+from adjustments.imports.listed import Listings
 from adjustments.imports.models import Close, Kind
 from adjustments.imports.outcome import BREAKS_KEPT, CHANGES_KEPT
 from adjustments.imports.series_files import SeriesLoader
@@ -21,9 +21,10 @@ _ROWS_HELD = 20_000
 
 class PositionLoader(SeriesLoader):
     def read(self, path: Path, progress: Progress) -> None:
-        reader = PositionReader(path, Options(**self.job.options))
+        reader = layouts.reader_for(PositionReader, self.job, path)
         with sql.consistent_read():
             self.begin(reader)
+            reader.book, reader.as_of = Listings(self.catalogue), self.job.as_of
             reader.accounts.check = self.catalogue.check_account
             rows: list[tuple[Any, ...]] = []
             for _numbers, values in reader.batches():

@@ -6,12 +6,12 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import sql, versions
 from adjustments.book.models import ContractClass
-from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.prices import PriceReader
-from adjustments.imports import cum_closes, sides, staging
+from adjustments.imports import cum_closes, layouts, sides, staging
 from adjustments.imports.actions import Correction
 from adjustments.imports.catalogue import stored_price
 from adjustments.imports.claims import Progress
+from adjustments.imports.listed import Listings
 from adjustments.imports.models import Close
 from adjustments.imports.outcome import CHANGES_KEPT
 from adjustments.imports.series_files import SeriesLoader
@@ -30,12 +30,13 @@ _IS_DUE = (
 
 class PriceLoader(SeriesLoader):
     def read(self, path: Path, progress: Progress) -> None:
-        reader = PriceReader(path, Options(**self.job.options))
+        reader = layouts.reader_for(PriceReader, self.job, path)
         reader.check_price = stored_price
         # By the number of the series.
         self.prices: dict[int, int] = {}
         with sql.consistent_read():
             self.begin(reader)
+            reader.book, reader.as_of = Listings(self.catalogue), self.job.as_of
             for _numbers, values in reader.batches():
                 prices = map(stored_price, values["price"])
                 self.prices.update(zip(values["series"], prices, strict=True))

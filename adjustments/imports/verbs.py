@@ -11,13 +11,13 @@ from typing import IO, Any
 
 from celery import signature
 from django.db import transaction
-from django.utils import translation
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from adjustments.book.models import Venue
 from adjustments.formats.tables.options import Options
-from adjustments.imports import dating, storage
-from adjustments.imports.models import SETTLED, Import, Kind, Status
+from adjustments.imports import dating, layouts, storage
+from adjustments.imports.models import IMPORTERS, SETTLED, Import, Kind, Status
 from adjustments.imports.worker import work
 from common.refusals import Conflict, Refused
 from common.reminders import remind
@@ -25,7 +25,8 @@ from members import audit
 from members.models import User
 from members.roles import Role, require_role
 
-IMPORTERS = (Role.OPERATOR, Role.ADMINISTRATOR)
+# A file that nobody is working on, and that could still be loaded.
+UNSETTLED = (Status.QUESTION, Status.READY, Status.REFUSED, Status.FAILED)
 
 
 @transaction.atomic
@@ -35,22 +36,32 @@ def upload(
     kind: str,
     name: str,
     file: IO[bytes],
-    as_of: date,
     now: datetime,
+    as_of: date | None = None,
     venue: Venue | None = None,
     options: Options | None = None,
     unattended: bool = False,
     notify_worker: bool = True,
     dry_run: bool = False,
 ) -> Import:
-    """Take a file for checking. If ``unattended``, it is loaded as soon as it passes."""
-    _require(actor)
+    """Take a file for checking. If ``unattended``, it is loaded as soon as it passes.
+
+    Only a file of clearing members needs no ``as_of``.
+    """
+    _require(actor, kind)
     if kind not in Kind.values:
         raise Refused(_("Choose what the file holds."), field="kind")
     if venue and kind == Kind.PRICES:
         raise Refused(_("A price file covers only the series that it names."), field="venue")
-    venues = [venue] if venue else list(Venue.objects.all())
-    dating.check_not_future(as_of, venues, now, or_next=kind == Kind.RECONCILIATION)
+    if kind == Kind.MEMBERS:
+        as_of, venue = as_of or timezone.localdate(now), None
+    elif as_of is None:
+        raise Refused(_("Give the day whose close the file shows."), field="as_of")
+    else:
+        venues = [venue] if venue else list(Venue.objects.all())
+        dating.check_not_future(as_of, venues, now, or_next=kind == Kind.RECONCILIATION)
+    if options and options.layout:
+        layouts.named(options.layout, kind)
     job = Import(
         kind=kind,
         name=re.sub("[\x00-\x1f\x7f\ud800-\udfff]", "_", name)[-200:] or "-",
@@ -100,9 +111,22 @@ def confirm(*, actor: User | None, job: Import, now: datetime, step: int | None 
 def check_again(*, actor: User | None, job: Import, now: datetime) -> Import:
     """Read the same file against the book as it is now, say once a missing member is added."""
     job = locked(actor, job, None, Status.READY, Status.REFUSED, Status.FAILED)
+    return _restart(actor, job, now)
+
+
+@transaction.atomic
+def use_layout(*, actor: User | None, job: Import, layout: str, now: datetime) -> Import:
+    """Check the file again, with the saved layout of that name."""
+    job = locked(actor, job, None, *UNSETTLED)
+    job.options["layout"] = layouts.named(layout, job.kind).name
+    return _restart(actor, job, now, layout=job.options["layout"])
+
+
+def _restart(actor: User | None, job: Import, now: datetime, **details: Any) -> Import:
     job.unattended, job.confirmed_by, job.asked_at = False, None, None
+    job.options["definition"] = ""  # Its layout may have been corrected.
     job.closes.all().delete()
-    return move(actor, job, Status.CHECKING, "import.restarted", now)
+    return move(actor, job, Status.CHECKING, "import.restarted", now, **details)
 
 
 @transaction.atomic
@@ -130,9 +154,14 @@ def work_now(job: Import, now: datetime) -> Import:
     return job
 
 
-def _require(actor: User | None) -> None:
+def importers_of(kind: str) -> tuple[Role, ...]:
+    """Clearing members are the administrator's, in a file as on their pages."""
+    return (Role.ADMINISTRATOR,) if kind == Kind.MEMBERS else IMPORTERS
+
+
+def _require(actor: User | None, kind: str) -> None:
     if actor is not None:
-        require_role(actor, *IMPORTERS)
+        require_role(actor, *importers_of(kind))
 
 
 def _first_status(job: Import) -> Status:
@@ -140,7 +169,7 @@ def _first_status(job: Import) -> Status:
 
 
 def locked(actor: User | None, job: Import, step: int | None, *allowed: Status) -> Import:
-    _require(actor)
+    _require(actor, job.kind)
     job = Import.objects.select_for_update().get(pk=job.pk)
     if job.status not in allowed:
         raise Conflict(

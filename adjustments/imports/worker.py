@@ -17,6 +17,7 @@ from adjustments.book import sql
 from adjustments.formats.tables.problems import BadRows, Problem, Question
 from adjustments.imports import claims, closes, staging, storage
 from adjustments.imports.classes import ClassLoader
+from adjustments.imports.members import MemberLoader
 from adjustments.imports.models import PENDING, Close, Import, Kind, Status
 from adjustments.imports.outcome import FATES, LINE_COLUMNS, BookMoved, Loader, Outcome, fates_of
 from adjustments.imports.positions import PositionLoader
@@ -37,6 +38,7 @@ _LOADERS: dict[str, Callable[[Import, datetime], Loader]] = {
     Kind.RECONCILIATION: PositionLoader,
     Kind.PRICES: PriceLoader,
     Kind.CLASSES: ClassLoader,
+    Kind.MEMBERS: MemberLoader,
 }
 
 

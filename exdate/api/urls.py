@@ -20,6 +20,7 @@ from exdate.api.resources import (
     desk,
     drafts,
     imports,
+    layouts,
     letterheads,
     members,
     notices,
@@ -46,7 +47,18 @@ _RESOURCES = (
         notices,
         statements,
     ),
-    *(desk, securities, classes, series, imports, closes, announcements, venues, letterheads),
+    *(
+        desk,
+        securities,
+        classes,
+        series,
+        imports,
+        closes,
+        layouts,
+        announcements,
+        venues,
+        letterheads,
+    ),
     *(members, users, approvers, outbox, audit, reference),
 )
 OPERATIONS = [operation for resource in _RESOURCES for operation in resource.routes.operations]

@@ -48,7 +48,11 @@ def firm_list(request: HttpRequest) -> HttpResponse:
         search=["code", "name", "email"],
         order="code",
         empty=_("Add each firm whose positions you clear, under the code that its files use."),
-    ).respond(add_url=reverse("members:new_firm"), add_label=_("Add a clearing member"))
+    ).respond(
+        "members/firms.html",
+        add_url=reverse("members:new_firm"),
+        add_label=_("Add a clearing member"),
+    )
 
 
 @allow(Role.ADMINISTRATOR)

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from adjustments.formats.tables.classes import ClassReader
 from adjustments.formats.tables.columns import CACHED_CELLS
+from adjustments.formats.tables.members import MemberReader
 from adjustments.formats.tables.numbers import written
 from adjustments.formats.tables.positions import PositionReader
 from adjustments.formats.tables.prices import PriceReader
@@ -40,7 +41,7 @@ def prices(reader: PriceReader) -> Iterator[list[str]]:
             yield [*cells, written(price), *version[:extra]]
 
 
-def classes(reader: ClassReader) -> Iterator[list[str]]:
+def records(reader: ClassReader | MemberReader) -> Iterator[list[str]]:
     found = (column.name.replace("tick_size", "price_increment") for column in reader.columns)
     names = list(dict.fromkeys(found))
     yield names

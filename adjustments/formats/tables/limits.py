@@ -14,5 +14,6 @@ UNPACKED_BYTES = 1024 * MEGABYTE
 HELD_BYTES = 64 * MEGABYTE
 REPORT_BYTES = MEGABYTE
 CLASSES = 50_000
+MEMBERS = 10_000
 # Times ROWS, this still fits the 64 bits that a database adds up in.
 CONTRACTS = 10**11

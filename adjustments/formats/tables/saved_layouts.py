@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache, cached_property
@@ -167,6 +167,18 @@ def from_json(data: Any) -> SavedLayout:
     )
 
 
+def named(name: str, known: Sequence[SavedLayout]) -> SavedLayout:
+    for saved in known:
+        if saved.name.casefold() == name.casefold():
+            return saved
+    raise Refused(
+        _("No layout for this kind of file is named “%(name)s”. There are: %(names)s.")
+        % {"name": quoted(name), "names": ", ".join(saved.name for saved in known) or "—"},
+        code="unknown_layout",
+        field="layout",
+    )
+
+
 @cache
 def shipped() -> tuple[SavedLayout, ...]:
     files = sorted(Path(__file__).with_name("layouts").glob("*.json"))
@@ -189,8 +201,9 @@ def _rule(data: Any, path: str) -> Rule:
 
 
 def _scale(data: Any, path: str) -> Decimal:
-    if not re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]{1,9})?", str(data)) or not exact.read(str(data)):
-        raise _expected(path, _("a number other than zero, such as 0.001"))
+    figure = r"-?[0-9]{1,9}(\.[0-9]{1,9})?"
+    if not (isinstance(data, str) and re.fullmatch(figure, data) and exact.read(data)):
+        raise _expected(path, _("a number other than zero, written as text, such as “0.001”"))
     return Decimal(str(data))
 
 

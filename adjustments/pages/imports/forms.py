@@ -7,6 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.book.models import Venue
+from adjustments.imports import layouts
 from adjustments.imports.models import Import, Kind
 from common.ui.fields import DateField
 
@@ -14,8 +15,10 @@ from common.ui.fields import DateField
 class UploadForm(forms.Form):
     file = forms.FileField(
         label=_("File"),
-        help_text=_("CSV or XLSX, as you saved it."),
-        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xlsm"}),
+        help_text=_("CSV, XLSX, ODS or XLS, as you saved it, or in a ZIP or gzip."),
+        widget=forms.FileInput(
+            {"accept": ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xls,.ods,.xml,.fixml,.zip,.gz"}
+        ),
     )
     # No default, since yesterday's file under today's date is the usual slip.
     as_of = DateField(label=_("As of"), help_text=_("The day whose close the file shows."))
@@ -31,7 +34,15 @@ class UploadForm(forms.Form):
     def __init__(self, *args: Any, kind: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         venue: Any = self.fields["venue"]
-        if kind == Kind.PRICES:
+        if names := [layout.name for layout in layouts.known(kind)]:
+            self.fields["layout"] = forms.ChoiceField(
+                label=_("Layout"),
+                choices=[("", _("Find it from the headings")), *zip(names, names, strict=True)],
+                required=False,
+            )
+        if kind == Kind.MEMBERS:
+            del self.fields["venue"], self.fields["as_of"]
+        elif kind == Kind.PRICES:
             del self.fields["venue"]
         elif kind == Kind.CLASSES:
             venue.label, venue.help_text = _("Venue"), _("For the rows that name none.")

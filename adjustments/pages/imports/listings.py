@@ -77,12 +77,18 @@ def bad_rows(request: HttpRequest, job: Import) -> Listing:
     )
 
 
+def subjects(job: Import) -> str:
+    """What the entries of a summary's ``classes`` are."""
+    return _("Clearing members") if job.kind == Kind.MEMBERS else _("Classes")
+
+
 def classes(request: HttpRequest, job: Import) -> Listing:
-    columns = [Column("class", _("Class"), kind="code", sort=True)]
-    if job.kind == Kind.CLASSES:
+    of_members = job.kind == Kind.MEMBERS
+    columns = [Column("class", _("Code") if of_members else _("Class"), kind="code", sort=True)]
+    if of_members or job.kind == Kind.CLASSES:
         columns += [
             Column("change", _("Change"), value=_class_change, sort=True),
-            Column("detail", _("Deliverable or amendment")),
+            Column("detail", _("Details") if of_members else _("Deliverable or amendment")),
         ]
     else:
         columns += [
@@ -94,7 +100,7 @@ def classes(request: HttpRequest, job: Import) -> Listing:
             Column("file_open_interest", _("Open interest in the file"), kind="num", sort=True),
         ]
     rows = job.summary["classes"]
-    return Listing(request, rows, title=_("Classes"), columns=columns, search=["class"])
+    return Listing(request, rows, title=subjects(job), columns=columns, search=["class"])
 
 
 def count_labels(job: Import) -> dict[str, str]:

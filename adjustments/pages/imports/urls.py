@@ -1,12 +1,16 @@
 from django.urls import path
 
-from adjustments.pages.imports import settling, views
+from adjustments.pages.imports import layouts, settling, views
 
 app_name = "imports"
 urlpatterns = [
     path("", views.index, name="list"),
     path("new/", views.new, name="new"),
     path("templates/<slug:kind>.<slug:extension>", views.template, name="template"),
+    path("layouts/", layouts.listing, name="layouts"),
+    path("layouts/<str:layout>/", layouts.edit, name="edit_layout"),
+    path("layouts/<str:layout>/remove/", layouts.remove, name="remove_layout"),
+    path("<int:pk>/columns/", layouts.columns, name="columns"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/progress/", views.progress, name="progress"),
     path("<int:pk>/answer/", views.answer, name="answer"),

@@ -10,13 +10,20 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from adjustments.book import sql
+from adjustments.formats.tables.options import Options
 from adjustments.imports import blanks, claims, verbs
 from adjustments.imports.models import Import, Kind, Status
 from adjustments.pages.imports import listings, settling
 from adjustments.pages.imports.forms import AnswerForm, UploadForm
 from common.ui.forms import refusals_on
 from members.access import actor_of, allow
-from members.roles import STAFF
+from members.roles import STAFF, require_role
+
+# The states of a file, by their code, that saying which column is which may change.
+_LAYOUT_MAY_HELP = {
+    *("", "ambiguous", "bad_rows", "empty", "missing_column", "no_header", "repeated_column"),
+    *("unknown_layout", "unknown_unit", "wrong_currency"),
+}
 
 
 @allow(*STAFF)
@@ -31,6 +38,8 @@ def new(request: HttpRequest) -> HttpResponse:
     kind, now = request.GET.get("kind", Kind.POSITIONS), timezone.now()
     if kind not in Kind.values:
         raise Http404
+    user = actor_of(request)
+    require_role(user, *verbs.importers_of(kind))
     if request.method == "POST":
         form = UploadForm(request.POST, request.FILES, kind=kind)
     else:
@@ -38,15 +47,16 @@ def new(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             name = form.cleaned_data["file"].name
+            options = Options(layout=form.cleaned_data.pop("layout", ""))
             job = verbs.upload(
-                actor=actor_of(request), kind=kind, name=name, now=now, **form.cleaned_data
+                actor=user, kind=kind, name=name, options=options, now=now, **form.cleaned_data
             )
             return redirect(job)
     template_kind = Kind.POSITIONS if kind == Kind.RECONCILIATION else kind
     context = {
         "form": form,
         "kind": kind,
-        "kinds": Kind.choices,
+        "kinds": [each for each in Kind.choices if user.has_role(*verbs.importers_of(each[0]))],
         "template_kind": template_kind,
         "columns": blanks.TEMPLATES[template_kind][0],
     }
@@ -67,7 +77,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {
         "job": job,
         "tone": listings.tone_of(job),
-        "may_act": actor_of(request).has_role(*verbs.IMPORTERS),
+        "may_act": actor_of(request).has_role(*verbs.importers_of(job.kind)),
+        "may_map": job.status in verbs.UNSETTLED and job.code in _LAYOUT_MAY_HELP,
     }
     if not job.is_pending:
         context |= settling.choices(job, actor_of(request))
@@ -84,8 +95,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _findings(request: HttpRequest, job: Import, context: dict[str, Any]) -> HttpResponse:
     summary, reconciling = job.summary, job.kind == Kind.RECONCILIATION
-    tabs = {"classes": (_("Classes"), len(summary["classes"]), listings.classes)}
-    if job.kind != Kind.CLASSES:
+    tabs = {"classes": (listings.subjects(job), len(summary["classes"]), listings.classes)}
+    if job.kind not in (Kind.CLASSES, Kind.MEMBERS):
         label = _("Breaks") if reconciling else _("Changes")
         tabs["differences"] = (label, summary["differences"], listings.differences)
     if summary.get("imbalances"):

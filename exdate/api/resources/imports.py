@@ -65,7 +65,10 @@ class ImportSerializer(ImportSummary):
 
 class NewImport(Upload):
     kind = serializers.ChoiceField(Kind.values)
-    as_of = serializers.DateField(help_text="The day whose close the file shows.")
+    as_of = serializers.DateField(
+        required=False,
+        help_text="The day whose close the file shows. Only a file of `members` needs none.",
+    )
     venue = venue_code(required=False)
     unattended = serializers.BooleanField(
         default=False, help_text="Load it as soon as it passes, with nothing to confirm."
@@ -74,6 +77,18 @@ class NewImport(Upload):
     decimal = serializers.ChoiceField(list(options.DECIMAL_MARKS), required=False)
     encoding = serializers.ChoiceField(list(options.ENCODINGS), required=False)
     sheet = optional_text(100)
+    part = optional_text(200)
+    layout = optional_text(60)
+    columns = optional_text(200)
+    unit = serializers.ChoiceField(list(options.UNITS), required=False)
+    strike_decimals = serializers.ChoiceField(options.PLACES, required=False)
+    price_decimals = serializers.ChoiceField(options.PLACES, required=False)
+
+    def validate(self, given: dict[str, Any]) -> dict[str, Any]:
+        if "as_of" not in given and given["kind"] != Kind.MEMBERS:
+            cause = self.fields["as_of"].error_messages["required"]
+            raise serializers.ValidationError({"as_of": cause}, code="required")
+        return given
 
 
 class Chosen(Body):
@@ -137,7 +152,7 @@ def list_imports(call: Call) -> QuerySet[Import]:
     status=202,
 )
 def create_import(call: Call) -> Import:
-    """Send a CSV or XLSX file for a worker to check.
+    """Send a file for a worker to check.
 
     Poll the import until its status is neither `checking` nor `loading`.
     """
@@ -152,7 +167,7 @@ def create_import(call: Call) -> Import:
     files=[spreadsheets.CSV, spreadsheets.XLSX],
 )
 def download_import_template(call: Call, kind: str, format: str) -> HttpResponse:
-    """Download a template of `classes`, `positions` or `prices`, as `csv` or `xlsx`."""
+    """Download a template of `members`, `classes`, `positions` or `prices`, as `csv` or `xlsx`."""
     return blanks.download(kind, format)
 
 

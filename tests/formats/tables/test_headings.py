@@ -17,7 +17,7 @@ def priced(tmp_path, headings, cells):
 
 
 def classes_of(tmp_path, content):
-    names, *rows = clean_rows.classes(ClassReader(saved(tmp_path, content)))
+    names, *rows = clean_rows.records(ClassReader(saved(tmp_path, content)))
     return [dict(zip(names, row, strict=True)) for row in rows]
 
 

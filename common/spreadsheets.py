@@ -21,6 +21,8 @@ from common.ui.formats import as_decimal, number
 CSV = "text/csv; charset=utf-8"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
+FORMATS = ("csv", "xlsx")
+
 Row = Sequence[Any]
 
 # A workbook is finished before its first byte is sent, and costs far more to write than CSV.
@@ -80,6 +82,15 @@ def download(content: bytes, filename: str, content_type: str) -> HttpResponse:
     name = re.sub(r"[^\w.\- ]+", "_", filename)[-150:].strip(". ") or "download"
     disposition = content_disposition_header(as_attachment=True, filename=name)
     return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+
+
+def table_download(
+    name: str, kind: str, title: str, header: Row, rows: Iterable[Row]
+) -> HttpResponse:
+    """One table to save, as the ``kind`` of FORMATS. ``title`` names a workbook's sheet."""
+    if kind == "csv":
+        return download(csv_bytes(header, rows), f"{name}.csv", CSV)
+    return download(xlsx_bytes({title: (header, rows)}), f"{name}.xlsx", XLSX)
 
 
 def _text(value: Any) -> str:

@@ -35,10 +35,6 @@ TEMPLATES: dict[str, tuple[list[str], list[list[str]]]] = {
 
 
 def download(kind: str, extension: str) -> HttpResponse:
-    if kind not in TEMPLATES or extension not in ("csv", "xlsx"):
+    if kind not in TEMPLATES or extension not in spreadsheets.FORMATS:
         raise Http404
-    name, table = f"{kind}.{extension}", TEMPLATES[kind]
-    if extension == "csv":
-        return spreadsheets.download(spreadsheets.csv_bytes(*table), name, spreadsheets.CSV)
-    content = spreadsheets.xlsx_bytes({str(kind): table})
-    return spreadsheets.download(content, name, spreadsheets.XLSX)
+    return spreadsheets.table_download(kind, extension, kind, *TEMPLATES[kind])

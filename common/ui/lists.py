@@ -78,7 +78,7 @@ class Listing:
     def export(self) -> HttpResponse | None:
         """Every matching row, in the order and columns shown, if the URL has ``export``."""
         kind = self.request.GET.get("export", "")
-        if kind not in {"csv", "xlsx"} or self.form.errors:
+        if kind not in spreadsheets.FORMATS or self.form.errors:
             return None
         try:
             return self._file(kind)
@@ -95,14 +95,10 @@ class Listing:
         header = [column.label for column in self.columns]
         source = self.rows.iterator(2000) if isinstance(self.rows, QuerySet) else self.rows
         rows = ([column.value_of(row) for column in self.columns] for row in source)
-        name = f"{slugify(self.title) or 'export'}.{kind}"
-        if kind == "csv":
-            return spreadsheets.download(
-                spreadsheets.csv_bytes(header, rows), name, spreadsheets.CSV
-            )
-        spreadsheets.check_workbook_size(count)
-        content = spreadsheets.xlsx_bytes({str(self.title): (header, rows)})
-        return spreadsheets.download(content, name, spreadsheets.XLSX)
+        if kind == "xlsx":
+            spreadsheets.check_workbook_size(count)
+        name = slugify(self.title) or "export"
+        return spreadsheets.table_download(name, kind, str(self.title), header, rows)
 
     @cached_property
     def page(self) -> Page:

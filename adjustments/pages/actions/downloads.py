@@ -12,7 +12,7 @@ from adjustments.pages.actions.preview import right_of
 from adjustments.workflow.reports import Report
 from common import spreadsheets
 
-FORMATS = ("csv", "xlsx")
+FORMATS = spreadsheets.FORMATS
 
 
 def series_file(report: Report, name: str, kind: str) -> HttpResponse:
@@ -33,12 +33,7 @@ def series_file(report: Report, name: str, kind: str) -> HttpResponse:
     }
     header = list(columns.values())
     rows = [[row.get(key) for key in columns] for row in _rows(report)]
-    if kind == "csv":
-        content, content_type = spreadsheets.csv_bytes(header, rows), spreadsheets.CSV
-    else:
-        content = spreadsheets.xlsx_bytes({_("Series"): (header, rows)})
-        content_type = spreadsheets.XLSX
-    return spreadsheets.download(content, f"{name}-series.{kind}", content_type)
+    return spreadsheets.table_download(f"{name}-series", kind, _("Series"), header, rows)
 
 
 def _rows(report: Report) -> Iterator[dict[str, Any]]:

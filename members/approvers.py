@@ -7,12 +7,15 @@ The checks here therefore follow who could be behind a login, and not only its n
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext
 
 from common.refusals import Conflict, Refused
 from members import audit
 from members.models import ApproverRequest, AuditEntry, RoleGrant, User
 from members.roles import Role, require_role
+
+_HANDLING = ("user.created", "user.email_changed")
 
 
 def lock_roles(actor: User | None, role: Role = Role.ADMINISTRATOR) -> None:
@@ -76,6 +79,32 @@ def decline_approver(*, actor: User, request_id: int, now: datetime) -> None:
     audit.record(actor=actor, verb="approver.declined", subject=user, now=now)
 
 
+@transaction.atomic
+def confirm_login(*, user: User, reason: str, now: datetime) -> None:
+    """For the server's command: the login is not the person who set it up."""
+    if not (reason := reason.strip()):
+        raise Refused(gettext("This is required."), field="reason")
+    audit.record(actor=None, verb="user.confirmed", subject=user, now=now, reason=reason)
+
+
+def logins_in_reach(user: User) -> set[int]:
+    """The login, those that it created or readdressed, those that they did, and so on.
+
+    One that was confirmed at the server afterwards is somebody else's.
+    """
+    confirmed = AuditEntry.objects.filter(
+        verb="user.confirmed", subject=OuterRef("subject"), sequence__gt=OuterRef("sequence")
+    )
+    handled = AuditEntry.objects.filter(~Exists(confirmed), verb__in=_HANDLING)
+    found: set[int] = set()
+    newest = {user.pk}
+    while newest:
+        found |= newest
+        subjects = handled.filter(actor__in=newest).values_list("subject", flat=True)
+        newest = {int(subject.partition(":")[2]) for subject in subjects} - found
+    return found
+
+
 def _take(actor: User | None, request_id: int) -> ApproverRequest:
     lock_roles(actor, Role.APPROVER)
     request = ApproverRequest.objects.filter(pk=request_id).first()
@@ -98,7 +127,7 @@ def _people_behind(user: User) -> set[int]:
         found |= newest
         entries = AuditEntry.objects.filter(
             subject__in=[audit.subject_of(User(pk=pk)) for pk in newest],
-            verb__in=["user.created", "user.email_changed"],
+            verb__in=_HANDLING,
         )
         newest = {entry.actor_id for entry in entries if entry.actor_id} - found
     return found

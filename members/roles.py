@@ -1,14 +1,11 @@
 """The five roles, and the check that every business verb starts with."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-
-if TYPE_CHECKING:
-    from members.models import User
 
 
 class Role(models.TextChoices):
@@ -22,7 +19,11 @@ class Role(models.TextChoices):
 STAFF = (Role.OPERATOR, Role.APPROVER, Role.AUDITOR, Role.ADMINISTRATOR)
 
 
-def require_role(actor: "User", *roles: Role) -> None:
+class Actor(Protocol):
+    def has_role(self, *roles: Role) -> bool: ...
+
+
+def require_role(actor: Actor, *roles: Role) -> None:
     """Refuse unless the actor is active and holds one of the roles."""
     if not actor.has_role(*roles):
         names = ", ".join(str(role.label) for role in roles)

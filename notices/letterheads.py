@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from adjustments.book.changes import changing
 from adjustments.book.models import Venue
 from adjustments.engine.rulebook import LANGUAGES
 from common.refusals import Conflict, Refused
@@ -67,7 +67,7 @@ def save_letterhead(
         require_role(actor, Role.ADMINISTRATOR)
     cleaned = _cleaned(texts)
     picture = None if logo is None else read_logo(logo)
-    with transaction.atomic():
+    with changing(actor, now, venue):
         row = Letterhead.objects.select_for_update().get_or_create(venue=venue)[0]
         if edit not in (None, row.edit):
             message = _("This changed after you opened it, so nothing was saved. Open it again.")

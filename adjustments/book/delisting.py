@@ -2,11 +2,11 @@
 
 from datetime import date, datetime
 
-from django.db import transaction
 from django.db.models import Sum
 from django.utils.translation import gettext as _
 
 from adjustments.book import calendars, retirement
+from adjustments.book.changes import watched
 from adjustments.book.classes import lock_classes, store_class
 from adjustments.book.models import ContractClass, Position, Security, Series, Venue
 from adjustments.engine.fields import Fields
@@ -20,7 +20,7 @@ from members.roles import Role, require_role
 MAX_REASON = 500
 
 
-@transaction.atomic
+@watched
 def delist_class(
     *,
     actor: User,
@@ -56,7 +56,7 @@ def delist_class(
     return c
 
 
-@transaction.atomic
+@watched
 def end_security(
     *, actor: User | None, security: Security, reason: str, now: datetime, day: date | None = None
 ) -> Security:

@@ -10,6 +10,7 @@ from adjustments.book import journal_sql, outcome, retirement, sql
 from adjustments.book.classes import State, set_state, state_of, store_class
 from adjustments.book.models import ClassChange, ContractClass, Holding, Posting, Security
 from adjustments.book.moves import CLOSED, MERGED, OPEN, ClassMove
+from adjustments.book.seals import sealing
 from adjustments.book.securities import restore_securities, revive_held, store_securities
 
 
@@ -36,18 +37,21 @@ def post(
         for move in group.moves:
             after = outcome.class_after(move, group.generation, effective_date, named.__getitem__)
             changes.append((move.contract_class, state_of(after)))
-    expected = journal_sql.open_interest_promised(posting.pk)
-    journal_sql.journal_positions(posting.pk)
-    journal_sql.write_positions(posting.pk)
-    journal_sql.write_series(posting.pk)
-    if (found := journal_sql.open_interest_found(posting.pk)) != expected:
-        raise BrokenInvariant(f"Open interest (long, short) should be {expected} but is {found}.")
-    changes += [
-        _standard_class(move, effective_date, named.__getitem__)
-        for move in moves
-        if move.result.standard_symbol
-    ]
-    _write_classes(posting, changes, list(named.values()))
+    with sealing([move.contract_class.pk for move in moves], posting=posting.pk):
+        expected = journal_sql.open_interest_promised(posting.pk)
+        journal_sql.journal_positions(posting.pk)
+        journal_sql.write_positions(posting.pk)
+        journal_sql.write_series(posting.pk)
+        if (found := journal_sql.open_interest_found(posting.pk)) != expected:
+            raise BrokenInvariant(
+                f"Open interest (long, short) should be {expected} but is {found}."
+            )
+        changes += [
+            _standard_class(move, effective_date, named.__getitem__)
+            for move in moves
+            if move.result.standard_symbol
+        ]
+        _write_classes(posting, changes, list(named.values()))
     return posting
 
 
@@ -58,14 +62,15 @@ def reverse(*, original: Posting, now: datetime) -> Posting:
     )
     revived = restore_securities(posting, original)
     journal_sql.journal_reversal(posting.pk, original.standing.pk)
-    journal_sql.write_positions(posting.pk)
-    journal_sql.write_series(posting.pk)
-    changes = []
-    for step in original.class_changes.select_related("contract_class"):
-        # What an administrator has amended since, such as a limit, is not the reversal's to undo.
-        undone = {name: old for name, old in step.before.items() if old != step.after[name]}
-        changes.append((step.contract_class, state_of(step.contract_class) | undone))
-    _write_classes(posting, changes, revived)
+    with sealing(original.class_changes.values_list("contract_class", flat=True)):
+        journal_sql.write_positions(posting.pk)
+        journal_sql.write_series(posting.pk)
+        changes = []
+        for step in original.class_changes.select_related("contract_class"):
+            # What an administrator has amended since, such as a limit, is not to be undone.
+            undone = {name: old for name, old in step.before.items() if old != step.after[name]}
+            changes.append((step.contract_class, state_of(step.contract_class) | undone))
+        _write_classes(posting, changes, revived)
     return posting
 
 

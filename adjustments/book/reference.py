@@ -10,10 +10,11 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.db import models, transaction
+from django.db import models
 from django.utils.translation import gettext as _
 
 from adjustments.book import calendars, expiry, names, retirement
+from adjustments.book.changes import watched
 from adjustments.book.classes import lock_classes, store_class
 from adjustments.book.identifiers import clean_cusip, clean_isin
 from adjustments.book.models import ContractClass, MarketClosure, Security, Venue
@@ -52,7 +53,7 @@ _EDITABLE = (
 )
 
 
-@transaction.atomic
+@watched
 def save_venue(*, actor: User | None, venue: Venue, now: datetime) -> Venue:
     _require(actor, Role.ADMINISTRATOR)
     rulebook_named(venue.rulebook)
@@ -67,7 +68,7 @@ def save_venue(*, actor: User | None, venue: Venue, now: datetime) -> Venue:
     return venue
 
 
-@transaction.atomic
+@watched
 def add_closure(*, actor: User | None, closure: MarketClosure, now: datetime) -> MarketClosure:
     _require(actor, Role.ADMINISTRATOR)
     if closure.day in closure.venue.closed_days:
@@ -77,7 +78,7 @@ def add_closure(*, actor: User | None, closure: MarketClosure, now: datetime) ->
     return closure
 
 
-@transaction.atomic
+@watched
 def remove_closure(*, actor: User | None, closure: MarketClosure, now: datetime) -> None:
     _require(actor, Role.ADMINISTRATOR)
     audit.record(
@@ -86,7 +87,7 @@ def remove_closure(*, actor: User | None, closure: MarketClosure, now: datetime)
     closure.delete()
 
 
-@transaction.atomic
+@watched
 def save_security(*, actor: User | None, security: Security, now: datetime) -> Security:
     _require(actor, Role.ADMINISTRATOR, Role.OPERATOR)
     if security.lapses_on and not security.is_right:
@@ -109,7 +110,7 @@ def save_security(*, actor: User | None, security: Security, now: datetime) -> S
     return security
 
 
-@transaction.atomic
+@watched
 def save_class(
     *,
     actor: User | None,

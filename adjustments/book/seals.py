@@ -17,7 +17,7 @@ from adjustments.book import checksums, sql
 from adjustments.book.checksums import MODULUS
 from adjustments.book.models import ContractClass, Posting, PostingSeal, Seal
 
-_open: ContextVar[tuple["Sealing", ...]] = ContextVar("sealings", default=())
+_open: ContextVar[tuple["_Sealing", ...]] = ContextVar("sealings", default=())
 
 
 @contextmanager
@@ -27,25 +27,25 @@ def sealing(
     series: bool = True,
     positions: bool = True,
     posting: int | None = None,
-) -> Iterator["Sealing"]:
+) -> Iterator[None]:
     """Goes round every write to these classes, their series or their positions, once locked.
 
     It reads them before and after. It may be nested, and takes in classes created inside it.
     Without ``series`` or ``positions`` it reads none: the writer leaves them alone, or calls
-    :meth:`Sealing.moved`. ``posting`` is one whose series are journalled and about to be written:
+    :func:`moved`. ``posting`` is one whose series are journalled and about to be written:
     positions that it only multiplies are not read.
     """
     with transaction.atomic(savepoint=False):
-        frame = Sealing(set(class_ids), series=series, positions=positions, posting=posting)
+        frame = _Sealing(set(class_ids), series=series, positions=positions, posting=posting)
         token = _open.set((*_open.get(), frame))
         try:
-            yield frame
+            yield
         finally:
             _open.reset(token)
         frame.close()
 
 
-class Sealing:
+class _Sealing:
     """Answers for each part of a class that no enclosing sealing answers for."""
 
     def __init__(
@@ -60,14 +60,6 @@ class Sealing:
         self.factors, self.multiplied = _multiplied_by(posting) if posting and wanted else ({}, "")
         found = checksums.of_positions(wanted, but_for=self.multiplied)
         self.positions = dict.fromkeys(wanted, 0) | found
-
-    def moved(self, query: str, parameters: Sequence[Any] = ()) -> None:
-        """Tell of changed positions, as rows of (class, series, account, long, short) to add."""
-        changes = checksums.of_changes(query, parameters)
-        seals = Seal.objects.in_bulk([i for i in changes if not _in(i, _open.get(), "positions")])
-        for pk, seal in seals.items():
-            seal.positions = (seal.positions + changes[pk]) % MODULUS
-        _store(seals.values())
 
     def close(self) -> None:
         columns, series = checksums.columns_of(self.columns), checksums.of_series(self.series)
@@ -86,6 +78,15 @@ class Sealing:
         _store(seals.values())
         if deleted := self.columns.keys() - columns.keys():
             Seal.objects.filter(pk__in=deleted).delete()
+
+
+def moved(query: str, parameters: Sequence[Any] = ()) -> None:
+    """Tell of changed positions, as rows of (class, series, account, long, short) to add."""
+    changes = checksums.of_changes(query, parameters)
+    seals = Seal.objects.in_bulk([i for i in changes if not _in(i, _open.get(), "positions")])
+    for pk, seal in seals.items():
+        seal.positions = (seal.positions + changes[pk]) % MODULUS
+    _store(seals.values())
 
 
 def as_found(class_ids: Collection[int]) -> dict[int, Seal]:
@@ -127,7 +128,7 @@ def _seal_new_class(*, instance: ContractClass, created: bool, raw: bool, **_: A
         frame.positions[pk] = 0
 
 
-def _in(pk: int, frames: Iterable[Sealing], part: str) -> bool:
+def _in(pk: int, frames: Iterable[_Sealing], part: str) -> bool:
     return any(pk in getattr(frame, part) for frame in frames)
 
 

@@ -12,8 +12,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from adjustments.book import reference
+from adjustments.book.changes import changing
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import ContractClass, Security, Venue
+from adjustments.book.seals import sealing
 from adjustments.engine.contracts import OPTION, Deliverable
 from adjustments.formats.tables.classes import ClassReader, settled
 from adjustments.formats.tables.options import Options
@@ -58,6 +60,10 @@ class ClassLoader:
         return outcome
 
     def load(self, progress: Progress) -> Outcome:
+        with changing(self.actor, self.now):
+            return self._load(progress)
+
+    def _load(self, progress: Progress) -> Outcome:
         symbols = {row["class"] for _number, row in self.rows}
         active = ContractClass.objects.filter(active=True).values_list("pk", "symbol")
         locked = lock_classes(pk for pk, symbol in active if symbol.upper() in symbols)
@@ -136,7 +142,8 @@ class ClassLoader:
             saved = reference.save_class(
                 actor=self.actor, contract_class=stored or wanted, now=self.now
             )
-            ContractClass.objects.filter(pk=saved.pk).update(last_import=self.job.pk)
+            with sealing([saved.pk], series=False, positions=False):
+                ContractClass.objects.filter(pk=saved.pk).update(last_import=self.job.pk)
         counts = {"added": int(not stored), "changed": int(bool(stored and detail)), "removed": 0}
         self.outcome.classes.append({"class": wanted.label, **counts, "detail": detail})
 

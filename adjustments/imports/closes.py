@@ -8,6 +8,7 @@ from django.db.models import Max, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from adjustments.book.models import ContractClass
+from adjustments.book.seals import sealing
 from adjustments.engine.text import Text
 from adjustments.imports import fates
 from adjustments.imports.actions import Gate, actions, gate_before
@@ -106,9 +107,10 @@ def date_classes(job: Import, taken: Iterable[Close]) -> None:
     for close in taken:
         by_finality[not close.provisional].append(close.contract_class_id)
     behind = Q(**{dated_by: None}) | Q(**{f"{dated_by}__lt": job.as_of})
-    classes = ContractClass.objects
-    classes.filter(behind, pk__in=by_finality[True]).update(**{dated_by: job.as_of})
-    classes.filter(pk__in=[*by_finality[True], *by_finality[False]]).update(last_import=job.pk)
+    classes, ids = ContractClass.objects, [*by_finality[True], *by_finality[False]]
+    with sealing(ids, series=False, positions=False):
+        classes.filter(behind, pk__in=by_finality[True]).update(**{dated_by: job.as_of})
+        classes.filter(pk__in=ids).update(last_import=job.pk)
 
 
 def _of_others(job: Import, closes: Iterable[Close]) -> QuerySet[Close]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db import connection
 
-from adjustments.book import sql
+from adjustments.book import seals, sql
 from adjustments.imports import staging
 from adjustments.imports.claims import Progress
 
@@ -123,6 +123,10 @@ def write_changes(added: int, changed: int, removed: int, progress: Progress) ->
         "INSERT INTO imports_formerposition (close, series, account, long, short)"
         " SELECT k.close_id, c.series_id, c.account_id, c.book_long, c.book_short"
         " FROM staged_changes c JOIN staged_classes k ON k.id = c.class_id ORDER BY 1, 2, 3"
+    )
+    seals.moved(
+        "SELECT class_id, series_id, account_id, long - book_long, short - book_short"
+        " FROM staged_changes"
     )
     if removed:
         sql.execute(

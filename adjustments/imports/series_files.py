@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from adjustments.book import sql
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import ContractClass, Venue
+from adjustments.book.seals import sealing
 from adjustments.formats.tables.positions import PositionReader
 from adjustments.formats.tables.prices import PriceReader
 from adjustments.imports import closes, dating, fates, sides, staging, undoing
@@ -93,7 +94,9 @@ class SeriesLoader:
 
     def load(self, progress: Progress) -> Outcome:
         wanted = self.timeline.entangled({*self.covered, *self.due})
-        self._settle(lock_classes(wanted), progress, write=True)
+        locked = lock_classes(wanted)
+        with sealing(wanted, positions=False):
+            self._settle(locked, progress, write=True)
         return self.outcome
 
     @contextmanager
@@ -205,7 +208,8 @@ class SeriesLoader:
             tied = self.timeline.entangled([waiting[0].close.contract_class_id])
             group = [each for each in waiting if each.close.contract_class_id in tied]
             undoing.lift(undoing.provisional_on(tied, after=self.job.as_of))
-            actions().restate(group, self.now)
+            with sealing(tied):
+                actions().restate(group, self.now)
             waiting = [each for each in waiting if each.close.contract_class_id not in tied]
 
     def _stage(self, rows: Iterable[tuple[int, int | None, date | None]]) -> None:

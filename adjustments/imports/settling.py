@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from adjustments.book import calendars, sql
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import ClassChange, Venue
+from adjustments.book.seals import sealing
 from adjustments.engine.fields import Fields
 from adjustments.engine.text import Text
 from adjustments.imports import closes, dating, fates, undoing
@@ -29,6 +30,7 @@ from common.refusals import Conflict, Refused
 from common.reminders import remind
 from common.ui import formats
 from members import audit
+from members.approvers import logins_in_reach
 from members.models import User
 from members.roles import Role, require_role
 
@@ -91,6 +93,14 @@ def sign_off(*, actor: User, job: Import, now: datetime, step: int | None = None
     found = _chosen(job.closes.filter(state=State.TO_RESTATE), (), _("Nothing awaits sign-off."))
     if actor.pk in authors_of(job):
         raise PermissionDenied(_("You loaded this file, so somebody else must sign it off."))
+    if authors_of(job) & logins_in_reach(actor):
+        raise PermissionDenied(
+            _(
+                "A login that you created, or whose address you changed, loaded this file, so"
+                " somebody else must sign it off. If there is nobody else, whoever runs the server"
+                " can vouch for that login with exdate confirm_login."
+            )
+        )
     job.closes.filter(state=State.TO_RESTATE).update(signed_by=actor, basis="")
     labels = closes.listed([close.label for close in found])
     return move(actor, job, Status.LOADING, "import.signed_off", now, classes=labels)
@@ -119,11 +129,13 @@ def make_final(*, actor: User | None, job: Import, now: datetime) -> Import:
         close.save()
     written = [close for close in closed if close.turn]
     if job.kind == Kind.PRICES:
-        sql.execute(
-            "UPDATE book_series SET price_date = %s WHERE id IN (SELECT series"
-            f" FROM imports_formerseries WHERE close IN {sql.ids(close.pk for close in written)})",
-            [job.as_of],
-        )
+        with sealing((close.contract_class_id for close in written), positions=False):
+            sql.execute(
+                "UPDATE book_series SET price_date = %s WHERE id IN (SELECT series"
+                " FROM imports_formerseries"
+                f" WHERE close IN {sql.ids(close.pk for close in written)})",
+                [job.as_of],
+            )
     closes.date_classes(job, written)
     remind(signature("workflow.sweep"))
     labels = closes.listed([close.label for close in closed])

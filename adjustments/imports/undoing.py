@@ -7,6 +7,7 @@ from django.db.models import F, Q
 
 from adjustments.book import sql
 from adjustments.book.models import ContractClass
+from adjustments.book.seals import sealing
 from adjustments.engine.text import Text
 from adjustments.imports.fates import DATED_BY
 from adjustments.imports.models import Close, Kind
@@ -43,16 +44,17 @@ def lift(provisional: Sequence[Close]) -> None:
 
 def undo(written: Sequence[Close]) -> None:
     """They must be the last that were written to their classes."""
-    for close in sorted(written, key=lambda close: (close.day, close.turn), reverse=True):
-        if close.kind == Kind.POSITIONS:
-            _restore_positions(close)
-        else:
-            _restore_prices(close)
-        _unlist_series(close)
-        forget([close.pk])
-        ContractClass.objects.filter(pk=close.contract_class_id).update(
-            **{DATED_BY[close.kind]: close.day_before}
-        )
+    with sealing(close.contract_class_id for close in written):
+        for close in sorted(written, key=lambda close: (close.day, close.turn), reverse=True):
+            if close.kind == Kind.POSITIONS:
+                _restore_positions(close)
+            else:
+                _restore_prices(close)
+            _unlist_series(close)
+            forget([close.pk])
+            ContractClass.objects.filter(pk=close.contract_class_id).update(
+                **{DATED_BY[close.kind]: close.day_before}
+            )
 
 
 def forget(close_ids: Collection[int]) -> None:

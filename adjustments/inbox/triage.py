@@ -177,7 +177,12 @@ def attach_original(message: Announcement, *, actor: User | None, now: datetime)
     assert message.action is not None
     filename, content = original(message)
     annotating.attach(
-        actor=actor, action=message.action, filename=filename, content=content, now=now
+        actor=actor,
+        action=message.action,
+        filename=filename,
+        content=content,
+        now=now,
+        from_inbox=True,
     )
 
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from adjustments.engine import exact, fields
 from adjustments.engine.text import Text
 from adjustments.wording import refusing
-from adjustments.workflow import previews, state
+from adjustments.workflow import authors, previews, rechecking, state
 from adjustments.workflow.figures import figures_of
 from adjustments.workflow.models import APPLIABLE, Action, Attachment, Comment, Hold, OutsideFigure
 from adjustments.workflow.tasks import remind_to_apply
@@ -26,9 +26,19 @@ MAX_ATTACHMENT_MB = 25
 
 @transaction.atomic
 def attach(
-    *, actor: User | None, action: Action, filename: str, content: bytes, now: datetime
+    *,
+    actor: User | None,
+    action: Action,
+    filename: str,
+    content: bytes,
+    now: datetime,
+    from_inbox: bool = False,
 ) -> Attachment:
-    """Keep a document with the action. The same bytes twice are kept once."""
+    """Keep a document with the action. The same bytes twice are kept once.
+
+    It sends back an action that would otherwise apply with no further sign-off, unless it is
+    ``from_inbox``: the inbox compares each message with the terms, and raises any that differs.
+    """
     if actor is not None:
         require_role(actor, Role.OPERATOR, Role.APPROVER)
     if not content:
@@ -56,6 +66,11 @@ def attach(
     audit.record(
         actor=actor, verb="action.attached", subject=action, now=now, filename=name, sha256=digest
     )
+    if action.status in APPLIABLE and not from_inbox:
+        if actor:
+            authors.add(actor=actor, action=action, now=now)
+        grounds = Text("The document %(name)s was attached after sign-off.", name=name)
+        rechecking.send_back(action, grounds, now, actor)
     return attachment
 
 
@@ -96,6 +111,8 @@ def enter_outside_figure(
         value=written,
         source=source,
     )
+    if not action.is_closed:
+        rechecking.resend_if_changed(action, now)
     return figure
 
 

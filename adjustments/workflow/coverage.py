@@ -7,11 +7,14 @@ from adjustments.workflow.report_types import Report
 # Keys that may change after a sign-off, by their path. Any other key is covered.
 FREE = frozenset(
     {
+        # Which keys the release that wrote it knew.
+        "shape",
         # Each of these is judged by itself: one that is new sends the action back.
         "blockers",
         "warnings",
         # These follow the positions, the prices and the list of series.
         "advice",
+        "late.evidence",
         "parts.classes.strikes",
         "parts.classes.futures",
         "parts.classes.payments",

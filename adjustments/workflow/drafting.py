@@ -9,6 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from adjustments.book.changes import watched
 from adjustments.book.models import Security
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.fields import Fields
@@ -100,7 +101,7 @@ def revise(
     return draft
 
 
-@transaction.atomic
+@watched
 def submit(*, actor: User, action: Action, now: datetime, edit: int | None = None) -> Revision:
     """Freeze the draft and ask for sign-off. Until it is decided, nothing is applied."""
     require_role(actor, Role.OPERATOR)
@@ -126,7 +127,7 @@ def submit(*, actor: User, action: Action, now: datetime, edit: int | None = Non
     return draft
 
 
-@transaction.atomic
+@watched
 def withdraw(*, actor: User, action: Action, now: datetime) -> None:
     """Take back the revision that awaits sign-off. Its terms come back as a draft."""
     require_role(actor, Role.OPERATOR)
@@ -159,7 +160,7 @@ def discard_draft(*, actor: User, action: Action, now: datetime) -> None:
     )
 
 
-@transaction.atomic
+@watched
 def cancel(*, actor: User, action: Action, reason: str, now: datetime) -> None:
     """Cancel at once if members know nothing of it. Otherwise its notice needs a sign-off."""
     require_role(actor, Role.OPERATOR)
@@ -189,7 +190,7 @@ def cancel(*, actor: User, action: Action, reason: str, now: datetime) -> None:
     )
 
 
-@transaction.atomic
+@watched
 def reverse(*, actor: User, action: Action, reason: str, now: datetime) -> Action:
     """Enter and submit the action that would undo an applied one, and return it."""
     terms = {"event": {"kind": Kind.REVERSAL.value}, "reason": reason}

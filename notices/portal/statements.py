@@ -81,9 +81,10 @@ def applications_touching(firm: Member) -> QuerySet[Application]:
     applied = Application.objects.filter(posting__isnull=False)
     # The sweep indexes an application within seconds. Until then, the journal itself answers.
     fresh = [
-        pk
-        for pk, posting_id in applied.filter(statement_index=None).values_list("pk", "posting")
-        if PositionChange.objects.filter(posting=posting_id, account__member=firm).exists()
+        one.pk
+        for one in applied.filter(statement_index=None).select_related("posting").defer("report")
+        if one.posting
+        and one.posting.standing.position_changes.filter(account__member=firm).exists()
     ]
     indexed = Exists(StatementIndex.objects.filter(pk=OuterRef("pk"), firms=firm))
     found = applied.filter(Q(indexed) | Q(pk__in=fresh))
@@ -98,7 +99,11 @@ def statement_for(firm: Member, action_id: int) -> "Statement | None":
 class Statement:
     def __init__(self, firm: Member, application: Application) -> None:
         assert application.posting is not None
-        self.firm, self.action, self.posting = firm, application.action, application.posting
+        self.firm, self.action, self.posting = (
+            firm,
+            application.action,
+            application.posting.standing,
+        )
         self._application = application
         self.is_reversal = self.posting.reverses_id is not None
         # Cash is for each contract as it stood before the original, which a reversal restores.

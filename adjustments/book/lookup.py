@@ -86,6 +86,10 @@ def look_up(
             "strike_money": money.written(
                 exercise.strike_money(terms, strike, contracts, currency), currency
             ),
+            # Less than that, where a part of the deliverable settles late.
+            "strike_money_now": money.written(
+                exercise.strike_money_now(terms, strike, contracts, currency), currency
+            ),
             "shares": written(due.shares),
             "waiting": written(due.waiting),
             "cash": money.written(due.cash, currency),

@@ -60,8 +60,9 @@ class Estimate:
 
     @classmethod
     def read(cls, item: Fields) -> Self:
-        amounts = [item.number(key, zero=True) for key in ("per_share", "cash")]
-        result = cls(item.symbol("security"), item.number("shares"), *amounts)
+        shares, each = item.number("shares"), item.number("per_share", zero=True)
+        cash = item.amount("cash") if item.has("cash") else exact.to_places(shares * each, 2)
+        result = cls(item.symbol("security"), shares, each, cash)
         item.finish()
         return result
 

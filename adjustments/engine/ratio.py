@@ -58,22 +58,16 @@ def formulas(request: Request) -> list[Text]:
     """The working so far, with a name in place of each term that is still to come."""
     steps = request.event.derivation(request.underlying, request.currency)
     try:
-        return steps + (_written(request.event.ratio(request.share)) if expected(request) else [])
+        return steps + (_written(request.event.ratio(request.share)) if _expected(request) else [])
     except Refusal:  # the event has no ratio, or its very form waits for a term
         return steps
 
 
-def expected(request: Request) -> bool:
+def _expected(request: Request) -> bool:
     """Whether any class is meant to take the ratio method, before the prices are known."""
     setting = request.event.method_setting
     usual = request.method or (setting and getattr(request.rulebook, setting))
     return any((request.override(terms).method or usual) == "ratio" for terms in request.classes)
-
-
-def waits_for_ex_day(request: Request) -> bool:
-    """Whether the adjustment is made after the ex-date's close, at that day's price."""
-    by_rule = request.rulebook.entitlements_valued_on == "ex_day"
-    return by_rule and request.share.valued_ex and expected(request)
 
 
 def _from_theoretical_lot(unrounded: Fraction, rules: Rulebook) -> tuple[Fraction, list[Text]]:

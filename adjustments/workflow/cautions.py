@@ -106,9 +106,11 @@ def _same_effect(other: Action, event: events.Event) -> bool:
     share = other.security.symbol
     try:
         theirs = read_event(other.current_revision.terms.get("event"), share)
-    except Refusal:
+        if isinstance(theirs, events.Rights) or isinstance(event, events.Rights):
+            keys = ("new", "held", "subscription_price")
+            return all(getattr(theirs, key, None) == getattr(event, key, None) for key in keys)
+        if isinstance(theirs, events.LotChange) or isinstance(event, events.LotChange):
+            return theirs == event
+        return theirs.becomes(share) == event.becomes(share)
+    except Refusal:  # an unfinished draft, or a proration still to come
         return False
-    if isinstance(theirs, events.Rights) or isinstance(event, events.Rights):
-        keys = ("new", "held", "subscription_price")
-        return all(getattr(theirs, key, None) == getattr(event, key, None) for key in keys)
-    return theirs.becomes(share) == event.becomes(share)

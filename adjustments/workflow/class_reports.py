@@ -1,6 +1,7 @@
 """One class's part of a report: its terms on both sides, its tables and its examples."""
 
 from fractions import Fraction
+from typing import Any
 
 from adjustments.book.columns import unscale
 from adjustments.book.identifiers import NOT_A_CUSIP
@@ -78,12 +79,14 @@ def class_report(
         }
     return unadjusted_report(c, now_listed) | {
         "method": result.method,
+        "rule": result.rule,
         "reason": result.reason.to_json(),
         "working": [step.to_json() for step in result.working],
         "after": side(result.after, currency, plan.securities, limit, closing_only),
         "contract_factor": str(result.contract_factor),
         "price_rule": price_rule(request, result).to_json() if result.moves_prices else None,
         "standard_class": standard,
+        **_venue_figures(move),
         "joins_root": move.joins is not None,
         "brings_expiry_forward": result.brings_expiry_forward,
         "new_expiry": move.new_expiry.isoformat() if move.new_expiry else None,
@@ -96,7 +99,9 @@ def class_report(
         "strikes": _strikes(request, move, places)
         if c.product != FUTURE and result.changes
         else [],
-        "futures": [_future(m, places) for m in series if c.product == FUTURE and m.state == OPEN],
+        "futures": [
+            _future(m, move, places) for m in series if c.product == FUTURE and m.state == OPEN
+        ],
         "payments": [
             _payment(m, move, money.decimals_of(currency))
             for m in series
@@ -107,6 +112,21 @@ def class_report(
         "value": _value(request, check) if check else None,
         "exercise": _exercise_examples(plan, request, move, market.after if market else {}),
     }
+
+
+def _venue_figures(move: ClassMove) -> Any:
+    result, figures = move.result, dict[str, Any]()
+    if result.before.lepo:
+        figures["lepo"] = True
+    if result.theoretical_lot is not None:
+        figures["theoretical_lot"] = exact.write(result.theoretical_lot)
+    if result.after.standard_multiplier != result.before.standard_multiplier:
+        figures["new_standard_multiplier"] = exact.write(result.after.standard_multiplier)
+    if result.expires_early:
+        figures["final_price"] = (
+            None if move.final_price is None else exact.write(move.final_price, 2)
+        )
+    return figures
 
 
 def side(
@@ -147,12 +167,16 @@ def _series(m: SeriesMove) -> SeriesRow:
     }
 
 
-def _future(m: SeriesMove, places: int) -> FutureRow:
-    return {
+def _future(m: SeriesMove, move: ClassMove, places: int) -> FutureRow:
+    row: FutureRow = {
         **_series(m),
         "old": _price(m.price_before, places),
         "new": _price(m.price_after, places),
     }
+    if move.result.carried_at_old_value and m.price_before is not None:
+        value = unscale(m.price_before) * move.result.before.multiplier
+        row["carried_value"] = money.written(value, move.contract_class.currency)
+    return row
 
 
 def _payment(m: SeriesMove, move: ClassMove, decimals: int) -> PaymentRow:

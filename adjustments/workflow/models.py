@@ -19,8 +19,11 @@ class Kind(models.TextChoices):
     SPIN_OFF = "spin_off", _("Spin-off")
     MERGER = "merger", _("Merger or arrangement")
     RENAME = "rename", _("Change of symbol")
+    SHARES_CANCELLED = "shares_cancelled", _("Cancellation of the shares")
+    LOT_CHANGE = "lot_change", _("Change of board lot")
     CASH_IN_LIEU = "cash_in_lieu", _("Cash in lieu of fractions")
     RIGHTS_EXPIRY = "rights_expiry", _("Expiry of rights")
+    FINAL_CASH = "final_cash", _("Final amount of estimated cash")
     CORRECTION = "correction", _("Correction")
     REVERSAL = "reversal", _("Reversal")
 

@@ -16,7 +16,7 @@ from django.db.models.functions import Cast
 from adjustments.book.models import ContractClass
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
-from adjustments.workflow import scope
+from adjustments.workflow import ex_day, scope
 from adjustments.workflow.models import (
     CLOSED,
     Action,
@@ -161,7 +161,18 @@ def _place(action: Action, terms: Terms | None) -> Place:
         return date.max, (action.pk or _NOT_YET_ENTERED,)
     if action.parent_id and Deferral.objects.filter(taken_by=action.pk or 0).exists():
         return terms.effective_date, (0, action.pk)  # its event came before any other of that day
+    if (later := _after_its_ex_date(action, terms)) is not None:
+        return later, (0, action.pk or _NOT_YET_ENTERED)  # it too came before that day's others
     return terms.effective_date, _anchors(action, terms)[0]
+
+
+def _after_its_ex_date(action: Action, terms: Terms) -> date | None:
+    holders = ContractClass.objects.filter(holdings__security=action.security_id, active=True)
+    try:
+        day = ex_day.in_book(terms, holders.select_related("venue")).effective_date
+    except Refusal:  # the plan says why
+        return None
+    return day if day != ex_day.ex_date(terms) else None
 
 
 def _anchors(action: Action, terms: Terms) -> tuple[tuple[int, ...], bool]:

@@ -21,7 +21,7 @@ from adjustments.engine.refusal import MISSING_PRICE, PENDING_CASH_IN_LIEU, Refu
 from adjustments.engine.results import ClassResult, Request, Result
 from adjustments.engine.rulebook import Rulebook
 from adjustments.engine.text import Money, Text, joined
-from adjustments.workflow import class_names, requests, scope
+from adjustments.workflow import class_names, ex_day, requests, scope
 from adjustments.workflow.models import Action, Decision
 from adjustments.workflow.terms import ALREADY_ADJUSTED, Terms
 from adjustments.workflow.tickers import Tickers, tickers_of, to_store
@@ -108,6 +108,7 @@ def make_plan(
     venues = {part.venue for part in parts}
     for part in parts:
         _check_open(part.venue, terms.effective_date, "effective_date", several=len(venues) > 1)
+    terms = ex_day.in_book(terms, classes)
     live_on = terms.effective_date or calendars.today(parts[0].venue, now)
     plan = Plan(action, terms, live_on, tickers_of(share, terms, classes, book), parts, book)
     if terms.book != ALREADY_ADJUSTED:
@@ -291,6 +292,9 @@ def _nothing_to_adjust(event: events.Event, share: Security) -> Refusal:
         return Refusal(
             "event.prices", Text("No class has a fraction of these securities waiting for a price.")
         )
+    if isinstance(event, events.FinalCash):
+        text = Text("No class holds such an estimate of cash on %(share)s.", share=share.symbol)
+        return Refusal("", text)
     if isinstance(event, events.RightsExpiry):
         return Refusal("event.security", Text("No class delivers %(share)s.", share=event.security))
     return Refusal("", Text("No class delivers %(share)s.", share=share.symbol))
@@ -298,6 +302,8 @@ def _nothing_to_adjust(event: events.Event, share: Security) -> Refusal:
 
 def _in_terms(refusal: Refusal) -> Refusal:
     """The engine names a class by its place in the request; staff know only the terms."""
+    if refusal.field.endswith("].allocation"):
+        return Refusal("settlement_allocation", refusal.text)
     if refusal.field.startswith(("classes[", "method")):
         mendable = refusal.code != PENDING_CASH_IN_LIEU
         return Refusal("overrides" if mendable else "", refusal.text, refusal.code)

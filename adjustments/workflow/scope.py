@@ -20,6 +20,8 @@ def classes_concerned(
     """Every class that the event touches, and any root class that one of them may rejoin."""
     if isinstance(event, events.Correction):
         return _corrected(action, event, book)
+    if isinstance(event, events.FinalCash):
+        return _estimating(action, event, book)
     if event.kind not in events.FOLLOW_UPS:
         share = share_of(action, book)
         return [
@@ -79,6 +81,20 @@ def slot_of(c: ContractClass, symbol: str, version: int) -> tuple[object, ...]:
     return c.venue_id, symbol, version, c.product, c.lepo, *c.expiries
 
 
+def _estimating(action: Action, event: events.FinalCash, book: BookView) -> list[ContractClass]:
+    """The share may have left these classes, so they are found by the action that they follow."""
+    share = action.security
+    likely = Q(underlying=share) | Q(holdings__security=share) | Q(actions__security=share)
+    stored = ContractClass.objects.filter(Q(actions=action.parent) if action.parent else likely)
+    symbols = dict(stored.values_list("pk", "symbol"))
+    laid = {c.symbol for c in book.classes.values() if c.pk in symbols}
+    return [
+        c
+        for c in book.named({*symbols.values(), *laid})
+        if c.pk in symbols and event.touches(share.symbol, c.terms.deliverable)
+    ]
+
+
 def _corrected(action: Action, event: events.Correction, book: BookView) -> list[ContractClass]:
     bearers = book.named({name.split(" ")[0] for name in event.classes})
     own = {c.label for c in bearers if c.underlying_id == action.security_id}
@@ -135,6 +151,8 @@ def symbols_taken(
         *(stem_of(c.symbol) for c in classes),
     }
     starts.add(root_of(action.security.symbol))
+    flex_marks = {c.symbol[0] for c in classes if c.symbol[0].isdigit()}
+    starts |= {mark + start for mark in flex_marks for start in starts}
     others = book.starting_with(starts)
     symbols: set[tuple[int | None, str]] = {(c.venue_id, c.symbol) for c in others}
     if not book.alone:

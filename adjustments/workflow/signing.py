@@ -46,7 +46,9 @@ def terms_to_rekey(action: Action, revision: Revision) -> dict[str, Any]:
     return {
         path: value
         for path, value in flattened(revision.terms)
-        if path.startswith(("event.", "effective_date")) and not path.startswith(unkeyed)
+        if path.startswith(("event.", "effective_date"))
+        and not path.startswith(unkeyed)
+        and not isinstance(value, bool)  # a tick is read on the page, not keyed
     }
 
 

@@ -1,13 +1,16 @@
-"""Follow-ups still owed: fractions waiting for a price, and rights that will lapse."""
+"""Follow-ups still owed: fractions waiting for a price, estimated cash, rights that will lapse."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, TextField
+from django.db.models.functions import Cast
 
 from adjustments.book.models import ClassChange, ContractClass, Holding, Security
+from adjustments.engine.contracts import Deliverable
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.workflow.models import CLOSED, Action, Kind, Status
 
@@ -19,7 +22,7 @@ class FollowUpDue:
     kind: str
     security: Security
     parent: Action | None
-    # The securities whose fractions wait, or the rights.
+    # The securities whose fractions wait or whose cash is estimated, or the rights.
     concerns: list[Security]
     classes: list[ContractClass]
     # The day on which the rights lapse, or since which the fractions have waited.
@@ -33,7 +36,8 @@ def follow_ups_due() -> list[FollowUpDue]:
     holdings = list(
         owed.select_related("security", "contract_class__underlying", "contract_class__venue")
     )
-    if not holdings:
+    estimated = _estimated()
+    if not (holdings or estimated):
         return []
     causes = _causes(holdings)
     groups = defaultdict(list)
@@ -58,7 +62,42 @@ def follow_ups_due() -> list[FollowUpDue]:
         )
         for (kind, security, parent, rights), group in groups.items()
     ]
+    due += [
+        FollowUpDue(
+            kind=Kind.FINAL_CASH.value,
+            security=security,
+            parent=parent,
+            concerns=[security],
+            classes=classes,
+            day=parent.effective_date if parent else None,
+            entered=entered.get(
+                (Kind.FINAL_CASH.value, security.pk, parent.pk if parent else None)
+            ),
+        )
+        for (security, parent), classes in estimated.items()
+    ]
     return sorted(due, key=lambda item: (item.day or date.min, item.security.symbol))
+
+
+def _estimated() -> dict[tuple[Security, Action | None], list[ContractClass]]:
+    """The classes that hold an estimate, by the security and the action that it came from."""
+    stored = ContractClass.objects.alias(text=Cast("deliverable", TextField()))
+    found = defaultdict(list)
+    for c in stored.filter(active=True, text__contains='"estimates"').select_related("venue"):
+        changes = c.changes.filter(
+            posting__application__action__status=Status.APPLIED, posting__reverses=None
+        )
+        causes: dict[Fraction, Action] = {}
+        for change in changes.select_related("posting__application__action").order_by("posting"):
+            had, has = (_amounts(side["deliverable"]) for side in (change.before, change.after))
+            causes |= dict.fromkeys(has - had, change.posting.application.action)
+        for parent in dict.fromkeys(causes.get(n) for n in sorted(_amounts(c.deliverable))):
+            found[parent.security if parent else c.underlying, parent].append(c)
+    return found
+
+
+def _amounts(deliverable: dict[str, Any]) -> set[Fraction]:
+    return {part.per_share for part in Deliverable.from_json(deliverable).estimates}
 
 
 def _causes(holdings: list[Holding]) -> dict[int, Action]:

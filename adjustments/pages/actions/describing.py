@@ -11,7 +11,8 @@ from adjustments.book.models import Series
 from adjustments.engine import exact
 from adjustments.pages.actions.forms import rows
 from adjustments.pages.actions.forms.inputs import Input
-from adjustments.pages.actions.forms.vocabulary import METHODS, TERMS
+from adjustments.pages.actions.forms.tables import dig
+from adjustments.pages.actions.forms.vocabulary import METHODS, terms_of
 from adjustments.pages.desk.wording import series_name
 from adjustments.workflow.terms import differences, flattened
 from common.refusals import Refused
@@ -39,10 +40,10 @@ class Changes:
         return bool(self.shown)
 
 
-def input_at(path: str) -> Input:
+def input_at(path: str, kind: str = "") -> Input:
     """The input that holds the term at a dotted path, labelled so as to stand alone."""
-    if path in TERMS:
-        return TERMS[path]
+    if path in (single := terms_of(kind)):
+        return single[path]
     by_key = {
         "event.securities.": _("%(key)s per old share"),
         "event.prices.": _("Price of %(key)s"),
@@ -92,7 +93,7 @@ def shown(what: Input, value: Any) -> str:
 
 def terms_in_words(terms: dict[str, Any]) -> list[tuple[Any, str]]:
     values = [pair for pair in flattened(terms) if not pair[0].startswith(_SHOWN_ELSEWHERE)]
-    inputs = [(input_at(path), value) for path, value in values]
+    inputs = [(input_at(path, dig(terms, "event.kind")), value) for path, value in values]
     return [(what.label, shown(what, value)) for what, value in inputs]
 
 

@@ -9,6 +9,7 @@ from adjustments.book import calendars
 from adjustments.book.exposure import Exposure, exposure_at, exposure_in
 from adjustments.book.models import Series, Venue
 from adjustments.book.names import live_securities
+from adjustments.engine.choice import ROWS
 from adjustments.pages.actions.forms.vocabulary import METHOD_NAMES
 from adjustments.wording import say, spoken
 from adjustments.workflow import figures
@@ -74,6 +75,7 @@ def _class(one: Json) -> Json:
         "stored": one,
         "closes": "close_out" in (one["method"], one.get("reversed_method")),
         "strikes_move": any(row["old"] != row["new"] for row in one.get("strikes", [])),
+        "rule_title": say(ROWS[one["rule"]].title) if one.get("rule") in ROWS else "",
         "method_name": METHOD_NAMES.get(one["method"]),
         "facts": [
             {"label": label, "before": was, "after": after[label] if after else None}
@@ -98,6 +100,11 @@ def _facts(side: Json, contracts: str) -> dict[str, list[str]]:
         _("Contracts"): [formats.number(contracts)],
         _("Multiplier"): [formats.number(side["multiplier"])],
         _("Deliverable"): [say(part) for part in side["deliverable_parts"]],
+        _("Settlement allocation"): [
+            (_("%(part)s: %(n)s%%, late") if part["late"] else _("%(part)s: %(n)s%%"))
+            % {"part": part["part"], "n": formats.number(part["percent"])}
+            for part in side["deliverable"].get("allocation", ())
+        ],
         "CUSIP": [side["cusip"]],
         "ISIN": [side["isin"]],
         _("Position limit"): [limit and formats.number(limit)],

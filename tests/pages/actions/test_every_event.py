@@ -58,6 +58,13 @@ EXPECTED = {
 }
 
 
+def typed(kind, rulebook):
+    """Only a rulebook of the ratio method asks for a price, and only the others for a package."""
+    by_ratio = rulebook not in ("cdcc", "occ")
+    unasked = ("event.security", "event.rights_per_share") if by_ratio else ("event.cum_price",)
+    return {name: value for name, value in EVENTS[kind].items() if name not in unasked}
+
+
 def strikes_of(listed):
     return sorted({s.strike for s in listed.series.filter(state="open")})
 
@@ -68,7 +75,7 @@ def test_an_event_goes_from_its_form_to_the_book(desk, operator, finish, ruleboo
     listed = desk.list_class("ABC", rulebook=rulebook)
     label, multiplier, shares, strike = EXPECTED[rulebook][kind]
 
-    preview = operator.preview("ABC", kind, EVENTS[kind])
+    preview = operator.preview("ABC", kind, typed(kind, rulebook))
     after = preview.texts("//table[@class='sides']//td[2]")
     assert after[0].startswith(label)
     assert after[2].split()[0] == multiplier
@@ -85,7 +92,7 @@ def test_an_event_goes_from_its_form_to_the_book(desk, operator, finish, ruleboo
 
 def test_the_expiry_of_rights_is_prefilled_and_brings_the_class_home(desk, operator, finish):
     desk.list_class("ABC")
-    parent = finish(operator.preview("ABC", "rights", EVENTS["rights"]))
+    parent = finish(operator.preview("ABC", "rights", typed("rights", "cdcc")))
     form = operator.open("new", security="ABC", kind="rights_expiry")
     assert form.value("event.security") == "ABC.RT"
     assert finish(form.fill({"effective_date": EFFECTIVE})).parent == parent

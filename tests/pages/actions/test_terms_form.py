@@ -48,6 +48,7 @@ def test_bad_terms_get_a_message_at_their_field_and_are_kept(
     desk, operator, values, field, message
 ):
     desk.list_class("ABC")
+    desk.list_class("ABU", [], share="ABC", currency="USD")
     page = operator.open("new", security="ABC", kind="split").press("save", SPLIT | values)
     assert list(page.errors) == [field]
     assert message in page.errors[field]

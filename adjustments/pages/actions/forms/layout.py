@@ -1,16 +1,18 @@
 """Which terms each kind of event asks for first, and which it folds away.
 
 Every term that the engine takes for a kind has its place, so that the form loses none of a draft
-that came from the inbox or the API.
+that came from the inbox or the API. ``relevance`` says which of them are not shown.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from adjustments.engine.event_reader import SHARED_TERMS
 from adjustments.pages.actions.forms import rows
+from adjustments.pages.actions.forms.relevance import Circumstances
 from adjustments.pages.actions.forms.tables import Table
 from adjustments.pages.actions.forms.vocabulary import TERMS
 from adjustments.workflow.models import Kind
@@ -23,6 +25,8 @@ _ELECTION = (
     "event.election.share_weight event.election.proration",
 )
 _PACKAGE = ("event.security event.rights_per_share", "rights_lapse_on")
+_FEES = "event.fee_per_share event.fee"
+_CURRENCY = ("event.currency", "event.fx_rate", rows.FX_RATES)
 _WORDING = ("reference", *(path for path in TERMS if path.startswith("wording.")))
 
 _MAIN: dict[str, tuple[Line, ...]] = {
@@ -33,6 +37,9 @@ _MAIN: dict[str, tuple[Line, ...]] = {
     Kind.SPIN_OFF: (rows.RECEIVED,),
     Kind.MERGER: (rows.RECEIVED, "event.cash"),
     Kind.RENAME: ("event.into!",),
+    Kind.SHARES_CANCELLED: (),
+    Kind.LOT_CHANGE: ("event.old! event.new!",),
+    Kind.FINAL_CASH: ("event.amount!", "event.estimated", _FEES),
     Kind.CASH_IN_LIEU: (rows.FRACTION_PRICES,),
     Kind.RIGHTS_EXPIRY: ("event.security!",),
     Kind.CORRECTION: (rows.RESTATED, rows.DELIVERABLES, "reason!"),
@@ -41,12 +48,11 @@ _MAIN: dict[str, tuple[Line, ...]] = {
 
 @dataclass(frozen=True)
 class Section:
-    """The first is always open. One that is ``rare`` shows only if a draft has its terms."""
+    """The first is always open."""
 
     key: str
     title: Any
     lines: tuple[Line, ...]
-    rare: bool = False
 
 
 def hint(kind: str) -> str:
@@ -58,6 +64,9 @@ def hint(kind: str) -> str:
         Kind.SPIN_OFF: _("Holders keep the share and receive other securities."),
         Kind.MERGER: _("The share is exchanged for securities, cash, or an election."),
         Kind.RENAME: _("The share takes a new symbol, and perhaps a new name."),
+        Kind.SHARES_CANCELLED: _("Holders get nothing, as in a bankruptcy."),
+        Kind.LOT_CHANGE: _("The share trades in a new board lot, which contracts follow."),
+        Kind.FINAL_CASH: _("A follow-up that replaces estimated cash with its amount."),
         Kind.CASH_IN_LIEU: _("A follow-up that fixes the price of waiting fractions."),
         Kind.RIGHTS_EXPIRY: _("A follow-up that takes lapsed rights out of the deliverable."),
         Kind.CORRECTION: _("States the right terms of classes after an error."),
@@ -65,16 +74,15 @@ def hint(kind: str) -> str:
     return hints.get(kind, "")
 
 
-def sections(kind: str, methods: Collection[str]) -> list[Section]:
-    """``methods`` are those that the rulebooks of the security's classes use for this kind."""
-    if kind == Kind.REVERSAL:
+def sections(given: Circumstances) -> list[Section]:
+    if given.kind == Kind.REVERSAL:
         return [Section("event", "", ("reason!",)), Section("wording", _("Wording"), _WORDING)]
     found, placed = [], set[str]()
-    for section in _candidates(kind, methods):
+    for section in _candidates(given):
         lines = tuple(line for line in section.lines if placed.isdisjoint(paths_in(line)))
         placed.update(path for line in lines for path in paths_in(line))
         if lines:
-            found.append(Section(section.key, section.title, lines, section.rare))
+            found.append(Section(section.key, section.title, lines))
     return found
 
 
@@ -82,50 +90,68 @@ def paths_in(line: Line) -> list[str]:
     return [line.name] if isinstance(line, Table) else line.replace("!", "").split()
 
 
-def _candidates(kind: str, methods: Collection[str]) -> Iterator[Section]:
+def _candidates(given: Circumstances) -> Iterator[Section]:
     """A term that is named twice stays where it comes first."""
-    main = list(_MAIN[kind])
-    if kind == Kind.RIGHTS and "package" in methods:
+    kind = given.kind
+    main = [*_MAIN[kind], *given.prices_wanted]
+    if kind == Kind.RIGHTS and given.takes("package"):
         main += _PACKAGE
-    if "ratio" in methods:
-        main.append(rows.MARKET_PRICES if kind == Kind.MERGER else "event.cum_price")
+    if kind in (Kind.MERGER, Kind.SPIN_OFF) and given.takes("ratio"):
+        main.append(rows.MARKET_PRICES)
     yield Section("event", "", (*main, "effective_date"))
 
     if kind == Kind.SPLIT:
-        yield Section("more", _("Cash or another security"), ("event.cash event.into",))
+        cash = ("event.cash event.into", "event.ordinary", "event.cum_price", "event.estimated")
+        yield Section("more", _("Cash or another security"), (*cash, _FEES, *_CURRENCY))
+    elif kind == Kind.CASH_DISTRIBUTION:
+        yield Section("more", _("Estimated cash and fees"), ("event.estimated", _FEES))
     elif kind == Kind.RIGHTS:
         yield Section(
-            "more", _("More about the rights"), ("event.dividend_disadvantage", *_PACKAGE)
+            "more",
+            _("More about the rights"),
+            ("event.dividend_disadvantage", "event.buys", rows.MARKET_PRICES, *_PACKAGE),
         )
     elif kind == Kind.SPIN_OFF:
         yield Section("more", _("Consolidation on the same day"), ("event.new event.old",))
     elif kind == Kind.MERGER:
         yield Section("more", _("Election with proration, instead"), _ELECTION)
+        yield Section("cash", _("Estimated cash and fees"), ("event.estimated", _FEES))
     elif kind == Kind.CASH_IN_LIEU:
         yield Section("more", _("Fractions to price later"), (rows.KEEP_WAITING,))
+        yield Section("cash", _("Fees"), (_FEES,))
+    elif kind == Kind.FINAL_CASH:
+        yield Section("more", _("Which estimate"), ("event.replaces event.security",))
 
-    priceless = kind in (Kind.RENAME, Kind.RIGHTS_EXPIRY, Kind.CORRECTION, Kind.STOCK_DIVIDEND)
+    def own(*terms: str) -> list[str]:
+        return [f"event.{term}" for term in terms if kind in SHARED_TERMS[term][1]]
+
     yield Section(
         "value",
         _("Value check and examples"),
         ("reference_price", rows.PRICES_AFTER, rows.EXAMPLE_STRIKES, rows.EXAMPLE_CONTRACTS),
     )
-    yield Section("securities", _("New securities and identifiers"), (rows.SECURITIES,))
+    yield Section(
+        "securities",
+        _("New securities and identifiers"),
+        (rows.SECURITIES, *(["event.main_security"] if kind == Kind.MERGER else [])),
+    )
     yield Section(
         "contracts",
         _("Position limits, expiry and rounding"),
-        ("position_limit new_series_position_limit", "new_expiry", "round_cash_up"),
+        (
+            "position_limit new_series_position_limit",
+            "new_expiry",
+            "round_cash_up",
+            *own("fractions_rounded_up"),
+        ),
     )
     yield Section(
         "ratio",
         _("Prices for the ratio method"),
-        ("event.cum_price", rows.MARKET_PRICES),
-        rare=priceless or kind == Kind.CASH_IN_LIEU,
+        ("event.cum_price", *own("ex_price", "announcement_price"), rows.MARKET_PRICES),
     )
-    yield Section(
-        "currency", _("Other currencies"), ("event.currency", "event.fx_rate", rows.FX_RATES)
-    )
+    yield Section("currency", _("Other currencies"), _CURRENCY)
     yield Section("overrides", _("Overrides and colliding strikes"), (rows.OVERRIDES,))
     yield Section("book", _("The state of the book"), ("book",))
     yield Section("wording", _("Wording"), _WORDING)
-    yield Section("other", _("Other terms"), ("rights_lapse_on", "reason"), rare=True)
+    yield Section("other", _("Other terms"), ("rights_lapse_on", "reason"))

@@ -5,7 +5,14 @@ from django.utils.translation import pgettext_lazy
 
 from adjustments.engine.rulebook import SETTINGS
 from adjustments.pages.actions.forms.inputs import Input
-from adjustments.pages.actions.forms.tables import Deliverables, Overrides, Pairs, Records, Table
+from adjustments.pages.actions.forms.tables import (
+    Deliverables,
+    Listing,
+    Overrides,
+    Pairs,
+    Records,
+    Table,
+)
 from adjustments.pages.actions.forms.vocabulary import METHODS
 
 _NONE = ("", "—")
@@ -79,6 +86,8 @@ PARTS = {
     "in_lieu": _("Fraction waiting for a price"),
     "cash_settled": _("Fraction paid at exercise"),
     "priced": _("Fraction already priced"),
+    "estimates": _("Estimated cash, on so many shares"),
+    "fees": _("Fees taken off the cash"),
     "round_up": _("Cash is rounded up"),
 }
 DELIVERABLES = Deliverables(
@@ -92,6 +101,17 @@ DELIVERABLES = Deliverables(
         Input("price", _("Price")),
     ),
     _("List all that one contract delivers. A class with no row here keeps its deliverable."),
+)
+ALLOCATION = Listing(
+    "settlement_allocation",
+    _("Each part’s share of the strike amount"),
+    (
+        Input("class", _("Class"), "class", choices=[("", _("All classes"))]),
+        Input("part", pgettext_lazy("deliverable", "Part"), "text"),
+        Input("percent", _("Percentage")),
+        Input("late", _("Settles late"), "flag"),
+    ),
+    _("A part is a security’s symbol, or the word “cash”. A class’s percentages add up to 100."),
 )
 _OVERRIDDEN = [
     ("", _("No override")),
@@ -120,5 +140,5 @@ OVERRIDES = Overrides(
 )
 TABLES = (
     *(RECEIVED, MARKET_PRICES, KEEP_WAITING, FX_RATES, SECURITIES, PRICES_AFTER),
-    *(EXAMPLE_STRIKES, EXAMPLE_CONTRACTS, RESTATED, OVERRIDES),
+    *(EXAMPLE_STRIKES, EXAMPLE_CONTRACTS, RESTATED, OVERRIDES, ALLOCATION),
 )

@@ -8,14 +8,9 @@ from django.utils import timezone
 from adjustments.book import calendars, retirement
 from adjustments.book.models import ContractClass
 from adjustments.engine.events import FOLLOW_UPS
-from adjustments.engine.refusal import Refusal
-from adjustments.rulebooks import shelf
 from adjustments.workflow.class_names import qualified
 from adjustments.workflow.models import Action, Kind
 from adjustments.workflow.todo import FollowUpDue, follow_ups_due
-
-# The kinds for which the method decides what the form must ask.
-_METHOD_MATTERS = (Kind.CASH_DISTRIBUTION, Kind.RIGHTS, Kind.SPIN_OFF, Kind.MERGER)
 
 
 def classes_for(action: Action) -> list[ContractClass]:
@@ -25,15 +20,6 @@ def classes_for(action: Action) -> list[ContractClass]:
     likely = Q(pk__in=holding) | Q(pk__in=related) | Q(underlying=action.security)
     found = ContractClass.objects.filter(likely).select_related("venue")
     return qualified(retirement.live_on(found, action.effective_date or timezone.localdate()))
-
-
-def methods_for(kind: str, classes: list[ContractClass]) -> set[str]:
-    if kind not in _METHOD_MATTERS:
-        return set()
-    try:
-        return {getattr(shelf().get(one.venue.rulebook), kind) for one in classes}
-    except Refusal:  # the preview names the rulebook that is missing
-        return set()
 
 
 def owed_by(parent: Action) -> list[FollowUpDue]:
@@ -67,6 +53,8 @@ def _follow_up(action: Action) -> dict[str, Any]:
     if action.kind == Kind.RIGHTS_EXPIRY:
         event: dict[str, Any] = {"security": due.concerns[0].symbol}
         day = max(day, calendars.trading_day_after(venue, due.day)) if due.day else day
+    elif action.kind == Kind.FINAL_CASH:
+        event, day = _estimate_to_replace(due), max(day, due.day or day)
     else:
         event = {"prices": dict.fromkeys(security.symbol for security in due.concerns)}
         day = max(day, due.day or day)
@@ -78,6 +66,15 @@ def _follow_up(action: Action) -> dict[str, Any]:
     return {"event": event, "effective_date": day.isoformat(), "wording": wording}
 
 
+def _estimate_to_replace(due: FollowUpDue) -> dict[str, Any]:
+    """Named only where the security alone would not find it."""
+    estimates = {
+        (e.security, e.per_share) for c in due.classes for e in c.terms.deliverable.estimates
+    }
+    tickers = {ticker for ticker, _ in estimates}
+    return {} if due.security.symbol in tickers else {"security": min(tickers)}
+
+
 def _correction(action: Action) -> dict[str, Any]:
     """Today's terms of the classes that went wrong, to be edited into the right ones."""
     classes = qualified(list(action.parent.classes.filter(active=True))) if action.parent else []
@@ -86,5 +83,6 @@ def _correction(action: Action) -> dict[str, Any]:
         held = one.terms.deliverable.to_json()
         if not one.terms.deliverable.cash:
             del held["cash"]
+        held.pop("allocation", None)  # it has a table of its own
         stated[one.label] = {"multiplier": f"{one.multiplier:f}", "deliverable": held}
     return {"event": {"classes": stated}}

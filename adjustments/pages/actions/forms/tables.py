@@ -12,6 +12,12 @@ Path = tuple[str | int, ...]
 Cells = dict[str, Any]
 EMPTY = (None, "")
 QUANTITIES = ("shares", "in_lieu", "cash_settled")
+_AMOUNTS = ("cash", "fees")
+# A deliverable's lists, with the key that each column is stored under.
+_RECORDS = {
+    "priced": {"security": "security", "quantity": "fraction", "price": "price"},
+    "estimates": {"security": "security", "quantity": "shares", "price": "per_share"},
+}
 
 
 def dig(terms: Any, path: str) -> Any:
@@ -127,6 +133,19 @@ class Records(Table):
                 row.put(column, *self.path, row.cells["key"], column)
 
 
+class Listing(Table):
+    """A list of records."""
+
+    def read(self, terms: dict[str, Any]) -> Iterator[Cells]:
+        return map(_dict, _list(dig(terms, self.name)))
+
+    def write(self, row: Row) -> None:
+        index = len(_list(dig(row.writing.terms, self.name)))
+        for column in self.columns:
+            if row.cells[column.name] is not False:
+                row.put(column.name, *self.path, index, column.name)
+
+
 class Deliverables(Table):
     """The deliverables that a correction states, a row for each part of each."""
 
@@ -138,9 +157,12 @@ class Deliverables(Table):
                 for part in QUANTITIES
                 for symbol, quantity in _dict(held.get(part)).items()
             ]
-            rows += [{"part": "cash", "quantity": held["cash"]}] if "cash" in held else []
-            for priced in map(_dict, _list(held.get("priced"))):
-                rows.append({**priced, "part": "priced", "quantity": priced.get("fraction")})
+            rows += [{"part": part, "quantity": held[part]} for part in _AMOUNTS if part in held]
+            rows += [
+                {"part": part, **{column: record.get(key) for column, key in keys.items()}}
+                for part, keys in _RECORDS.items()
+                for record in map(_dict, _list(held.get(part)))
+            ]
             rows += [{"part": "round_up"}] if held.get("round_up") else []
             yield from ({**row, "key": label} for row in rows)
 
@@ -152,16 +174,15 @@ class Deliverables(Table):
         path = ("event", "classes", label, "deliverable", part)
         if part == "round_up":
             row.writing.put(path, True, row.prefix + "part")
-        elif part == "cash":
+        elif part in _AMOUNTS:
             if row.needs("quantity"):
                 row.put("quantity", *path)
-        elif part == "priced":
+        elif part in _RECORDS:
             if row.needs("security", "quantity", "price"):
                 stated = _dict(dig(row.writing.terms, "event.classes")).get(label)
-                index = len(_list(dig(stated, "deliverable.priced")))
-                row.put("security", *path, index, "security")
-                row.put("quantity", *path, index, "fraction")
-                row.put("price", *path, index, "price")
+                index = len(_list(dig(stated, f"deliverable.{part}")))
+                for column, key in _RECORDS[part].items():
+                    row.put(column, *path, index, key)
         elif row.needs("security", "quantity"):
             row.put("quantity", *path, row.cells["security"])
 

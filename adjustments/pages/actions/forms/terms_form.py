@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 from adjustments.pages.actions.forms import layout, rows, starting
 from adjustments.pages.actions.forms.fair_values import FairValues
 from adjustments.pages.actions.forms.inputs import Input, NumberField
+from adjustments.pages.actions.forms.relevance import Circumstances
 from adjustments.pages.actions.forms.tables import EMPTY, Cells, Row, Table, Writing, dig
-from adjustments.pages.actions.forms.vocabulary import TERMS
+from adjustments.pages.actions.forms.vocabulary import terms_of
 from adjustments.workflow.models import Action
 from adjustments.workflow.terms import FRESH, flattened
 from common.refusals import Refused
@@ -21,6 +22,8 @@ MAX_ROWS = 200
 UNDATED = "undated"
 # Saying nothing means these. A draft that spells one out keeps it, or a diff would show a change.
 _DEFAULTS = {"book": FRESH, "round_cash_up": False}
+# Overrides that can bring any term into play.
+_DEPARTURES = ("method", "setting")
 
 
 class TermsForm(forms.Form):
@@ -43,7 +46,9 @@ class TermsForm(forms.Form):
         self.start = starting.terms_for(action) if stored is None else stored
         classes = starting.classes_for(action)
         self.labels = [one.label for one in classes]
-        self.layout = layout.sections(action.kind, starting.methods_for(action.kind, classes))
+        self.circumstances = Circumstances.of(action.kind, classes)
+        self.layout = layout.sections(self.circumstances)
+        inputs = terms_of(action.kind)
         self.row_counts: dict[str, int] = {}
         self.places: dict[str, str] = {}
         self.terms: dict[str, Any] = {}
@@ -54,7 +59,7 @@ class TermsForm(forms.Form):
             else:
                 for word in line.split():
                     path = word.removesuffix("!")
-                    self._add(path, TERMS[path], dig(self.start, path), required=word != path)
+                    self._add(path, inputs[path], dig(self.start, path), required=word != path)
         if "effective_date" in self.fields:
             self.fields[UNDATED] = forms.BooleanField(
                 label=_("The date is to be determined"),
@@ -62,6 +67,7 @@ class TermsForm(forms.Form):
                 initial=stored is not None and "effective_date" not in stored,
             )
         self.fair_values = FairValues(self, self.start)
+        self.as_opened |= self.fair_values.values
 
     def _lines(self) -> Iterator[layout.Line]:
         return (line for section in self.layout for line in section.lines)
@@ -105,7 +111,7 @@ class TermsForm(forms.Form):
             for index in range(self.row_counts[line.name]):
                 prefix = f"{line.name}-{index}-"
                 cells = {column.name: values.get(prefix + column.name) for column in line.columns}
-                if any(value not in EMPTY for value in cells.values()):
+                if any(value not in EMPTY and value is not False for value in cells.values()):
                     line.write(Row(cells, prefix, writing))
         for name in self.fair_values.names:
             writing.put(tuple(name.split(".")), values.get(name), name)
@@ -153,19 +159,40 @@ class TermsForm(forms.Form):
         return [(path, value) for path, value in stored if value and path not in kept]
 
     def sections(self) -> Iterator[dict[str, Any]]:
-        """The layout with bound fields in it, for the template."""
+        """The layout with bound fields in it, for the template. Idle terms show only if used."""
+        idle = self.circumstances.idle_terms()
+        if self._departs_from_the_rulebook():
+            idle &= {"reason", "rights_lapse_on"}
         for section in self.layout:
-            lines = [self._drawn(line) for line in section.lines]
-            cells = [cell for line in lines for row in line["rows"] for cell in row]
-            # The symbol that the table of securities starts with is only a suggestion.
-            suggested = f"{rows.SECURITIES.name}-0-key"
-            used = any(
-                cell.errors or (cell.value() not in (*EMPTY, False) and cell.name != suggested)
-                for cell in cells
-            )
-            used |= any("autofocus" in cell.field.widget.attrs for cell in cells)
-            if used or not section.rare:
+            kept = (self._without(line, idle) for line in section.lines)
+            if lines := [self._drawn(line) for line in kept if line]:
+                used = any(map(self._is_used, lines))
                 yield {"key": section.key, "title": section.title, "lines": lines, "open": used}
+
+    def _departs_from_the_rulebook(self) -> bool:
+        name = rows.OVERRIDES.name
+        count = self.row_counts.get(name, 0)
+        return any(self[f"{name}-{index}-what"].value() in _DEPARTURES for index in range(count))
+
+    def _without(self, line: layout.Line, idle: set[str]) -> layout.Line:
+        parts: list[layout.Line] = [line] if isinstance(line, Table) else [*layout.paths_in(line)]
+        kept = [
+            part
+            for part in parts
+            if idle.isdisjoint(layout.paths_in(part)) or self._is_used(self._drawn(part))
+        ]
+        return line if kept == parts else " ".join(map(str, kept))
+
+    def _is_used(self, drawn: dict[str, Any]) -> bool:
+        # The symbol that the table of securities starts with is only a suggestion.
+        suggested = f"{rows.SECURITIES.name}-0-key"
+        return any(
+            cell.errors
+            or "autofocus" in cell.field.widget.attrs
+            or (cell.value() not in (*EMPTY, False) and cell.name != suggested)
+            for row in drawn["rows"]
+            for cell in row
+        )
 
     def _drawn(self, line: layout.Line) -> dict[str, Any]:
         if isinstance(line, Table):

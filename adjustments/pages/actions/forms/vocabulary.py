@@ -1,9 +1,12 @@
 """Every single-valued term of docs/terms.md, as staff read it."""
 
+from typing import Any
+
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from adjustments.pages.actions.forms.inputs import Input
+from adjustments.workflow.models import Kind
 from adjustments.workflow.terms import ALREADY_ADJUSTED, AS_IT_STANDS
 
 METHODS = {
@@ -15,8 +18,12 @@ METHODS = {
     "close_out": _("Close-out"),
     "none": _("No adjustment"),
 }
-# The product picks these two itself.
-METHOD_NAMES = METHODS | {"restate": _("Correction"), "reversal": _("Reversal")}
+# The product picks these itself.
+METHOD_NAMES = METHODS | {
+    "restate": _("Correction"),
+    "lot_change": _("New board lot"),
+    "reversal": _("Reversal"),
+}
 
 _BOOK = [
     ("", _("Wait for the last cum day’s positions")),
@@ -48,11 +55,51 @@ _INPUTS = [
         _("Share weight"),
         help=_("The part paid in shares, from 0 to 1."),
     ),
-    Input("event.election.proration", _("Proration"), help=_("From 0 to 1; 1 if there is none.")),
+    Input(
+        "event.election.proration",
+        _("Proration"),
+        help=_("From 0 to 1; 1 if there is none. Leave it empty until it is known."),
+    ),
     Input(
         "event.cum_price",
         _("Cum price"),
         help=_("The last close before the effective date. Leave it empty until it is known."),
+    ),
+    Input(
+        "event.ex_price",
+        _("Ex price"),
+        help=_(
+            "The average price on the ex-date, after whose close this applies."
+            " Leave it empty until it is known."
+        ),
+    ),
+    Input(
+        "event.announcement_price",
+        _("Close when it was announced"),
+        help=_("The base of the rulebook’s floor. Empty means the cum price."),
+    ),
+    Input("event.estimated", _("The cash is an estimate, which a follow-up will fix"), "flag"),
+    Input("event.fee_per_share", _("Fee per share")),
+    Input("event.fee", _("Fee per contract")),
+    Input(
+        "event.replaces",
+        _("Estimate per share that it replaces"),
+        help=_("Only if a class holds several."),
+    ),
+    Input(
+        "event.fractions_rounded_up", _("The issuer rounds fractions up to whole shares"), "flag"
+    ),
+    Input(
+        "event.buys",
+        _("Shares that the rights buy"),
+        "symbol",
+        _("Only if they are another company’s."),
+    ),
+    Input(
+        "event.main_security",
+        _("Main security"),
+        "symbol",
+        _("Of several received, the one that new symbols are named after."),
     ),
     Input(
         "event.currency",
@@ -96,3 +143,20 @@ _INPUTS = [
     Input("wording.fr.rule", _("Rule to cite instead of the venue’s, in French"), "paragraph"),
 ]
 TERMS = {each.name: each for each in _INPUTS}
+# Where a kind of event means something else by a term.
+_OF_KIND: dict[str, list[Input]] = {
+    Kind.LOT_CHANGE: [
+        Input("event.old", _("Old board lot")),
+        Input("event.new", _("New board lot")),
+    ],
+    Kind.FINAL_CASH: [
+        Input("event.amount", _("Amount per share")),
+        Input(
+            "event.security", _("The share’s symbol today"), "symbol", _("Only if it has changed.")
+        ),
+    ],
+}
+
+
+def terms_of(kind: Any) -> dict[str, Input]:
+    return TERMS | {each.name: each for each in _OF_KIND.get(str(kind), ())}

@@ -113,7 +113,8 @@ def test_a_new_warning_sends_it_back_and_a_second_sign_off_applies_it(desk):
         source="Vendor",
         now=desk.now,
     )
-    assert desk.apply(action) == applying.SENT_BACK
+    assert action.status == "awaiting"
+    assert "There is a new warning" in action.pending.decisions.last().reason
     assert desk.finish(action).status == "applied"
 
 
@@ -123,6 +124,8 @@ def test_actions_on_one_security_apply_in_effective_order(desk):
         desk.enter("ABC", cash("1"), effective_date="2026-01-19", book="as_it_stands")
     )
     earlier = desk.approve(desk.enter("ABC", split(2, 1)))
+    assert desk.apply(later) == "skipped"  # it was signed off on strikes that the split halves
+    desk.approve(later)
     desk.now += timedelta(days=1)
     assert waits(desk, later) == ["earlier_action"]
     assert [desk.apply(earlier), desk.apply(later)] == ["applied", "applied"]

@@ -78,8 +78,8 @@ def test_an_order_that_cannot_hold_is_refused_with_its_cause(desk):
             desk.revise(second, comes_after=wrong)
     with pytest.raises(Refused, match="the dates decide"):
         desk.submit(desk.revise(second, comes_before=first.reference, effective_date=MONDAY))
-    desk.approve(first)
     desk.submit(desk.revise(second, effective_date=EFFECTIVE))
+    desk.approve(first)
     with pytest.raises(Refused, match="only one of them"):
         desk.submit(desk.revise(first, comes_before=second.reference))
 

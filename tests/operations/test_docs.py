@@ -24,7 +24,7 @@ def test_the_stated_limits_are_those_in_force(settings):
         [MAX_ATTACHMENT_MB],
         [settings.DATA_UPLOAD_MAX_MEMORY_SIZE >> 20, settings.DATA_UPLOAD_MAX_NUMBER_FIELDS],
         [limits.ROWS],
-        [limits.UNPACKED_BYTES >> 20, limits.SHARED_TEXT_BYTES >> 20],
+        [limits.UNPACKED_BYTES >> 20, limits.HELD_BYTES >> 20],
         [documents.MAX_DEPTH],
         [exact.MAX_DIGITS, exact.MAX_EXPONENT],
         [lists.MAX_EXPORT_ROWS],

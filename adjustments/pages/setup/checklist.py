@@ -20,6 +20,9 @@ class Step:
     hint: Any
     done: bool
     url: str
+    # The kind of import that takes the step for many at once.
+    file_kind: str = ""
+    file_label: Any = ""
 
 
 def is_finished() -> bool:
@@ -58,6 +61,8 @@ def steps(user: User) -> list[Step]:
             _("Use the code that your position files use."),
             Member.objects.exists(),
             link("members:new_firm", admin),
+            "members",
+            _("Load members from a file"),
         ),
         Step(
             _("Add a security"),
@@ -70,10 +75,12 @@ def steps(user: User) -> list[Step]:
             _("Options or futures on that security."),
             ContractClass.objects.exists(),
             link("setup:new_class", admin, operator),
+            "classes",
+            _("Load classes from a file"),
         ),
         Step(
             _("Load positions"),
-            _("A CSV or XLSX file brings the series, the accounts and what they hold."),
+            _("Your own file, as it is, brings the series, the accounts and what they hold."),
             Position.objects.exists(),
             link("imports:new", admin, operator),
         ),

@@ -10,10 +10,17 @@ from statistics import median
 from django.core.management import call_command
 
 from adjustments.book import calendars
-from benchmarks import book, night, reading, writing
+from benchmarks import book, night, reading, reloading, writing
 from benchmarks.databases import Reading, administer, copy, on_copy, process_on, within
 
-TARGETS = {"apply_split": 1.25, "apply_terms": 0.6, "import": 3, "pages": 1.5, "growth": 12}
+TARGETS = {
+    "apply_split": 1.25,
+    "apply_terms": 0.6,
+    "import": 3,
+    "reload": 2,
+    "pages": 1.5,
+    "growth": 12,
+}
 _WARM_UP = 2
 Ratios = dict[str, float]
 
@@ -52,11 +59,14 @@ def run(size: Size, lines: Collection[str], rounds: int) -> None:
     series = size.adjusted // book.PER_SERIES
     usual = (size.positions // book.PER_SERIES - series - series // 10) // book.USUAL_SERIES
     copy("empty", "large")
-    within("large", book.build, {"BIG": series, "TENTH": series // 10} | book.usual_classes(usual))
+    if set(lines) - {"reload", "notice"}:
+        classes = {"BIG": series, "TENTH": series // 10} | book.usual_classes(usual)
+        within("large", book.build, classes)
     ratios: Ratios = {}
     steps = {
         "apply": _apply,
         "import": _import,
+        "reload": _reload,
         "pages": _pages,
         "notice": _notice,
         "night": _night,
@@ -127,6 +137,24 @@ def _import(size: Size, rounds: int) -> Ratios:
         )
     administer("DROP DATABASE unloaded")
     return {"import": loaded / plain}
+
+
+def _reload(size: Size, rounds: int) -> Ratios:
+    copy("empty", "venue")
+    with tempfile.TemporaryDirectory() as name:
+        given = Path(name), size.adjusted
+        within("venue", reloading.prepare, size.adjusted, Path(name))
+        plain, loaded = _take(
+            rounds,
+            {
+                f"plain SQL on a daily file of {size.adjusted:,}": lambda: on_copy(
+                    "venue", reloading.plain_sql, *given
+                ),
+                "loading that file": lambda: on_copy("venue", reloading.reload, *given),
+            },
+        )
+    administer("DROP DATABASE venue")
+    return {"reload": loaded / plain}
 
 
 def _pages(size: Size, rounds: int) -> Ratios:

@@ -22,9 +22,28 @@ def _class(symbol: str) -> int:
     return ContractClass.objects.get(symbol=symbol).pk
 
 
-def _expect(found: object, wanted: object) -> None:
+def expect(found: object, wanted: object) -> None:
     if found != wanted:
         raise RuntimeError(f"The measured work gave {found!r}, not {wanted!r}.")
+
+
+def copy_to(path: Path, query: str) -> None:
+    with (
+        connection.cursor() as cursor,
+        cursor.copy(f"COPY {query}") as copy,
+        path.open("wb") as file,
+    ):
+        file.writelines(copy)
+
+
+def copy_from(path: Path, target: str) -> None:
+    with (
+        connection.cursor() as cursor,
+        cursor.copy(f"COPY {target}") as copy,
+        path.open("rb") as file,
+    ):
+        while chunk := file.read(_CHUNK):
+            copy.write(chunk)
 
 
 def plain_sql(symbol: str) -> Reading:
@@ -40,8 +59,10 @@ def plain_sql(symbol: str) -> Reading:
             FROM book_position p, book_series s WHERE {_OF_CLASS}""",
             [posting.pk, listed],
         )
+        # It names the key as changed, as ours does; see journal_sql.write_positions.
         sql.execute(
-            "UPDATE book_position p SET long = long * 2, short = short * 2"
+            "UPDATE book_position p SET long = long * 2, short = short * 2,"
+            " series_id = p.series_id, account_id = p.account_id"
             f" FROM book_series s WHERE {_OF_CLASS}",
             [listed],
         )
@@ -56,11 +77,11 @@ def approve(symbol: str, event: dict[str, Any]) -> None:
 def apply(positions: int) -> Reading:
     """A worker lives long, so a small action goes first and loads the code."""
     small, action_id = Action.objects.order_by("pk").values_list("pk", flat=True)
-    _expect(apply_action(small), applying.APPLIED)
+    expect(apply_action(small), applying.APPLIED)
     with measured() as reading:
         outcome = apply_action(action_id)
     journal = PositionChange.objects.filter(posting__application__action=action_id)
-    _expect((outcome, journal.count()), (applying.APPLIED, positions))
+    expect((outcome, journal.count()), (applying.APPLIED, positions))
     return reading
 
 
@@ -77,12 +98,7 @@ def take_out(symbol: str, folder: Path) -> None:
             ORDER BY p.series_id, p.account_id) TO STDOUT""",
     }
     for name, query in queries.items():
-        with (
-            connection.cursor() as cursor,
-            cursor.copy(f"COPY {query}") as copy,
-            (folder / name).open("wb") as file,
-        ):
-            file.writelines(copy)
+        copy_to(folder / name, query)
     sql.execute(
         f"DELETE FROM book_position p USING book_series s WHERE {_OF_CLASS}", [_class(symbol)]
     )
@@ -90,14 +106,8 @@ def take_out(symbol: str, folder: Path) -> None:
 
 
 def copy_in(folder: Path) -> Reading:
-    with (
-        measured() as reading,
-        connection.cursor() as cursor,
-        cursor.copy("COPY book_position FROM STDIN") as copy,
-        (folder / "copy.txt").open("rb") as file,
-    ):
-        while chunk := file.read(_CHUNK):
-            copy.write(chunk)
+    with measured() as reading:
+        copy_from(folder / "copy.txt", "book_position FROM STDIN")
     return reading
 
 
@@ -112,5 +122,5 @@ def import_rows(folder: Path, positions: int) -> Reading:
             as_of=book.LAST_CUM,
             now=book.NOW,
         )
-    _expect((job.status, Position.objects.count() - before), ("loaded", positions))
+    expect((job.status, Position.objects.count() - before), ("loaded", positions))
     return reading

@@ -1,6 +1,6 @@
 """Set-based writing and consistent reading, on both databases."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from django.db import connection, transaction
 
 _BATCH = 25_000
+_BINARY_HEAD = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 
 
 def execute(statement: str, parameters: Sequence[Any] = ()) -> int:
@@ -50,6 +51,30 @@ def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]
             else:
                 marks = ", ".join(["%s"] * len(columns))
                 cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({marks})", batch)
+
+
+def insert_numbers(
+    table: str, sizes: Mapping[str, int], columns: Mapping[str, Sequence[int]]
+) -> None:
+    """The same for whole columns of integers, each of so many bytes: by binary COPY."""
+    if connection.vendor != "postgresql":
+        insert_rows(table, list(columns), zip(*columns.values(), strict=True))
+        return
+    import numpy  # slow to import, and only loads need it
+
+    # Each row is its number of fields, and then each field's size and value.
+    fields = [(name, [("size", ">i4"), ("value", f">i{sizes[name]}")]) for name in columns]
+    rows = numpy.empty(len(next(iter(columns.values()))), [("fields", ">i2"), *fields])
+    rows["fields"] = len(columns)
+    for name, values in columns.items():
+        rows[name]["size"], rows[name]["value"] = sizes[name], values
+    names = ", ".join(map(connection.ops.quote_name, columns))
+    with (
+        connection.cursor() as cursor,
+        connection.wrap_database_errors,
+        cursor.copy(f"COPY {table} ({names}) FROM STDIN (FORMAT binary)") as copy,
+    ):
+        copy.write(_BINARY_HEAD + rows.tobytes() + b"\xff\xff")
 
 
 @contextmanager

@@ -136,16 +136,25 @@ def moves_strikes_otherwise(old: Posting, new: Posting) -> bool:
 
 
 def changes_statements(old: Posting, new: Posting) -> bool:
-    """Whether any account's contracts, payments or reference prices differ between the two."""
+    return bool(members_restated(old, new))
+
+
+def members_restated(old: Posting, new: Posting) -> set[int]:
+    """The ids of the firms whose contracts, payments or reference prices differ between the two."""
     lines = """SELECT j.series_id, j.account_id, j.long_before, j.short_before, j.long_after,
-            j.short_after, c.cash, CASE WHEN c.strike_before = 0 THEN c.price_before END
+            j.short_after, c.cash, CASE WHEN c.strike_before = 0 THEN c.price_before END AS price
         FROM book_positionchange j JOIN book_serieschange c
           ON c.posting_id = j.posting_id AND c.series_id = j.series_id
         WHERE j.posting_id = %s AND c.posting_id = %s"""
-    return any(
-        sql.fetch(f"{lines} EXCEPT {lines} LIMIT 1", [one.pk, one.pk, other.pk, other.pk])
+    return {
+        member
         for one, other in ((old, new), (new, old))
-    )
+        for (member,) in sql.fetch(
+            f"SELECT DISTINCT a.member_id FROM ({lines} EXCEPT {lines}) AS d"
+            " JOIN book_account a ON a.id = d.account_id",
+            [one.pk, one.pk, other.pk, other.pk],
+        )
+    }
 
 
 def write_back(

@@ -1,5 +1,6 @@
 """A position file is the whole of each class that it names: what it leaves out is flat."""
 
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +27,15 @@ class PositionLoader(SeriesLoader):
             self.begin(reader)
             reader.book, reader.as_of = Listings(self.catalogue), self.job.as_of
             reader.accounts.check = self.catalogue.check_account
-            rows: list[tuple[Any, ...]] = []
+            held: dict[str, list[int]] = defaultdict(list)
             for _numbers, values in reader.batches():
-                columns = (values[name] for name in ("series", "account", "long", "short"))
-                rows += zip(*columns, strict=True)
-                if len(rows) >= _ROWS_HELD:
-                    staging.fill("staged_positions", rows)
-                    rows.clear()
+                for name in ("series", "account", "long", "short"):
+                    held[name] += values[name]
+                if len(held["series"]) >= _ROWS_HELD:
+                    staging.fill_numbers("staged_positions", held)
+                    held.clear()
                 progress(reader.share)
-            staging.fill("staged_positions", rows)
+            staging.fill_numbers("staged_positions", held)
             members = self.catalogue.members
             accounts = enumerate(reader.accounts.found)
             staging.fill("staged_accounts", ((n, members[m], code) for n, (m, code) in accounts))

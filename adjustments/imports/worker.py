@@ -1,8 +1,9 @@
 """A worker's part: check an import, or load it exactly once."""
 
+import gc
 import logging
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import Any
 
@@ -102,7 +103,7 @@ def _run(job: Import, progress: claims.Progress, now: datetime) -> None:
     progress(0)
     with staging.tables():
         loader = _LOADERS[job.kind](job, now)
-        with storage.on_disk(job) as path:
+        with storage.on_disk(job) as path, _no_collection():
             loader.read(path, progress.part(0, reading_share))
         rest = progress.part(reading_share, 0.99)
         if loading:
@@ -115,6 +116,16 @@ def _run(job: Import, progress: claims.Progress, now: datetime) -> None:
         _record(job, Status.READY, now, outcome=outcome)
     else:
         _conclude(job, outcome, now)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Reading makes millions of small objects and no cycles, so searching for those is waste."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _load(job: Import, loader: Loader, progress: claims.Progress, now: datetime) -> None:

@@ -2,7 +2,6 @@
 
 import copy
 from array import array
-from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -24,7 +23,6 @@ _SIDES = {
     **dict.fromkeys(["long", "l", "buy", "b", "bought", "achat", "acheteur", "a"], 1),
     **dict.fromkeys(["short", "s", "sell", "sold", "vente", "vendeur", "v"], -1),
 }
-_PILES = 251
 
 
 class AccountKey(NamedTuple):
@@ -118,8 +116,8 @@ class PositionReader(SeriesReader):
     def restart(self) -> None:
         super().restart()
         self._is_rereading = False
-        # Eight bytes a row, in piles small enough to search for repeats one at a time.
-        self._pairs = [array("q") for _pile in range(_PILES)]
+        # Each row's series and account, in which to search for repeats: eight bytes a row.
+        self._series, self._accounts = array("i"), array("i")
 
     def combine(self, values: Columns) -> Columns:
         if "quantity" in values:
@@ -129,9 +127,8 @@ class PositionReader(SeriesReader):
         holders = zip(values["member"], values["account"], strict=True)
         accounts = list(map(self.accounts.__getitem__, holders))
         series = self.numbered(values)
-        piles = self._pairs
-        for pair in _pairs(series, accounts):
-            piles[pair % _PILES].append(pair)
+        self._series.fromlist(series)
+        self._accounts.fromlist(accounts)
         return {
             "series": series,
             "account": accounts,
@@ -143,11 +140,15 @@ class PositionReader(SeriesReader):
         if self._is_rereading:
             return
         super().finish()
-        repeated: set[int] = set()
-        for pile in self._pairs:
-            if len(repeated) < limits.BAD_ROWS and len(set(pile)) < len(pile):
-                repeated.update(pair for pair, times in Counter(pile).items() if times > 1)
-            del pile[:]
+        import numpy  # slow to import, and only this needs it
+
+        pairs = numpy.array(self._series, "int64")
+        pairs <<= 32
+        pairs |= numpy.frombuffer(self._accounts, "intc")
+        pairs.sort()
+        twice = numpy.unique(pairs[1:][pairs[1:] == pairs[:-1]])
+        repeated = set(twice[: limits.BAD_ROWS].tolist())
+        self._series, self._accounts = array("i"), array("i")
         if repeated:
             self.problems += self._repeats(repeated)
 

@@ -1,8 +1,10 @@
 """Applied adjustments, in the order in which they were committed, for systems downstream."""
 
+from copy import copy
 from typing import Any
 
 from django.db.models import Prefetch, QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
@@ -11,6 +13,7 @@ from rest_framework import serializers
 from adjustments.book.models import (
     ClassChange,
     PositionChange,
+    Posting,
     Security,
     SecurityChange,
     SeriesChange,
@@ -24,6 +27,8 @@ from members.models import AuditEntry, AuditHead
 from members.roles import STAFF
 
 routes = Routes("Adjustments")
+RESTATED = "action.restated"
+_VERBS = ("action.applied", RESTATED)
 
 
 class ClassState(Shape):
@@ -66,6 +71,10 @@ class Adjustment(Shape):
     posted = serializers.SerializerMethodField(
         help_text="False if the book came in already adjusted, so that no change is listed."
     )
+    restatement = serializers.IntegerField(
+        help_text="0 when it first applies. Above that, a corrected close has changed its series or"
+        " positions: read them again, in place of those that you have. Its terms are the same."
+    )
     classes = ClassChangeSerializer(many=True)
     securities = SecurityChangeSerializer(many=True)
 
@@ -83,6 +92,10 @@ class Adjustment(Shape):
 class Since(Shape):
     after = Id(default=0, help_text="The `cursor` of your last reply. 0 is the beginning.")
     limit = serializers.IntegerField(min_value=1, max_value=lists.MAX_PAGE_SIZE, default=100)
+
+
+class Version(Shape):
+    restatement = Id(required=False, help_text="As the feed numbers them. By default, the latest.")
 
 
 class AdjustmentFeed(Shape):
@@ -127,7 +140,7 @@ class PositionChangeFilters(lists.Filters):
 
 @routes.get("adjustments/", STAFF, query=Since, reply=AdjustmentFeed)
 def list_adjustments(call: Call) -> dict[str, Any]:
-    """List the adjustments and reversals applied since a cursor, oldest first.
+    """List the adjustments, reversals and restatements applied since a cursor, oldest first.
 
     None is missed or repeated, however many workers commit at once.
     """
@@ -137,44 +150,51 @@ def list_adjustments(call: Call) -> dict[str, Any]:
     if after and not AuditHead.objects.filter(sequence__gte=after).exists():
         text = _("This installation never gave out that cursor. Was it restored from a backup?")
         raise Conflict(text, code="unknown_cursor")
-    applied = AuditEntry.objects.filter(verb="action.applied", sequence__gt=after)
-    entries = list(applied.values_list("sequence", "subject")[: limit + 1])
-    cursors = {int(subject.partition(":")[2]): place for place, subject in entries[:limit]}
+    applied = AuditEntry.objects.filter(verb__in=_VERBS, sequence__gt=after)
+    entries = list(applied[: limit + 1])
     return {
-        "cursor": max(cursors.values(), default=after),
+        "cursor": max((entry.sequence for entry in entries[:limit]), default=after),
         "more": len(entries) > limit,
-        "results": _adjustments(cursors),
+        "results": _adjustments(entries[:limit]),
     }
 
 
-@routes.get("adjustments/<id:action_id>/series/", STAFF, rows=SeriesChangeSerializer)
+@routes.get("adjustments/<id:action_id>/series/", STAFF, query=Version, rows=SeriesChangeSerializer)
 def list_series_changes(call: Call, action_id: int) -> QuerySet[SeriesChange]:
     """List each series before and after an applied action."""
-    rows = SeriesChange.objects.filter(posting=_posting_of(action_id))
+    rows = SeriesChange.objects.filter(posting=_posting_of(call, action_id))
     return rows.select_related("series").order_by("series_id")
 
 
 @routes.get(
     "adjustments/<id:action_id>/positions/",
     STAFF,
+    query=Version,
     rows=PositionChangeSerializer,
     filters=PositionChangeFilters,
 )
 def list_position_changes(call: Call, action_id: int) -> QuerySet[PositionChange]:
     """List each account's contracts before and after an applied action."""
-    rows = PositionChange.objects.filter(posting=_posting_of(action_id))
+    rows = PositionChange.objects.filter(posting=_posting_of(call, action_id))
     return rows.select_related("account__member").order_by("series_id", "account_id")
 
 
-def _posting_of(action_id: int) -> int | None:
-    return get_object_or_404(Application.objects.defer("report"), action=action_id).posting_id
+def _posting_of(call: Call, action_id: int) -> Posting | None:
+    application = get_object_or_404(Application.objects.defer("report"), action=action_id)
+    if (first := application.posting) is None or "restatement" not in call.query:
+        return first and first.standing
+    restated = first.restatements.filter(restatement__changes_statements=True).order_by("pk")
+    if call.query["restatement"] >= len(versions := [first, *restated]):
+        raise Http404
+    return versions[call.query["restatement"]]
 
 
-def _adjustments(cursors: dict[int, int]) -> list[Any]:
+def _adjustments(entries: list[AuditEntry]) -> list[Any]:
+    actions = [int(entry.subject.partition(":")[2]) for entry in entries]
     classes = ClassChange.objects.select_related("contract_class__venue").order_by("pk")
     securities = SecurityChange.objects.select_related("security").order_by("pk")
     found: list[Any] = list(
-        Application.objects.filter(action__in=cursors)
+        Application.objects.filter(action__in=actions)
         .select_related("action__security", "posting")
         .defer("report", "action__sources")
         .prefetch_related(
@@ -183,11 +203,20 @@ def _adjustments(cursors: dict[int, int]) -> list[Any]:
         )
     )
     for row in found:
-        row.cursor = cursors[row.action_id]
         row.classes = list(row.posting.class_changes.all()) if row.posting else []
         row.securities = list(row.posting.security_changes.all()) if row.posting else []
     states = [side for row in found for one in row.classes for side in (one.before, one.after)]
     named = Security.objects.only("symbol").in_bulk({state["underlying_id"] for state in states})
     for state in states:
         state["underlying"] = named[state["underlying_id"]].symbol
-    return sorted(found, key=lambda row: row.cursor)
+    by_action = {row.action_id: row for row in found}
+    return [_as_of(entry, by_action[pk]) for entry, pk in zip(entries, actions, strict=True)]
+
+
+def _as_of(entry: AuditEntry, application: Application) -> Application:
+    row: Any = copy(application)
+    row.cursor, row.restatement = entry.sequence, 0
+    if entry.verb == RESTATED:
+        earlier = application.restatements.filter(posting__lte=entry.details["posting"])
+        row.restatement, row.applied_at = earlier.filter(changes_statements=True).count(), entry.at
+    return row

@@ -66,17 +66,37 @@ def journal_positions(posting_id: int, table: str = "book_position") -> None:
 
 
 def journal_reversal(posting_id: int, original_id: int) -> None:
-    swapped = ", ".join(pair % side for pair in PAIRS for side in ("after", "before"))
+    """The original turned round. A price that it left alone stays as later files have it."""
+    swapped = ", ".join(
+        f"c.{pair % side}" for pair in PAIRS if pair != "price_%s" for side in ("after", "before")
+    )
+    columns = [name for name in SERIES_COLUMNS if not name.startswith("price_")]
+    into = f"INSERT INTO book_serieschange ({', '.join(columns)}, price_before, price_after)"
     sql.execute(
-        f"""INSERT INTO book_serieschange ({", ".join(SERIES_COLUMNS)})
-        SELECT %s, series_id, {swapped}, NULL, 1, -cash, regrouped OR factor <> 1
-        FROM book_serieschange WHERE posting_id = %s""",
+        f"""{into}
+        SELECT %s, c.series_id, {swapped}, NULL, 1, -c.cash, c.regrouped OR c.factor <> 1, s.price,
+            CASE WHEN c.price_before = c.price_after AND c.strike_before = c.strike_after
+                 THEN s.price ELSE c.price_before END
+        FROM book_serieschange c JOIN book_series s ON s.id = c.series_id
+        WHERE c.posting_id = %s""",
         [posting_id, original_id],
     )
+    # Series listed since, which nobody holds, are on terms that no longer stand.
     sql.execute(
-        f"""{_INTO_JOURNAL}
-        SELECT %s, series_id, account_id, long_after, short_after, long_before, short_before
-        FROM book_positionchange WHERE posting_id = %s""",
+        f"""{into}
+        SELECT %s, s.id, s.contract_class_id, s.contract_class_id, s.generation, s.generation,
+            s.expiry, s.expiry, s.strike, s.strike, 'open', 'dropped', NULL, 1, 0, FALSE,
+            s.price, s.price
+        FROM book_series s WHERE s.state = 'open' AND s.contract_class_id IN (
+            SELECT contract_class_id FROM book_classchange WHERE posting_id = %s)
+        AND NOT EXISTS (
+            SELECT 1 FROM book_serieschange c WHERE c.posting_id = %s AND c.series_id = s.id)""",
+        [posting_id, original_id, original_id],
+    )
+    sql.execute(
+        f"""{_INTO_JOURNAL.replace("short_after)", "short_after, paid_on)")}
+        SELECT %s, series_id, account_id, long_after, short_after, long_before, short_before,
+            paid_on FROM book_positionchange WHERE posting_id = %s""",
         [posting_id, original_id],
     )
 
@@ -113,6 +133,7 @@ def write_series(posting_id: int) -> None:
         FROM book_serieschange c
         WHERE c.posting_id = %s AND c.series_id = s.id
           AND (c.generation_after <> c.generation_before OR c.class_after_id <> c.class_before_id
-               OR c.state_after <> c.state_before OR c.price_after <> c.price_before)""",
+               OR c.state_after <> c.state_before
+               OR COALESCE(c.price_after, -1) <> COALESCE(c.price_before, -1))""",
         [posting_id],
     )

@@ -36,6 +36,12 @@ class ClassMove:
     dates_the_book: bool = True
     # For an early expiry: the deliverable's worth at the cum close, on the scale of a strike.
     final_price: Fraction | None = None
+    # Whether the class takes the event later, once a fraction in it has its price.
+    deferred: bool = False
+    # False where its two sides are not those of the event, so that their worth may differ.
+    value_checked: bool = True
+    # For an amendment, which has no rule for all series: what becomes of each.
+    stated: "list[SeriesMove] | None" = None
 
     def settles_at(self, series_id: int, strike: int, right: str) -> Fraction | None:
         """What a series that is closed out is worth for each share, once that is known."""
@@ -55,7 +61,8 @@ class ClassMove:
         """Whether the last cum settlement prices go into it."""
         result = self.result
         if result.before.product == FUTURE:
-            return result.moves_prices or result.method == "close_out"
+            may_merge = bool(self.new_expiry or self.joins or self.stated)
+            return result.moves_prices or result.method == "close_out" or may_merge
         return result.equalisation_shares is not None
 
 
@@ -99,6 +106,8 @@ def listed_series(series: OpenSeries, live_on: date) -> tuple[Listed, ...]:
 
 def series_moves(move: ClassMove, live_on: date, *, only_unheld: bool = False) -> list[SeriesMove]:
     """What becomes of each open series of the class, in order of expiry, strike and right."""
+    if move.stated is not None:
+        return move.stated
     result = move.result
     is_option = result.before.product == OPTION
     prices = dict(

@@ -50,7 +50,7 @@ def groups_of(moves: Sequence[ClassMove]) -> Iterator[Group]:
         if first.result.changes or len(group) > 1:
             moved = any(
                 # Even with no series, since a corrected close may yet bring some.
-                bool(m.joins or m.new_expiry or m.result.moves_prices)
+                bool(m.joins or m.new_expiry or m.stated or m.result.moves_prices)
                 or m.result.before.prices != m.result.after.prices
                 for m in group
             )

@@ -10,19 +10,19 @@ from adjustments.book import posting
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import Posting, Security
 from adjustments.engine.refusal import Refusal
-from adjustments.engine.text import Text, formula, joined
 from adjustments.workflow import (
     closes,
+    departures,
     previews,
     projecting,
     readiness,
+    rechecking,
     reports,
     reversals,
     scope,
     seals,
     state,
 )
-from adjustments.workflow.cautions import POSSIBLE_DUPLICATE
 from adjustments.workflow.models import APPLIABLE, Action, Application, Decision, Kind, Status
 from adjustments.workflow.planning import Plan
 from adjustments.workflow.publisher import publisher
@@ -62,7 +62,7 @@ def apply(*, action_id: int, now: datetime) -> str:
         if outcome := _claim(action_id, now):
             return outcome
         counted = True
-        return _apply(action_id, now)
+        outcome = _apply(action_id, now)
     except Exception as error:
         if is_busy(error):
             logger.warning("Action %s met a lock, and gives way until the next sweep", action_id)
@@ -72,6 +72,9 @@ def apply(*, action_id: int, now: datetime) -> str:
         logger.exception("Action %s could not be applied", action_id)
         _record_failure(action_id, f"{type(error).__name__}: {error}", now)
         return FAILED
+    if outcome == APPLIED:
+        rechecking.recheck(now=now, around=Action(pk=action_id))
+    return outcome
 
 
 @transaction.atomic
@@ -111,9 +114,11 @@ def _apply(action_id: int, now: datetime) -> str:
         closes.make_way(action, ready=True)
         plan, report = previews.work_out(action, sign_off.revision.terms, now)
     except Refusal as refusal:
-        return _send_back(action, sign_off, refusal.text, now)
-    if grounds := _departure(sign_off.report, report):
-        return _send_back(action, sign_off, grounds, now)
+        rechecking.send_back(action, refusal.text, now)
+        return SENT_BACK
+    if grounds := departures.departure(sign_off.report, report):
+        rechecking.send_back(action, grounds, now)
+        return SENT_BACK
 
     application = Application.objects.create(
         action=action,
@@ -172,23 +177,6 @@ def _lock_book(action: Action, sign_off: Decision) -> None:
     list(involved.order_by("pk").select_for_update(no_key=True))
 
 
-def _departure(signed: reports.Report, report: reports.Report) -> Text | None:
-    """How today's result departs from what was signed off, if it does."""
-    for problem in (*report["blockers"], *report["waiting"]):
-        return Text.from_json(problem["text"])
-    if reports.class_results(signed) != reports.class_results(report):
-        return Text("The classes, or the terms that they would get, have changed since sign-off.")
-    seen = {warning["name"] for warning in signed["warnings"]}
-    # A lookalike entered since has its own approver to warn.
-    new = [
-        w for w in report["warnings"] if w["name"] not in seen and w["code"] != POSSIBLE_DUPLICATE
-    ]
-    if new:
-        texts = joined([Text.from_json(warning["text"]) for warning in new], " ")
-        return formula("%(lead)s %(texts)s", lead=Text("There is a new warning."), texts=texts)
-    return None
-
-
 def _post(
     action: Action, plan: Plan | None, report: reports.Report, now: datetime
 ) -> Posting | None:
@@ -201,25 +189,6 @@ def _post(
     return posting.post(
         moves=plan.moves, securities=plan.securities_to_store, effective_date=plan.live_on, now=now
     )
-
-
-def _send_back(action: Action, sign_off: Decision, grounds: Text, now: datetime) -> str:
-    revision = sign_off.revision
-    Decision.objects.create(
-        revision=revision, verdict=Decision.Verdict.SENT_BACK, at=now, grounds=grounds.to_json()
-    )
-    action.pending, action.sign_off = revision, None
-    state.forget_failures(action)
-    state.settle(action)
-    audit.record(
-        actor=None,
-        verb="action.sent_back",
-        subject=action,
-        now=now,
-        revision=revision.number,
-        reason=str(grounds),
-    )
-    return SENT_BACK
 
 
 @transaction.atomic

@@ -264,10 +264,33 @@ class Late(TypedDict):
     evidence: list[Evidence]
 
 
+class InexactPosition(SeriesRow):
+    """Its contracts after are null if it cannot be told which series they belong in."""
+
+    label: str
+    member: str
+    account: str
+    long: int
+    short: int
+    long_after: Figure | None
+    short_after: Figure | None
+
+
+class Amended(TypedDict):
+    """The action that an amendment corrects, and the first positions that stand in its way."""
+
+    reference: str
+    effective_date: Day | None
+    wrong_terms: StoredTerms
+    inexact: list[InexactPosition]
+    inexact_count: int
+
+
 class Report(Schedule):
     """What an action does. ``security`` is as it was, and ``securities`` as they will be."""
 
     format: int
+    shape: NotRequired[int]
     purpose: str
     kind: str
     terms: StoredTerms
@@ -282,3 +305,4 @@ class Report(Schedule):
     advice: NotRequired[list[Advice]]
     order: NotRequired[Order]
     late: NotRequired[Late]
+    amendment: NotRequired[Amended]

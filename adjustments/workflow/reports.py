@@ -6,7 +6,6 @@ reader's language. ``report_types`` has the keys.
 """
 
 from datetime import date
-from typing import Any
 
 from adjustments.book import calendars
 from adjustments.book.models import Security, Venue
@@ -31,6 +30,8 @@ from adjustments.workflow.series_reports import add_series
 from adjustments.workflow.terms import ALREADY_ADJUSTED
 
 FORMAT = 1
+# Goes up with each release that adds keys.
+SHAPE = 2
 ADJUST, CANCEL, REVERSE = "adjust", "cancel", "reverse"
 
 
@@ -44,6 +45,7 @@ def report_of(plan: Plan) -> Report:
     waiting = _waiting(plan, parts)
     return {
         "format": FORMAT,
+        "shape": SHAPE,
         "purpose": ALREADY_ADJUSTED if terms.book == ALREADY_ADJUSTED else ADJUST,
         "kind": terms.event.kind,
         "terms": terms.raw,
@@ -69,40 +71,6 @@ def report_of(plan: Plan) -> Report:
 
 def classes_in(report: Report) -> list[ClassReport]:
     return [one for part in report["parts"] for one in part["classes"]]
-
-
-def class_results(report: Report) -> list[Any]:
-    """What a sign-off fixes. Positions and series may move afterwards; none of this may."""
-
-    def terms(side: Any) -> list[Any] | None:
-        return side and [side[key] for key in ("label", "multiplier", "deliverable")]
-
-    return [
-        [
-            part["venue"]["id"],
-            part["settings"],
-            part["ratio"],
-            [
-                [
-                    *(
-                        c.get(key)
-                        for key in (
-                            "product",
-                            "method",
-                            "contract_factor",
-                            "price_rule",
-                            "new_expiry",
-                        )
-                    ),
-                    terms(c["before"]),
-                    terms(c["after"]),
-                    (c.get("standard_class") or {}).get("symbol"),
-                ]
-                for c in part["classes"]
-            ],
-        ]
-        for part in report["parts"]
-    ]
 
 
 def noted(code: str, text: Text) -> Noted:
@@ -162,8 +130,8 @@ def _part(
         before = move.result.before
         if isinstance(request.event, events.RightsExpiry) and not move.result.changes:
             continue  # the root class, which is here only to be rejoined
-        strike = plan.terms.example_strikes.get(before.label)
-        check = valuation.check_value(move.result, market, strike) if market else None
+        strike, checked = plan.terms.example_strikes.get(before.name), move.value_checked
+        check = valuation.check_value(move.result, market, strike) if checked and market else None
         if check and (warning := check.warning(request)):
             warnings.append(warning)
         classes.append(class_report(plan, request, move, market, check, listed))

@@ -1,10 +1,13 @@
 """What a reversal would undo, and what stands in its way."""
 
-from copy import deepcopy
+from collections.abc import Iterator
+from copy import copy, deepcopy
 from fractions import Fraction
 from typing import Any
 
-from adjustments.book.models import ClassChange, ContractClass
+from adjustments.book import names, since
+from adjustments.book.classes import set_state
+from adjustments.book.models import ClassChange, ContractClass, Posting
 from adjustments.engine import exact
 from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
@@ -24,7 +27,7 @@ def class_ids(original: Action) -> list[int]:
 
 
 def obstacles(original: Action) -> list[Text]:
-    """Why the action cannot be reversed. Each reason that names later work offers a correction."""
+    """Why the action cannot be reversed. Each reason that names later work offers a way out."""
     if original.status != Status.APPLIED:
         return [
             Text(
@@ -34,49 +37,63 @@ def obstacles(original: Action) -> list[Text]:
         ]
     if original.kind == Kind.REVERSAL:
         return [Text("A reversal cannot be reversed. Enter the action again instead.")]
-    names: list[Text] = [
-        Text("the follow-up %(action)s", action=child.reference)
-        for child in original.children.exclude(status__in=CLOSED).filter(
-            kind__in=[Kind.CASH_IN_LIEU, Kind.RIGHTS_EXPIRY]
-        )
-    ]
-    changes = ClassChange.objects.filter(posting__application__action=original)
-    ids = class_ids(original)
-    for change in changes.select_related("contract_class"):
-        now, symbol = change.contract_class, change.symbol_before
-        later = now.changes.filter(
-            posting__gt=change.posting_id, posting__reverses=None, posting__reversal=None
-        )
-        actions = Action.objects.filter(application__posting__in=later.values("posting"))
-        names += [Text("the later action %(action)s", action=one.reference) for one in actions]
-        if now.last_import != change.after["last_import"]:
-            names.append(
-                Text("import %(id)s into %(symbol)s", id=str(now.last_import), symbol=now.label)
-            )
-        elif (
-            now.active
-            and not change.before["active"]
-            and not later
-            and now.series.filter(state="open").exists()
-        ):
-            names.append(Text("the series listed in %(symbol)s", symbol=now.label))
-        twins = ContractClass.objects.filter(
-            symbol=symbol, version=change.before["version"], active=True
-        )
-        if (
-            twins.exclude(pk__in=ids).exists()
-            or SymbolReservation.objects.filter(symbol=symbol).exists()
-        ):
-            names.append(Text("the new use of the symbol %(symbol)s", symbol=symbol))
+    children = original.children.exclude(status__in=CLOSED).exclude(
+        kind__in=[Kind.REVERSAL, Kind.CORRECTION, "amendment"]
+    )
+    found = [Text("the follow-up %(action)s", action=child.reference) for child in children]
+    if posting := original.application.posting:
+        found += list(_later_actions(posting)) or _later_changes(posting)
+        found += _names_taken(posting)
     return [
         Text(
             "%(action)s cannot be reversed, because %(what)s depends on it."
-            " Enter a correcting action instead.",
+            " Enter a correcting action instead: amend it, with the right terms.",
             action=original.reference,
             what=name,
         )
-        for name in dict.fromkeys(names)
+        for name in dict.fromkeys(found)
     ]
+
+
+def _later_actions(posting: Posting) -> Iterator[Text]:
+    later = Action.objects.filter(
+        application__posting__gt=posting.pk,
+        application__posting__reverses=None,
+        application__posting__reversal=None,
+        application__posting__class_changes__contract_class__changes__posting=posting,
+    )
+    for action in later.distinct().order_by("pk"):
+        yield Text("the later action %(action)s", action=action.reference)
+
+
+def _later_changes(posting: Posting) -> Iterator[Text]:
+    """A file that changed no position, or only prices, is no obstacle."""
+    traded, lost = since.traded(posting), since.lost_series(posting)
+    for change in posting.class_changes.select_related("contract_class"):
+        c = change.contract_class
+        if c.ending and change.after["active"]:
+            yield Text("the end of %(symbol)s", symbol=c.label)
+        elif c.pk in traded:
+            yield Text("a change of positions in %(symbol)s", symbol=c.label)
+        elif c.pk in lost:
+            yield Text("the expiry of series in %(symbol)s", symbol=c.label)
+
+
+def _names_taken(posting: Posting) -> Iterator[Text]:
+    changes = list(posting.class_changes.select_related("contract_class"))
+    others = ContractClass.objects.filter(active=True).exclude(changes__posting=posting)
+    for change in (change for change in changes if change.before["active"]):
+        set_state(restored := copy(change.contract_class), change.before)
+        twins = others.filter(symbol=restored.symbol)
+        reserved = SymbolReservation.objects.filter(symbol=restored.symbol)
+        if any(names.clash(restored, twin) for twin in twins) or reserved.exists():
+            yield Text("the new use of the symbol %(symbol)s", symbol=restored.symbol)
+    for step in posting.name_changes.select_related("security"):
+        ended = step.security
+        bearers = names.live_securities().filter(symbol=ended.symbol)
+        heirs = bearers.exclude(name_changes__posting=posting).exclude(pk=ended.pk)
+        if step.after.get("ended_on") and any(names.same_market(ended, s) for s in heirs):
+            yield Text("the new use of the symbol %(symbol)s", symbol=ended.symbol)
 
 
 def reversal_report(action: Action, raw: dict[str, Any]) -> Report:

@@ -75,6 +75,8 @@ class Terms:
     placing: Placing | None
     # The codes of the only venues whose classes it adjusts. Empty means all.
     venues: tuple[str, ...]
+    # In an amendment: the event, as ``event`` has it, never took place.
+    did_not_happen: bool
 
 
 def as_json(data: Any, path: str = "", depth: int = 0) -> Any:
@@ -146,6 +148,7 @@ def read_terms(raw: dict[str, Any], underlying: str) -> Terms:
         fair_values={_series_id(key, values): values.number(key, zero=True) for key in values},
         overrides=tuple(_override(Fields(*item)) for item in f.items("overrides")),
         placing=_placing(f),
+        did_not_happen=f.flag("did_not_happen"),
         venues=tuple(Fields({path: code}).text(path).upper() for code, path in f.items("venues")),
     )
     check_words(f)

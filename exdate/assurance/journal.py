@@ -103,6 +103,9 @@ def posting_faults(actions: QuerySet[Action]) -> Iterator[str]:
         assert posting is not None
         if posting.reverses:
             yield from _mirror_faults(name, posting.pk, posting.reverses.standing.pk)
+        elif "amendment" in application.report:
+            yield from _conversion_faults(name, application)
+            yield from _report_faults(name, posting, application.report)
         else:
             yield from _arithmetic_faults(name, posting.pk)
             yield from _report_faults(name, posting, application.report)
@@ -130,6 +133,37 @@ def _arithmetic_faults(name: str, posting: int) -> Iterator[str]:
     yield from fault(name, text, _positions(in_place) + regrouped)
 
 
+def _conversion_faults(name: str, amendment: Application) -> Iterator[str]:
+    """An amendment may share a position out among series, so each account is checked by class."""
+    assert amendment.action.parent is not None
+    original = amendment.action.parent.application.posting
+    assert original is not None
+    then = """FROM book_serieschange c JOIN book_positionchange j ON j.series_id = c.series_id
+        WHERE c.posting_id = %s AND j.posting_id = %s"""
+    both = [amendment.posting_id, original.standing.pk]
+    converted = """c.class_after_id, j.series_id, j.account_id,
+        -j.long_before * c.factor / c.divisor, -j.short_before * c.factor / c.divisor"""
+    rows = _fetch(
+        f"""SELECT MIN(series_id), account_id, COUNT(*) OVER () FROM (
+            SELECT c.class_after_id, j.series_id, j.account_id, j.long_after AS l,
+                j.short_after AS s {_JOURNAL}
+            UNION ALL SELECT {converted} {_JOURNAL}
+            UNION ALL SELECT {converted} {then} AND c.state_before = 'closed' AND c.regrouped
+        ) AS sides GROUP BY class_after_id, account_id HAVING SUM(l) <> 0 OR SUM(s) <> 0
+        ORDER BY 1, 2 LIMIT {NAMED}""",
+        [amendment.posting_id, amendment.posting_id, *both],
+    )
+    text = _("the journal's positions did not move by the contract factor.")
+    yield from fault(name, text, _positions(rows))
+    repaid = "AND c.cash <> 0 AND (c.strike_before <> 0 OR c.state_before = 'closed')"
+    wrong = differing(
+        f"SELECT j.series_id, j.account_id, j.paid_on, 0 {_JOURNAL} {repaid}",
+        f"SELECT j.series_id, j.account_id, j.long_before - j.short_before, 0 {then} {repaid}",
+        [amendment.posting_id, *both],
+    )
+    yield from fault(name, _("its payments do not go to those who held the contracts."), wrong)
+
+
 def _mirror_faults(name: str, reversal: int, original: int) -> Iterator[str]:
     text = _("the journal is not the mirror of the one that it reverses.")
     rows = (
@@ -141,11 +175,18 @@ def _mirror_faults(name: str, reversal: int, original: int) -> Iterator[str]:
             name, text, differing(rows.format(ours), rows.format(theirs), [reversal, original])
         )
 
-    def series(first: str, second: str, cash: str) -> str:
-        columns = ", ".join(pair % side for pair in PAIRS for side in (first, second))
-        return f"SELECT series_id, {columns}, {cash} FROM book_serieschange WHERE posting_id = %s"
+    # Prices may have been loaded in between, and series listed that nobody held.
+    def series(first: str, second: str, cash: str, price: str) -> str:
+        pairs = (pair for pair in PAIRS if pair != "price_%s")
+        columns = ", ".join(f"c.{pair % side}" for pair in pairs for side in (first, second))
+        return f"""SELECT c.series_id, {columns}, {cash},
+                CASE WHEN o.price_before <> o.price_after THEN c.{price} END
+            FROM book_serieschange c LEFT JOIN book_serieschange o
+              ON o.posting_id = {int(original)} AND o.series_id = c.series_id
+            WHERE c.posting_id = %s AND (o.series_id IS NOT NULL OR c.state_after <> 'dropped')"""
 
-    ours, theirs = series("before", "after", "cash"), series("after", "before", "-cash")
+    ours = series("before", "after", "c.cash", "price_after")
+    theirs = series("after", "before", "-c.cash", "price_before")
     odd = (
         f"SELECT series_id FROM ({ours} EXCEPT {theirs}) AS a"
         f" UNION SELECT series_id FROM ({theirs} EXCEPT {ours}) AS b"
@@ -177,12 +218,18 @@ def _as_reported(change: ClassChange | None, one: dict[str, Any]) -> bool:
     )
     keys = [change.posting_id, change.contract_class_id]
     strikes = {(scale(row["old"]), scale(row["new"])) for row in one["strikes"]}
-    moves = sql.fetch(f"SELECT DISTINCT strike_before, strike_after, factor {live}", keys)
+    moves = sql.fetch(
+        f"SELECT DISTINCT strike_before, strike_after, factor, COALESCE(divisor, 1) {live}"
+        " AND (state_after = 'open' OR state_before <> state_after)",
+        keys,
+    )
     if not all(
-        factor == Fraction(one["contract_factor"]) and ((old, new) in strikes or old == new == 0)
-        for old, new, factor in moves
+        Fraction(*factor) == Fraction(one["contract_factor"])
+        and ((old, new) in strikes or old == new == 0)
+        for old, new, *factor in moves
     ):
         return False
+    live = "FROM book_serieschange WHERE posting_id = %s AND class_before_id = %s"
     paid = {row["series_id"]: scale(row["to_long"]) for row in one["payments"]}
     if dict(sql.fetch(f"SELECT series_id, cash {live} AND cash <> 0", keys)) != {
         pk: cash for pk, cash in paid.items() if cash

@@ -10,7 +10,7 @@ from adjustments.book.deliverables import in_words
 from adjustments.book.models import ContractClass, Position, Posting, Security, Series, SeriesChange
 from adjustments.workflow import drafting, todo
 from common.refusals import Refused
-from tests.desk_support import EFFECTIVE, LAST_CUM, book_state
+from tests.desk_support import EFFECTIVE, EXPIRY, LAST_CUM, book_state
 from tests.engine.documents import cash, split
 
 RIGHTS = {"kind": "rights", "new": "1", "held": "4", "subscription_price": "5"}
@@ -161,11 +161,11 @@ def test_a_later_action_blocks_a_reversal_until_it_is_reversed_itself(desk):
     assert book_state() == before
 
 
-def test_after_an_import_a_correction_mends_what_cannot_be_reversed(desk):
+def test_after_a_trade_a_correction_mends_what_cannot_be_reversed(desk):
     desk.list_class("ABC")
     wrong = desk.run("ABC", {"kind": "merger", "securities": {"NEW": "0.11"}, "cash": "10"})
-    ContractClass.objects.update(last_import=7)
-    with pytest.raises(Refused, match="import 7 into ABC1"):
+    desk.add_series(ContractClass.objects.get(symbol="ABC1"), "10", expiry=EXPIRY.replace(day=19))
+    with pytest.raises(Refused, match="change of positions in ABC1"):
         drafting.reverse(actor=desk.operator, action=wrong, reason="Wrong.", now=desk.now)
     stated = {
         "ABC1": {"deliverable": {"shares": {"NEW": "1"}, "cash": "1000"}, "price_shift": "-0.5"}

@@ -77,6 +77,8 @@ class SeriesChange(models.Model):
     merged_into = _copied_key(Series, null=True)
     # Contracts after for each one before. A reversal restores quantities instead, and has 1.
     factor = models.PositiveBigIntegerField()
+    # Only an amendment has one: each so many contracts became ``factor``.
+    divisor = models.PositiveBigIntegerField(null=True)
     # What each old contract pays its long holder and costs its short: equalisation or close-out.
     cash = PriceField()
     # Whether positions moved in or out, rather than being multiplied where they stand.
@@ -92,6 +94,8 @@ class PositionChange(models.Model):
     short_before = models.BigIntegerField()
     long_after = models.BigIntegerField()
     short_after = models.BigIntegerField()
+    # Only in an amendment and its reversal: the net long contracts that the series' cash is for.
+    paid_on = models.BigIntegerField(null=True)
     # Joins with no column of their own, by which a statement reads only rows that cannot change.
     series_change = models.ForeignObject(
         SeriesChange,

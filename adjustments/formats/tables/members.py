@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import limits, words
 from adjustments.formats.tables.layout import Column, Layout
-from adjustments.formats.tables.problems import BadValue, Problem
+from adjustments.formats.tables.problems import BadValue
 from adjustments.formats.tables.reader import Columns, Reader
 from common.refusals import Refused
 
@@ -62,13 +62,8 @@ class MemberReader(Reader):
                 _("The file has more than %(limit)s rows.") % {"limit": limits.MEMBERS},
                 code="too_large",
             )
-        return {"row": rows}
+        return {"row": rows, "key": [row["code"].casefold() for row in rows]}
 
     def batches(self) -> Iterator[tuple[Sequence[int], Columns]]:
-        first: dict[str, int] = {}
         cause = _("It has the same code as row %(row)s. Keep one row for each.")
-        for numbers, values in super().batches():
-            for number, row in zip(numbers, values["row"], strict=True):
-                if (earlier := first.setdefault(row["code"].casefold(), number)) != number:
-                    self.problems.append(Problem(number, cause % {"row": earlier}))
-            yield numbers, values
+        return self.once_each(super().batches(), "key", cause)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import archives, limits, number_formats
 from adjustments.formats.tables.cells import BATCH_ROWS, Cell, Row
+from adjustments.formats.tables.workbook import uncalculated
 from common.refusals import Refused
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -42,6 +43,10 @@ class OldSheet:
             return str(xlrd.error_text_from_code.get(cell.value, "#N/A"))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return "TRUE" if cell.value else "FALSE"
+        # A library that wrote the file, and named no user, leaves each formula an empty text.
+        is_unsaved = self.sheet.book.user_name in ("", "None")
+        if is_unsaved and cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
+            return uncalculated()
         return str(cell.value)
 
 

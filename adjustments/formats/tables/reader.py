@@ -117,14 +117,14 @@ class Reader:
             raise Refused(_("The file has a header but no rows."), code="empty")
 
     def once_each(
-        self, batches: Iterator[tuple[Sequence[int], Columns]], column: str
+        self, batches: Iterator[tuple[Sequence[int], Columns]], column: str, cause: str = ""
     ) -> Iterator[tuple[Sequence[int], Columns]]:
         """The batches, with a problem for each row that repeats a value of the column."""
         first: dict[Any, int] = {}
+        cause = cause or _("It names the same contract as row %(row)s. Keep one row for each.")
         for numbers, values in batches:
             for number, key in zip(numbers, values[column], strict=True):
                 if first.setdefault(key, number) != number:
-                    cause = _("It names the same contract as row %(row)s. Keep one row for each.")
                     self.problems.append(Problem(number, cause % {"row": first[key]}))
             yield numbers, values
 

@@ -158,15 +158,7 @@ def _saved_layout(
     if options.definition:
         return saved_layouts.from_json(json.loads(options.definition))
     if options.layout:
-        for saved in known:
-            if saved.name.casefold() == options.layout.casefold():
-                return saved
-        raise Refused(
-            _("No layout for this kind of file is named “%(name)s”. There are: %(names)s.")
-            % {"name": quoted(options.layout), "names": ", ".join(s.name for s in known) or "—"},
-            code="unknown_layout",
-            field="layout",
-        )
+        return saved_layouts.named(options.layout, known)
     rows = [row for _sheet, top in found for _number, row in top]
     fitting = [
         saved

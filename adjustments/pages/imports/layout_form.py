@@ -52,6 +52,8 @@ _HINTS = {
     "quantity": _("In place of long and short. Below zero is short."),
     "side": _("For a quantity that has no sign."),
 }
+_JOINED = {"member", "account", "class", "expiry", "symbol", "code", "name", "deliverable"}
+_SELDOM = {"symbol", "version", "currency", "as_of", "side"}
 _ROW_OPTIONS = {
     "date_order": (_("Dates"), DATE_ORDERS),
     "decimal": (_("Numbers"), DECIMAL_MARKS),
@@ -116,7 +118,7 @@ class LayoutForm(forms.Form):
         name, first, *joined = column.name, *(_as_list(rule.get("from", "")))
         label, fields = _LABELS.get(name, name), self.fields
         fields[name + "-from0"] = self._heading(label, first, help_text=_HINTS.get(name, ""))
-        self.joins[name] = 0 if column.read in FIGURES else max(2, len(joined))
+        self.joins[name] = max(2 if column.name in _JOINED else 0, len(joined))
         for place in range(self.joins[name]):
             initial = joined[place] if place < len(joined) else ""
             fields[f"{name}-from{place + 1}"] = self._heading(_("Joined with"), initial)
@@ -124,7 +126,7 @@ class LayoutForm(forms.Form):
             fields[name + "-join"] = self._text(
                 _("Between the parts"), rule.get("join", "/"), strip=False, max_length=5
             )
-        else:
+        if column.read in FIGURES:
             fields[name + "-scale"] = self._text(
                 _("Multiply by"), rule.get("scale", ""), _("0.001 turns 00002500 into 2.50.")
             )
@@ -161,7 +163,7 @@ class LayoutForm(forms.Form):
 
     def column_groups(self) -> Iterator[tuple[forms.BoundField, list[forms.BoundField], bool]]:
         """For each column: its heading, its further fields, and whether any of those is in use."""
-        for column in self.columns:
+        for column in sorted(self.columns, key=lambda column: column.name in _SELDOM):
             first, *more = self._group(column.name)
             used = any(f.errors or f.value() for f in more if not f.name.endswith("-join"))
             yield first, more, used

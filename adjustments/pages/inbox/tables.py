@@ -88,8 +88,9 @@ def compared(message: Announcement, action: Action) -> list[Row]:
 
 
 def numbered(message: Announcement) -> list[tuple[int | None, str, bool]]:
-    """Each line of the message: its number in the file, its text, and whether it gave a term."""
+    """Each line of the message: its number in the file, its text, and whether to point it out."""
     used = {s["line"] for sources in message.reading.get("sources", {}).values() for s in sources}
+    used |= {source["line"] for source in message.reading.get("unread", [])}
     first = message.first_line
     lines = enumerate(message.text.split("\n"), first)
     return [

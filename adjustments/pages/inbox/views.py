@@ -154,7 +154,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "asks": asks,
         "stated": tables.stated(message),
         "compared": asks and action and message.terms and tables.compared(message, action),
-        "notes": [say(n) for n in message.reading.get("notes", []) if n != message.grounds],
+        "notes": [
+            note
+            for note in map(say, message.reading.get("notes", []))
+            if note not in message.reason
+        ],
         "lines": tables.numbered(message)[:MAX_LINES_SHOWN],
         "related": queue.listed().filter(action=action).exclude(pk=pk) if action else [],
     }

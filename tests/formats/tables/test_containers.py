@@ -121,7 +121,7 @@ def test_an_ods_is_read_as_it_is_shown(tmp_path):
 
 
 def test_an_xls_is_read_as_it_is_shown(tmp_path):
-    def xls(*, spoiled):
+    def xls(*, spoiled=False, long=10):
         book = xlwt.Workbook()
         sheet = book.add_sheet("Book", cell_overwrite_ok=True)
         for y, row in enumerate([HEAD, ROW]):
@@ -129,10 +129,12 @@ def test_an_xls_is_read_as_it_is_shown(tmp_path):
                 sheet.write(y, x, value)
         sheet.write(1, 1, 7, xlwt.easyxf(num_format_str="000"))
         sheet.write(1, 3, date(2027, 1, 15), xlwt.easyxf(num_format_str="dd/mm/yy"))
+        sheet.write(1, 6, long)
         if spoiled:
             sheet.row(1).set_cell_error(6, "#REF!")
         book.save(tmp_path / "file.xls")
         return tmp_path / "file.xls"
 
-    assert rows_of(xls(spoiled=False)) == [UNDERSTOOD]
+    assert rows_of(xls()) == [UNDERSTOOD]
     assert "spreadsheet error" in cause_of(xls(spoiled=True))
+    assert "no saved value" in cause_of(xls(long=xlwt.Formula("5+5")))

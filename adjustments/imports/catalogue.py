@@ -2,25 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from copy import copy
 from datetime import date
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from adjustments.book import columns
-from adjustments.book.models import Account, ClassChange, ContractClass, Posting
+from adjustments.book import columns, names, retirement
+from adjustments.book.models import Account, ClassChange, ContractClass, Posting, Venue
 from adjustments.book.series_rows import StoredSeries
 from adjustments.book.versions import journalled_series
-from adjustments.engine.contracts import FUTURE, label_of
+from adjustments.engine.contracts import label_of
 from adjustments.formats.tables.positions import AccountKey
 from adjustments.formats.tables.problems import BadValue, quoted
 from adjustments.formats.tables.reader import CACHED_CELLS
-from adjustments.formats.tables.series import SeriesKey
+from adjustments.formats.tables.series import Mark, SeriesKey
 from adjustments.imports.actions import Gate
-from adjustments.imports.models import Close
+from adjustments.imports.homes import Place, has_product, home_of
+from adjustments.imports.models import Close, Kind
 from adjustments.imports.outcome import BookMoved
+from adjustments.imports.retiring import may_retire
 from adjustments.imports.timeline import Timeline, last_postings
 from common.ui import formats
 from members.models import Member
@@ -51,21 +53,12 @@ def last_move_from(symbol: str) -> ClassChange | None:
     return None
 
 
-class Place(NamedTuple):
-    """A series as a file names it, with its strike as the book holds it."""
-
-    symbol: str
-    expiry: date
-    strike: int
-    right: str
-    version: int | None
-
-
 class Catalogue:
     """The classes under their names of the file's day, as known when its reading began.
 
     A row that fits none of them is a stray if an action explains it, past or to come. It then
     goes to the class concerned, to be held or kept with it, and does not keep out the file.
+    So does a row of a class that has retired or been delisted.
     Without a ``timeline``, names are today's and there are no strays.
     """
 
@@ -73,17 +66,27 @@ class Catalogue:
         self,
         *,
         has_versions: bool,
+        venue_id: int | None = None,
         timeline: Timeline | None = None,
         gates: Iterable[Gate] = (),
         closes: Iterable[Close] = (),
     ) -> None:
-        self.has_versions, self.timeline = has_versions, timeline
+        self.has_versions, self.venue_id, self.timeline = has_versions, venue_id, timeline
         self.last_postings = last_postings()
         self.classes = ContractClass.objects.defer("deliverable").in_bulk()
         self.by_symbol: dict[str, list[ContractClass]] = defaultdict(list)
-        for past in map(self.then, self.classes.values()):
-            if past.active:
-                self.by_symbol[past.symbol.upper()].append(past)
+        self._gone: dict[str, list[ContractClass]] = defaultdict(list)
+        day, everything = timeline and timeline.day, ContractClass.objects.all()
+        self._spent = retirement.spent(may_retire(everything, day), day) if day else {}
+        # Of classes that had one symbol in turn, the first to end had it on the day.
+        for c in sorted(self.classes.values(), key=lambda c: c.ended_on or date.max):
+            past = self.then(c)
+            bearers = self.by_symbol[past.symbol.upper()]
+            if past.active and not any(names.clash(past, other) for other in bearers):
+                bearers.append(past)
+            elif day and not past.active and (c.ending or c.pk in self._spent):
+                self._gone[c.symbol.upper()].insert(0, past)
+        self._venues = {v.code.casefold(): v.pk for v in Venue.objects.all()}
         self._explained = self._explanations(gates, closes)
         # For each of the file's series, in the reader's order: its place, and its class.
         self.places: dict[Place, int] = {}
@@ -96,25 +99,58 @@ class Catalogue:
         self._why_unknown = lru_cache(1024)(_why_unknown)
 
     def then(self, contract_class: ContractClass) -> ContractClass:
-        return self.timeline.then(contract_class) if self.timeline else contract_class
+        """The class as it was on the day: inactive if it had ended, or was yet to be listed."""
+        if self.timeline is None:
+            return contract_class
+        past, ended_on = self.timeline.then(contract_class), contract_class.ended_on
+        ends_later = contract_class.ending and ended_on and ended_on > self.timeline.day
+        if past is contract_class and (ends_later or past.pk in self._spent):
+            past = copy(past)
+            past.active = bool(ends_later)
+        return past
 
     def check_series(self, key: SeriesKey) -> SeriesKey:
-        place = Place(key.symbol, key.expiry, stored_price(key.strike), key.right, key.version)
-        try:
-            home = self._class_of(place)
-        except BadValue:
-            if (explained := self._explain(place)) is None:
-                raise
-            home = explained
+        place = Place(key.symbol, key.expiry, stored_price(key.strike), *key[3:])
+        home, is_stray = self._home_of(place)
+        if is_stray:
             self.strays[home.pk] = quoted(label_of(key.symbol, key.version or 0))
-        else:
+        elif self.has_versions and key.version is None:
             # A row with its version and one without may be the same series.
-            if self.has_versions and key.version is None:
-                key, place = (each._replace(version=home.version) for each in (key, place))
+            key, place = key._replace(version=home.version), place._replace(version=home.version)
+        if place.mark:
+            # So may rows with different marks. A mark stays only to keep two classes apart.
+            first = self.places.get(place._replace(mark=None))
+            alone = first is None or self.homes[first].pk == home.pk
+            mark = None if alone else Mark(str(home.pk), None)
+            key, place = key._replace(mark=mark), place._replace(mark=mark)
         if self.places.setdefault(place, len(self.homes)) == len(self.homes):
             self.homes.append(home)
             self.symbols[home.pk].add(key.symbol)
         return key
+
+    def _home_of(self, place: Place) -> tuple[ContractClass, bool]:
+        """Its class, and whether it is a stray there."""
+        ended = self._ended(place) if place.symbol in self._gone else []
+        for c in ended:
+            if (
+                self.timeline
+                and place.expiry < self.timeline.day
+                and place[1:4] in self._series_of(c)
+            ):
+                return c, False
+        try:
+            home = self._class_of(place)
+        except BadValue:
+            if explained := self._explain(place):
+                return explained, True
+            if not ended or any(
+                has_product(c, place) for c in self.by_symbol.get(place.symbol, [])
+            ):
+                raise
+            # A price of one of its own series is only left over, but a position is a surprise.
+            is_own = place[1:4] in self._series_of(ended[0])
+            return ended[0], not (is_own and self.timeline and self.timeline.kind == Kind.PRICES)
+        return home, self._outlives(home, place)
 
     def numbers(self, *places: Place | None) -> list[int | None]:
         """The reader's number for each of these series that the file names."""
@@ -131,14 +167,18 @@ class Catalogue:
             for place, home in zip(self.places, self.homes, strict=True)
             if home.pk == contract_class.pk
         ]
-        return self.then(contract_class).active and len(set(own)) == len(own)
+        return (
+            self.then(contract_class).active
+            and not contract_class.ending
+            and len(set(own)) == len(own)
+        )
 
     def check_unmoved(self, locked: Collection[ContractClass]) -> None:
         latest = last_postings(each.pk for each in locked)
         for now in locked:
             then = self.classes.get(now.pk)
-            names = ("symbol", "version", "product", "generation", "active")
-            if any(getattr(now, name) != getattr(then, name, None) for name in names):
+            keys = ("symbol", "version", "product", "generation", "active", "lepo", "expiries")
+            if any(getattr(now, name) != getattr(then, name, None) for name in keys):
                 raise BookMoved
             if latest.get(now.pk) != self.last_postings.get(now.pk):
                 raise BookMoved
@@ -149,26 +189,23 @@ class Catalogue:
             named = [each for each in named if each.version == place.version]
         if not named:
             raise BadValue(self._why_unknown(place.symbol, place.version or 0))
-        fitting = [each for each in named if _has_product(each, place)]
-        if len(fitting) == 1:
-            return fitting[0]
-        if not fitting:
-            if place.right:
-                cause = _("%(symbol)s is a futures class, so its rows have no strike or right.")
-            else:
-                cause = _("%(symbol)s is an option class, so its rows need a strike and a right.")
-            raise BadValue(cause % {"symbol": named[0].label})
-        listing = [each for each in fitting if place[1:4] in self._series_of(each)]
-        if len(listing) == 1:
-            return listing[0]
-        if listing:
-            cause = _("It fits a series in each of %(classes)s. Give its version.")
-        else:
-            cause = _(
-                "It is a new series, and could belong to any of %(classes)s. Give its version."
-            )
-        labels = ", ".join(f"{each.symbol} v{each.version}" for each in listing or fitting)
-        raise BadValue(cause % {"classes": labels})
+        venue = self._venues.get(place.mark.venue) if place.mark and place.mark.venue else None
+        return home_of(place, named, venue or self.venue_id, self._series_of)
+
+    def _ended(self, place: Place) -> list[ContractClass]:
+        """The classes of that name that had retired or been delisted by the day, latest first."""
+        found = self._gone.get(place.symbol, [])
+        return [c for c in found if has_product(c, place) and place.version in (None, c.version)]
+
+    def _outlives(self, home: ContractClass, place: Place) -> bool:
+        """Whether it is a new series of a class that has ended since, and cannot come back."""
+        c = self.classes[home.pk]
+        if not (c.ending and c.ended_on) or place.expiry < c.ended_on:
+            return False
+        if place[1:4] in self._series_of(home):
+            return False
+        taken = any(o.active and names.clash(o, c) for o in self.classes.values())
+        return taken or c.ending == ContractClass.Ending.DELISTED
 
     def _explanations(
         self, gates: Iterable[Gate], closes: Iterable[Close]
@@ -204,7 +241,7 @@ class Catalogue:
         for pk, posting_id in self._explained.get(place.symbol, []):
             source = self.classes[pk]
             # A row that lacks only its version is a stray if it is a series from the other side.
-            if _has_product(source, place) and not (
+            if has_product(source, place) and not (
                 in_doubt and posting_id and place[1:4] not in self._moved_by(posting_id, pk)
             ):
                 return self.then(source)
@@ -252,15 +289,11 @@ class Catalogue:
         return self._moved[posting_id, class_id]
 
 
-def _has_product(contract_class: ContractClass, place: Place) -> bool:
-    return (contract_class.product == FUTURE) != bool(place.right)
-
-
 def _why_unknown(symbol: str, version: int) -> str:
-    names = {"symbol": quoted(label_of(symbol, version))}
+    values = {"symbol": quoted(label_of(symbol, version))}
     if not (change := last_move_from(symbol)):
-        return _("The class “%(symbol)s” is not in the book. Load or add it first.") % names
-    names |= {"day": formats.day(change.posting.effective_date), "new": change.after["symbol"]}
+        return _("The class “%(symbol)s” is not in the book. Load or add it first.") % values
+    values |= {"day": formats.day(change.posting.effective_date), "new": change.after["symbol"]}
     if change.after["active"]:
-        return _("The class %(symbol)s became %(new)s on %(day)s. Is the file older?") % names
-    return _("The class %(symbol)s was closed or merged on %(day)s. Is the file older?") % names
+        return _("The class %(symbol)s became %(new)s on %(day)s. Is the file older?") % values
+    return _("The class %(symbol)s was closed or merged on %(day)s. Is the file older?") % values

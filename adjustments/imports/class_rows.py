@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import names
 from adjustments.book.models import ContractClass, Security, Series, Venue
-from adjustments.engine.contracts import OPTION
+from adjustments.engine.contracts import OPTION, Deliverable
 from adjustments.formats.tables.problems import BadValue
 
 Row = dict[str, Any]
@@ -16,14 +16,14 @@ Test = Callable[[ContractClass], bool]
 
 
 def namesakes_of(
-    row: Row, classes: Sequence[ContractClass], venue: Venue | None, usual: Venue | None
+    row: Row, classes: Sequence[ContractClass], usual: Venue | None
 ) -> list[ContractClass]:
     """Of the classes with the row's symbol, those that differ from it at most in lot and expiries.
 
-    ``venue`` is the one that the row names, and ``usual`` the one chosen for the file.
+    ``usual`` is the venue chosen for the file.
     """
     found = [c for c in classes if c.version == (row["version"] or 0)]
-    if venue:
+    if venue := row["venue"]:
         found = [c for c in found if c.venue_id == venue.pk]
     elif usual:
         here = [c for c in found if c.venue_id == usual.pk]
@@ -58,6 +58,28 @@ def pair_off(rows: Sequence[tuple[int, Row, list[ContractClass]]]) -> dict[int, 
                 paired[number] = found
                 taken.add(found.pk)
     return paired
+
+
+def ended_class(
+    row: Row, ended: Sequence[ContractClass], usual: Venue | None, day: date
+) -> ContractClass | None:
+    """The class that has ended since the file's day, or has retired but is still on its list."""
+    for c in (c for c in ended if namesakes_of(row, [c], usual)):
+        stated = row["deliverable"] and Deliverable.from_json(row["deliverable"].to_json())
+        same = (
+            _may_be_on(row, c.underlying)
+            and (row["multiplier"], row["expiries"] or []) == (c.multiplier, c.expiries)
+            and (delivers(c, stated) if stated else c.terms.delivers_its_multiplier)
+        )
+        if same and (c.ending == c.Ending.RETIRED or (c.ended_on and c.ended_on > day)):
+            return c
+    return None
+
+
+def delivers(stored: ContractClass, stated: Deliverable) -> bool:
+    # A file cannot say how the cash came about, so that is no difference.
+    parts = ("shares", "cash", "in_lieu", "cash_settled")
+    return all(getattr(stored.terms.deliverable, part) == getattr(stated, part) for part in parts)
 
 
 def security_meant(row: Row, venue: Venue, day: date) -> Security | None:

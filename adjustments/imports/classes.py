@@ -3,35 +3,47 @@
 It may amend a class's limits and flags. Its terms change only by a signed-off action.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from adjustments.book import reference
+from adjustments.book import delisting, names, reference
 from adjustments.book.changes import changing
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.book.seals import sealing
 from adjustments.engine.contracts import OPTION, Deliverable
-from adjustments.formats.tables.classes import ClassReader, settled
+from adjustments.formats.tables.classes import ClassReader, key_of, settled
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import BadRows, BadValue, Problem, quoted
-from adjustments.imports import dating
+from adjustments.imports import class_rows, dating
 from adjustments.imports.catalogue import last_move_from
 from adjustments.imports.claims import Progress
+from adjustments.imports.class_rows import Row
 from adjustments.imports.models import Import
 from adjustments.imports.outcome import Outcome
+from adjustments.imports.retiring import retire_by
 from adjustments.wording import refusing
 from common.refusals import Refused
 from common.ui import formats
 
-Row = dict[str, Any]
-
-_AMENDABLE = ("flex", "standard_multiplier", "price_increment", "position_limit", "closing_only")
+_DETAILS = ("name", "name_fr", "market", "isin", "cusip")
+_AMENDABLE = (
+    "flex",
+    "lepo",
+    "expiries",
+    "standard_multiplier",
+    "price_increment",
+    "position_limit",
+    "closing_only",
+)
 
 
 class ClassLoader:
@@ -39,6 +51,9 @@ class ClassLoader:
         self.job, self.now = job, now
         self.actor = job.confirmed_by or job.uploaded_by
         self.venues = {venue.code.casefold(): venue for venue in Venue.objects.all()}
+        self.usual = job.venue or (
+            next(iter(self.venues.values())) if len(self.venues) == 1 else None
+        )
         self.rows: list[tuple[int, Row]] = []
         self.problems: list[Problem] = []
 
@@ -64,47 +79,103 @@ class ClassLoader:
             return self._load(progress)
 
     def _load(self, progress: Progress) -> Outcome:
-        symbols = {row["class"] for _number, row in self.rows}
-        active = ContractClass.objects.filter(active=True).values_list("pk", "symbol")
-        locked = lock_classes(pk for pk, symbol in active if symbol.upper() in symbols)
-        known = {(each.symbol.upper(), each.version): each for each in locked if each.active}
         self.outcome.totals = {"new_securities": []}
+        self.bad = {problem.row for problem in self.problems}
+        rows, paired = self._identified()
         # Underlyings come first, since one row's basket may hold a security that a later row names.
-        steps = [(self._store_underlying, *each) for each in self.rows]
-        steps += [(self._store_class, *each) for each in self.rows]
-        bad = {problem.row for problem in self.problems}
+        steps = [(self._store_underlying, *each) for each in rows]
+        # A class gives up an expiry before a new one takes it.
+        rows.sort(key=lambda each: not (each[0] in paired and each[1]["expiries"]))
+        steps += [(self._store_class, *each) for each in rows]
         for done, (store, number, row) in enumerate(steps):
-            try:
-                if number not in bad:
-                    store(row, known.get((row["class"], row["version"] or 0)))
-            except (BadValue, Refused) as error:
-                bad.add(number)
-                self.problems.append(Problem(number, _cause(error)))
+            if number not in self.bad:
+                with self._trying(number):
+                    store(row, paired.get(number))
             progress(done / len(steps))
         if self.problems:
             raise BadRows(self.problems)
         self.outcome.changes_book |= any(c["added"] or c["changed"] for c in self.outcome.classes)
         return self.outcome
 
+    @contextmanager
+    def _trying(self, number: int) -> Iterator[None]:
+        try:
+            yield
+        except (BadValue, Refused) as error:
+            if number not in self.bad:
+                self.problems.append(Problem(number, _cause(error)))
+            self.bad.add(number)
+
+    def _lock_namesakes(self) -> dict[str, list[ContractClass]]:
+        """By symbol, the classes that are live on the file's day."""
+        symbols = {row["class"] for _number, row in self.rows}
+        active = ContractClass.objects.filter(active=True).values_list("pk", "symbol")
+        ids = [each.pk for each in lock_classes(pk for pk, s in active if s.upper() in symbols)]
+        named = ContractClass.objects.filter(pk__in=ids, active=True)
+        self.outcome.changes_book |= bool(retire_by(named, self.job.as_of))
+        found = defaultdict(list)
+        for each in named.select_related("venue", "underlying"):
+            found[each.symbol.upper()].append(each)
+        return found
+
+    def _identified(self) -> tuple[list[tuple[int, Row]], dict[int, ContractClass]]:
+        """The rows to store, and by row number the classes that the book has already."""
+        live, ended = self._lock_namesakes(), defaultdict(list)
+        for c in ContractClass.objects.exclude(ending="").select_related("venue", "underlying"):
+            ended[c.symbol.upper()].append(c)
+        read = []
+        first: dict[tuple[Any, ...], int] = {}
+        for number, row in ((number, dict(row)) for number, row in self.rows):
+            with self._trying(number):
+                marks = key_of(row)[1:]
+                self._read_venue(row)
+                # The reader could not know that a row with no venue means the usual one.
+                key = (row["venue"] or self.usual, *marks)
+                if (twin := first.setdefault(key, number)) != number and key[0]:
+                    cause = _("It names the same contract as row %(row)s. Keep one row for each.")
+                    raise BadValue(cause % {"row": twin})
+                read.append(
+                    (number, row, class_rows.namesakes_of(row, live[row["class"]], self.usual))
+                )
+        paired, rows = class_rows.pair_off(read), []
+        for number, row, _namesakes in read:
+            with self._trying(number), refusing():
+                gone = [] if number in paired else ended[row["class"]]
+                if c := class_rows.ended_class(row, gone, self.usual, self.job.as_of):
+                    note = _("%(symbol)s ended on %(day)s, so its row is passed over.")
+                    self.outcome.notes.append(
+                        note % {"symbol": c.label, "day": formats.day(c.ended_on)}
+                    )
+                else:
+                    rows.append((number, row))
+        return rows, paired
+
     def _store_underlying(self, row: Row, stored: ContractClass | None) -> None:
-        security = Security.objects.filter(symbol=row["underlying"]).first()
-        given = {name: row[name] for name in ("name", "name_fr", "isin", "cusip") if row[name]}
+        row["venue"] = row["venue"] or (stored.venue if stored else self._usual_venue())
+        if stored and stored.underlying.symbol == row["underlying"]:
+            security: Security | None = Security.objects.get(pk=stored.underlying_id)
+        else:
+            security = class_rows.security_meant(row, row["venue"], self.job.as_of)
+        given = {name: row[name] for name in _DETAILS if row[name]}
         if security is None:
             if not row["currency"]:
                 raise BadValue(
                     _("%(symbol)s is a new security, so the row needs its currency.")
                     % {"symbol": row["underlying"]}
                 )
-            self._add_security(row["underlying"], row["currency"], **given)
+            self._end_forerunners(row)
+            row["security"] = self._add_security(row["underlying"], row["currency"], **given)
             return
+        row["security"] = security
         # A security that was first met in a basket has only its symbol for a name.
         blank = {n: v for n, v in given.items() if getattr(security, n) in {"", security.symbol}}
-        for name in {"isin", "cusip"} & set(given) - set(blank):
+        for name in {"isin", "cusip", "market"} & set(given) - set(blank):
             if given[name].replace(" ", "") != getattr(security, name):
+                kind = Security._meta.get_field(name).verbose_name
                 raise BadValue(
                     _("The book has %(stored)s for %(symbol)s, not %(given)s.")
                     % {
-                        "stored": f"{name.upper()} {getattr(security, name)}",
+                        "stored": f"{kind} {getattr(security, name)}",
                         "symbol": security.symbol,
                         "given": given[name],
                     }
@@ -114,13 +185,30 @@ class ClassLoader:
             self.outcome.notes.append(f"{security.symbol}: {changes}")
             self.outcome.changes_book = True
 
-    def _add_security(self, symbol: str, currency: str, **given: str) -> None:
+    def _end_forerunners(self, row: Row) -> None:
+        """A ticker passes on from a security whose contracts at the venue have all ended."""
+        bearing = names.live_securities().filter(
+            symbol=row["underlying"], classes__venue=row["venue"]
+        )
+        for old in bearing.filter(market__in={"", row["market"] or ""}).distinct():
+            retire_by(old.classes.all(), self.job.as_of)
+            if not (old.holdings.exists() or old.classes.filter(active=True).exists()):
+                reason = _("A class file gave its ticker to another security.")
+                delisting.end_security(
+                    actor=self.actor, security=old, reason=reason, day=self.job.as_of, now=self.now
+                )
+
+    def _add_security(self, symbol: str, currency: str, **given: str) -> Security:
         security = Security(symbol=symbol, currency=currency, **{"name": symbol, **given})
         reference.save_security(actor=self.actor, security=security, now=self.now)
         self.outcome.totals["new_securities"].append(symbol)
+        if other := names.live_securities().filter(symbol=symbol).exclude(pk=security.pk).first():
+            note = _("%(symbol)s is also the ticker of %(name)s, which is another security.")
+            self.outcome.notes.append(note % {"symbol": symbol, "name": other.name})
+        return security
 
     def _store_class(self, row: Row, stored: ContractClass | None) -> None:
-        known = stored or Security.objects.get(symbol=row["underlying"])
+        known = stored or row["security"]
         product = row["product"] or (stored.product if stored else "")
         row = settled(row, row["currency"] or known.currency, product)
         wanted = self._wanted(row, stored)
@@ -136,11 +224,14 @@ class ClassLoader:
             _assign(wanted, settings)
             detail = str(row["deliverable"]) or f"{wanted.multiplier:f} {row['underlying']}"
             for symbol in wanted.terms.deliverable.securities:
-                if not Security.objects.filter(symbol=symbol).exists():
+                if (
+                    symbol != row["underlying"]
+                    and not names.live_securities().filter(symbol=symbol).exists()
+                ):
                     self._add_security(symbol, wanted.currency)
         if detail:
             saved = reference.save_class(
-                actor=self.actor, contract_class=stored or wanted, now=self.now
+                actor=self.actor, contract_class=stored or wanted, now=self.now, on=self.job.as_of
             )
             with sealing([saved.pk], series=False, positions=False):
                 ContractClass.objects.filter(pk=saved.pk).update(last_import=self.job.pk)
@@ -149,7 +240,7 @@ class ClassLoader:
 
     def _wanted(self, row: Row, stored: ContractClass | None) -> ContractClass:
         """The row's terms. A cell left empty keeps what the book has."""
-        underlying = Security.objects.get(symbol=row["underlying"])
+        underlying = row["security"]
         currency = row["currency"] or (stored or underlying).currency
         held = Deliverable({underlying.symbol: Fraction(row["multiplier"])})
         if row["deliverable"]:
@@ -158,7 +249,7 @@ class ClassLoader:
         elif stored:
             held = stored.terms.deliverable
         return ContractClass(
-            venue=self._venue(row["venue"], stored),
+            venue=row["venue"],
             symbol=row["class"],
             version=row["version"] or 0,
             product=row["product"] or (stored.product if stored else OPTION),
@@ -168,28 +259,37 @@ class ClassLoader:
             deliverable=held.to_json(),
         )
 
-    def _venue(self, code: str | None, stored: ContractClass | None) -> Venue:
-        only = next(iter(self.venues.values())) if len(self.venues) == 1 else None
-        unnamed = stored.venue if stored else self.job.venue or only
-        if venue := self.venues.get(code.casefold()) if code else unnamed:
-            return venue
+    def _read_venue(self, row: Row) -> None:
+        """Put the venue itself in the row, or None if it names none."""
+        # With no column for the venue, "market" is that, as far as it can be.
+        market = row["market"] if row["venue"] is None else None
+        if market and (market.casefold() in self.venues or not self.usual):
+            row["venue"], row["market"] = market, None
+        code, row["venue"] = row["venue"], None
+        if code:
+            row["venue"] = self.venues.get(code.casefold()) or self._no_venue(code)
+
+    def _usual_venue(self) -> Venue:
+        return self.usual or self._no_venue("")
+
+    def _no_venue(self, code: str) -> NoReturn:
         if not self.venues:
             raise BadValue(_("There is no venue yet. An administrator adds one under Settings."))
         raise BadValue(
             _("The venue must be one of %(codes)s, not “%(value)s”.")
-            % {
-                "codes": ", ".join(v.code for v in self.venues.values()),
-                "value": quoted(code or ""),
-            }
+            % {"codes": ", ".join(v.code for v in self.venues.values()), "value": quoted(code)}
         )
 
     def _check_not_moved_since(self, wanted: ContractClass) -> None:
         change = last_move_from(wanted.symbol)
         if change and change.posting.effective_date > self.job.as_of:
-            raise BadValue(
-                _("%(symbol)s was adjusted on %(day)s, and this older file would list it again.")
-                % {"symbol": wanted.label, "day": formats.day(change.posting.effective_date)}
-            )
+            moved = change.contract_class
+            if (moved.venue_id, moved.product) == (wanted.venue_id, wanted.product):
+                cause = _(
+                    "%(symbol)s was adjusted on %(day)s, and this older file would list it again."
+                )
+                day = formats.day(change.posting.effective_date)
+                raise BadValue(cause % {"symbol": wanted.label, "day": day})
 
 
 def _cause(error: Exception) -> str:
@@ -210,16 +310,15 @@ def _assign(instance: ContractClass | Security, values: dict[str, Any]) -> str:
 def _shown(value: object) -> str:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
+    if isinstance(value, list):
+        value = " ".join(value)
     return "—" if value in {None, ""} else str(value)
 
 
 def _check_same_terms(stored: ContractClass, wanted: ContractClass) -> None:
     names = ("venue", "product", "underlying", "currency", "multiplier")
     differing = [name for name in names if getattr(stored, name) != getattr(wanted, name)]
-    old, new = stored.terms.deliverable, wanted.terms.deliverable
-    # A file cannot say how the cash came about, so that is no difference.
-    parts = ("shares", "cash", "in_lieu", "cash_settled")
-    if any(getattr(old, part) != getattr(new, part) for part in parts):
+    if not class_rows.delivers(stored, wanted.terms.deliverable):
         differing.append("deliverable")
     if differing:
         raise BadValue(

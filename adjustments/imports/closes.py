@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from adjustments.book.models import ContractClass
 from adjustments.book.seals import sealing
 from adjustments.engine.text import Text
-from adjustments.imports import fates
+from adjustments.imports import fates, retiring
 from adjustments.imports.actions import Gate, actions, gate_before
-from adjustments.imports.models import OPEN, TAKEN, Close, Import
+from adjustments.imports.models import OPEN, TAKEN, Close, Import, Kind
 from adjustments.imports.timeline import last_postings
 from common.reminders import remind
 
@@ -111,6 +111,8 @@ def date_classes(job: Import, taken: Iterable[Close]) -> None:
     with sealing(ids, series=False, positions=False):
         classes.filter(behind, pk__in=by_finality[True]).update(**{dated_by: job.as_of})
         classes.filter(pk__in=ids).update(last_import=job.pk)
+    if job.kind == Kind.POSITIONS:
+        retiring.after_closes(by_finality[True], job.as_of)
 
 
 def _of_others(job: Import, closes: Iterable[Close]) -> QuerySet[Close]:

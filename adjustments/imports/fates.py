@@ -95,6 +95,8 @@ class Judge:
         stray, twin = self.catalogue.strays.get(c.pk), self._twin(close)
         last: date | None = getattr(c, DATED_BY[close.kind])
         known = twin is not None and twin.state in TAKEN and bool(change or twin.overruled)
+        if not (stray or change or self.catalogue.then(c).active) and c.pk not in self.wrong:
+            return State.PASSED_OVER, OLDER, Text("The class had ended by %(day)s.", day=self.day)
         if (trial := self.wrong.get(c.pk)) and not (close.overruled or known):
             close.posting = trial.posting
             return State.HELD, WRONG_SIDE, self._wrong_side(trial)
@@ -168,6 +170,14 @@ class Judge:
         )
 
     def _other_name(self, c: ContractClass, close: Close, symbol: str) -> Text:
+        if c.ending or (
+            c.active and not self.catalogue.then(c).active and c.pk not in self.timeline.next_change
+        ):
+            return Text(
+                "It has unexpired rows under %(symbol)s, whose class has ended. If another class"
+                " has that symbol, list it and send the file again.",
+                symbol=symbol,
+            )
         if not self.timeline.then(c).active:
             return Text(
                 "It has rows for %(symbol)s, which was closed or merged by %(day)s.",

@@ -50,11 +50,12 @@ class SeriesLoader:
     def begin(self, reader: PositionReader | PriceReader) -> None:
         has_versions = "version" in reader.place
         if self.job.kind == Kind.RECONCILIATION:
-            self.catalogue = Catalogue(has_versions=has_versions)
+            self.catalogue = Catalogue(has_versions=has_versions, venue_id=self.job.venue_id)
         else:
             self.timeline = Timeline(self.job)
             self.catalogue = Catalogue(
                 has_versions=has_versions,
+                venue_id=self.job.venue_id,
                 timeline=self.timeline,
                 gates=actions().gates(self.job.as_of),
                 closes=self.earlier.values(),

@@ -20,6 +20,7 @@ class Timeline:
 
     def __init__(self, job: Import) -> None:
         self.day = day = job.as_of
+        self.kind = job.kind
         twins = Import.objects.filter(sha256=job.sha256, kind=job.kind)
         self.first_seen: date = twins.aggregate(day=Min("as_of"))["day"] or day
         recent = Q(posting__effective_date__gt=min(day - WATCHED, self.first_seen))
@@ -28,9 +29,10 @@ class Timeline:
             posting__effective_date__gt=F("contract_class__positions_as_of"),
         )
         # An adjustment that was reversed was never made. Its reversal is one to be on a side of.
-        changes = ClassChange.objects.filter(
+        watched = ClassChange.objects.filter(
             recent | no_close_since, posting__restates=None, posting__reversal=None
         )
+        changes = ClassChange.objects.filter(posting__in=watched.values("posting"))
         self.earlier: dict[Posting, list[ClassChange]] = defaultdict(list)
         self.later: dict[Posting, list[ClassChange]] = defaultdict(list)
         # For each class that has changed since the day, its first such change.

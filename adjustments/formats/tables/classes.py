@@ -1,13 +1,15 @@
 """Class files: what is listed, on which security, and what it delivers."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables import deliverables, limits, units, words
-from adjustments.formats.tables.cells import Cell, folded
+from adjustments.formats.tables import dates, deliverables, limits, units, words
+from adjustments.formats.tables.cells import Cell, Number, folded, says_nothing, text_of
 from adjustments.formats.tables.layout import Column, Layout
 from adjustments.formats.tables.problems import BadValue, quoted
 from adjustments.formats.tables.reader import Columns, Reader
@@ -33,6 +35,28 @@ def _currency(cell: Cell) -> str:
     return "GBX" if found == "GBp" else found.upper()
 
 
+def _expiries(cell: Cell) -> list[str]:
+    """Days with the year first, or with the month in words, so that no order is guessed."""
+    if isinstance(cell, date) or (isinstance(cell, Number) and cell.day):
+        return [(cell if isinstance(cell, date) else cell.day).isoformat()[:10]]
+    days = set()
+    text = "" if says_nothing(text := text_of(cell)) else text
+    for part in re.split(r"[;|,\n]|\s+(?=[0-9]{4}-?[0-9]{2}-?[0-9]{2})", text):
+        if part := part.strip(" []'\""):
+            if len(found := set(dates.readings(part).values())) > 1:
+                cause = _("“%(value)s” could be several days. Write it as year-month-day.")
+                raise BadValue(cause % {"value": quoted(part)})
+            days |= found
+    return sorted(day.isoformat() for day in days)
+
+
+def key_of(row: dict[str, Any]) -> tuple[Any, ...]:
+    """What tells one class from another, the venue first."""
+    place = (row["venue"] or "").casefold() or (row["market"] or "").casefold()
+    marks = (row["product"] or "option", bool(row["lepo"]), *(row["expiries"] or ()))
+    return place, row["class"], row["version"] or 0, *marks
+
+
 def _missing(found: Collection[str], has_unknown: bool) -> list[str]:
     return [name for name in ("class", "underlying", "multiplier") if name not in found]
 
@@ -46,7 +70,9 @@ class ClassReader(Reader):
                 CLASS,
                 headings=CLASS.headings.replace("; class name", "; symbol, symbole; class name"),
             ),
-            Column("venue", words.code, "; marché, bourse, market, exchange", marks_data=True),
+            Column("venue", words.code, "; bourse, exchange", marks_data=True),
+            # In a file with no other column for the venue, this one may name that instead.
+            Column("market", words.symbol, "marché, primary market, listing market"),
             Column("product", _product, "produit, product type, type de produit; instrument, type"),
             Column(
                 "underlying",
@@ -83,6 +109,8 @@ class ClassReader(Reader):
             Column("deliverable", words.text, "livrable, deliverables, bien livrable"),
             VERSION,
             Column("flex", words.flag),
+            Column("lepo", words.flag, "low exercise price option"),
+            Column("expiries", _expiries, "échéances, expiry dates"),
             Column("standard_multiplier", "amount", "multiplicateur standard, standard lot"),
             Column("price_increment", "money", "échelon de prix, strike step, strike increment"),
             Column("tick_size", "money", "tick, minimum tick, price tick"),
@@ -104,7 +132,7 @@ class ClassReader(Reader):
                 _("The file has more than %(limit)s rows.") % {"limit": limits.CLASSES},
                 code="too_large",
             )
-        return {"row": rows, "key": [(row["class"], row["version"] or 0) for row in rows]}
+        return {"row": rows, "key": [key_of(row) for row in rows]}
 
     def batches(self) -> Iterator[tuple[Sequence[int], Columns]]:
         return self.once_each(super().batches(), "key")

@@ -1,7 +1,7 @@
 """How a row names its series: by class, expiry, strike and right, or by an OSI symbol."""
 
 import re
-from collections.abc import Callable, Collection, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import units, words
-from adjustments.formats.tables.cells import Cell, folded
+from adjustments.formats.tables.cells import Cell, folded, text_of
 from adjustments.formats.tables.columns import CACHED_CELLS
 from adjustments.formats.tables.layout import Column
 from adjustments.formats.tables.problems import BadValue, quoted
@@ -71,6 +71,9 @@ SERIES_COLUMNS = (
         marks_data=True,
     ),
     VERSION,
+    # These two only choose between classes that share a symbol.
+    Column("venue", lambda cell: text_of(cell).strip().casefold()),
+    Column("lepo", words.flag),
     Column(
         "currency",
         _unit,
@@ -81,12 +84,20 @@ SERIES_COLUMNS = (
 )
 
 
+class Mark(NamedTuple):
+    """What else a row says of its class."""
+
+    venue: str
+    lepo: bool | None
+
+
 class SeriesKey(NamedTuple):
     symbol: str
     expiry: date
     strike: Decimal | None  # None for a future
     right: str
     version: int | None
+    mark: Mark | None = None
 
 
 def missing_series_columns(found: Collection[str], has_unknown: bool) -> list[str]:
@@ -129,9 +140,17 @@ class Numbering(dict[Any, int], Generic[Key]):
 
 
 def series_cells(values: Columns) -> Iterator[tuple[Any, ...]]:
-    """Each row's five parts of a series, with its symbol taken apart if it has one."""
+    """Each row's parts of a series, with its symbol taken apart if it has one."""
     empty = {"class": "", "expiry": None, "strike": None, "right": "", "version": None}
-    parts = [values.get(name) or repeat(blank) for name, blank in empty.items()]
+    parts: list[Iterable[Any]] = [
+        values.get(name) or repeat(blank) for name, blank in empty.items()
+    ]
+    if "venue" in values or "lepo" in values:
+        parts.append(
+            map(Mark, values.get("venue") or repeat(""), values.get("lepo") or repeat(None))
+        )
+    else:
+        parts.append(repeat(None))
     if "symbol" in values:
         return map(_with_symbol, values["symbol"], *parts)
     return zip(*parts, strict=False)
@@ -139,7 +158,7 @@ def series_cells(values: Columns) -> Iterator[tuple[Any, ...]]:
 
 @lru_cache(CACHED_CELLS)
 def _with_symbol(symbol: str, *parts: Any) -> tuple[Any, ...]:
-    *given, version = parts
+    *given, version, mark = parts
     if named := words.osi(symbol):
         plain = (*given[:2], value_of(given[2]), given[3])
         if any(part and part != meant for part, meant in zip(plain, named, strict=True)):
@@ -148,7 +167,7 @@ def _with_symbol(symbol: str, *parts: Any) -> tuple[Any, ...]:
                 % {"value": quoted(symbol)}
             )
         root, expiry, strike, right = map(_shared, named)
-        return root, expiry, given[2] or strike, right, version
+        return root, expiry, given[2] or strike, right, version, mark
     # Beside an expiry, a short symbol is the class, or the underlying if the class is given too.
     if symbol and (not given[1] or (len(symbol) > 14 and not given[0])):
         raise BadValue(

@@ -13,7 +13,7 @@ from adjustments.formats.tables.cells import Month
 from adjustments.formats.tables.fixml import Reports
 from adjustments.formats.tables.problems import BadValue, quoted
 from adjustments.formats.tables.reader import NOTES_KEPT, Columns, Reader
-from adjustments.formats.tables.series import Numbering, SeriesKey, series_cells, series_key
+from adjustments.formats.tables.series import Mark, Numbering, SeriesKey, series_cells, series_key
 from adjustments.formats.tables.units import Money
 from common.refusals import Refused
 
@@ -119,10 +119,17 @@ class SeriesReader(Reader):
         return warnings + list(dict.fromkeys(self._other_terms()))[:NOTES_KEPT]
 
     def _series_key(
-        self, symbol: str, expiry: Any, strike: Any, right: str, version: int | None
+        self,
+        symbol: str,
+        expiry: Any,
+        strike: Any,
+        right: str,
+        version: int | None,
+        mark: Mark | None,
     ) -> SeriesKey:
         day = date(expiry.year, expiry.month, 1) if isinstance(expiry, Month) else expiry
         key = series_key(symbol, day, units.value_of(strike), right, version)
+        key = key._replace(mark=mark) if mark else key
         if key.strike and isinstance(strike, Money):
             key = key._replace(strike=self.in_class_currency(strike, key))
         return key._replace(expiry=self._day_in(expiry, key)) if isinstance(expiry, Month) else key

@@ -16,6 +16,7 @@ MENU: list[tuple[Any, list[tuple[str, Any, str, tuple[Role, ...]]]]] = [
         "",
         [
             ("desk:home", _("Today"), "home", STAFF),
+            ("night:list", _("Nights"), "moon", STAFF),
             ("actions:list", _("Corporate actions"), "actions", STAFF),
             ("desk:calendar", _("Calendar"), "calendar", STAFF),
             ("inbox:list", _("Inbox"), "inbox", STAFF),

@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("notices.portal.urls")),
     path("outbox/", include("notices.delivery.urls")),
     path("", include("adjustments.pages.desk.urls")),
+    path("nights/", include("adjustments.pages.night.urls")),
     path("actions/", include("adjustments.pages.actions.urls")),
     path("setup/", include("adjustments.pages.setup.urls")),
     path("imports/", include("adjustments.pages.imports.urls")),

@@ -4,24 +4,21 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.conf import settings
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.book import calendars
-from adjustments.book.models import Venue
 from adjustments.imports import models as imports
+from adjustments.queries.lateness import Timing, timing_of
 from adjustments.wording import say
-from adjustments.workflow import readiness
+from adjustments.workflow import order, readiness
 from adjustments.workflow.models import CLOSED, Action, Decision, Revision, Status
 from members.models import User
 from members.roles import Role
 
 OPEN = [status for status in Status if status not in CLOSED]
-# How long before an approved action falls due the desk hears that a revision holds it back.
-WARNING_TIME = timedelta(hours=24)
-_FILES = {readiness.POSITIONS, readiness.PRICES}
+_HELD_ONCE = (imports.Close.State.HELD, imports.Close.State.SET_ASIDE)
 
 # Each section's title and tone, the most pressing first.
 SECTIONS = {
@@ -38,16 +35,25 @@ SECTIONS = {
 
 @dataclass
 class Item:
-    """An open action. ``deadline_at`` is the opening of the market on its effective date."""
+    """An open action."""
 
     action: Action
-    due_at: datetime | None
-    deadline_at: datetime | None
+    timing: Timing
     # The return or sending back of its latest revision, if there was one.
     setback: Decision | None = None
-    holds_back: bool = False
-    overdue: bool = False
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def due_at(self) -> datetime | None:
+        return self.timing.due_at
+
+    @property
+    def deadline_at(self) -> datetime | None:
+        return self.timing.deadline_at
+
+    @property
+    def overdue(self) -> bool:
+        return self.timing.overdue
 
     @property
     def time_zone(self) -> str:
@@ -72,7 +78,7 @@ def agenda(*, user: User, now: datetime, most: int | None = None) -> dict[str, S
     user's to deal with.
     """
     found: dict[str, list[Item]] = {key: [] for key in SECTIONS}
-    for item in _open_items(now):
+    for item in open_items(now):
         mine = _personal_section(item, user)
         shared = _state_section(item, now)
         if shared is None and item.action.pending and mine != "to_sign":
@@ -92,15 +98,29 @@ def agenda(*, user: User, now: datetime, most: int | None = None) -> dict[str, S
     return sections
 
 
+def may_sign(user: User, action: Action) -> bool:
+    pending = action.pending
+    return bool(pending and user.has_role(Role.APPROVER) and user.pk not in pending.author_ids)
+
+
+def next_to_sign(*, user: User, now: datetime) -> Action | None:
+    """The most pressing, but never ahead of a related action that it is worked out on."""
+    waiting = [item.action for item in open_items(now) if may_sign(user, item.action)]
+    first_day = [a for a in waiting if a.effective_date == waiting[0].effective_date]
+    return order.in_order(first_day)[0] if waiting else None
+
+
 def imports_needing_attention(now: datetime) -> QuerySet[imports.Import]:
     """A refused file is mended by sending another, so it is shown only for a day."""
     status = imports.Status
     waits = Q(status__in=[status.QUESTION, status.READY, status.FAILED])
     refused = Q(status=status.REFUSED, uploaded_at__gte=now - timedelta(days=1))
+    # One that is refused because it is held has a place of its own.
+    refused &= ~Exists(imports.Close.objects.filter(job=OuterRef("pk"), state__in=_HELD_ONCE))
     return imports.Import.objects.filter(waits | refused).defer("summary").order_by("pk")
 
 
-def _open_items(now: datetime) -> list[Item]:
+def open_items(now: datetime) -> list[Item]:
     """By deadline. Reports are large, so they are read only where they are needed."""
     actions = list(
         Action.objects.filter(status__in=OPEN)
@@ -110,27 +130,15 @@ def _open_items(now: datetime) -> list[Item]:
     )
     superseded = _signed_reports([action for action in actions if action.pending_id])
     setbacks = _setbacks()
-    items = []
-    for action in actions:
-        item = Item(action, action.due_at, action.deadline_at, setbacks.get(action.pk))
-        report = superseded.get(action.sign_off_id)
-        if report and report["complete"] and report["deadline_at"]:
-            # The action carries the new revision's dates, but members were told the old ones.
-            told = datetime.fromisoformat(report["deadline_at"])
-            item.holds_back = True
-            if item.deadline_at is None or told < item.deadline_at:
-                item.due_at, item.deadline_at = datetime.fromisoformat(report["due_at"]), told
-        item.due_at = _despite_closures(item.due_at, action.venue)
-        item.overdue = item.deadline_at is not None and item.deadline_at < now
-        items.append(item)
+    items = [
+        Item(
+            action,
+            timing_of(action, superseded.get(action.sign_off_id), now),
+            setbacks.get(action.pk),
+        )
+        for action in actions
+    ]
     return sorted(items, key=lambda i: (i.deadline_at is None, i.deadline_at or now, i.action.pk))
-
-
-def _despite_closures(due_at: datetime | None, venue: Venue | None) -> datetime | None:
-    """A closure added on its last cum day brings an action forward, as it does for the worker."""
-    if due_at and venue and (day := calendars.today(venue, due_at)) in venue.closed_days:
-        return calendars.closing(venue, calendars.trading_day_before(venue, day))
-    return due_at
 
 
 def _signed_reports(actions: list[Action]) -> dict[int | None, Any]:
@@ -155,8 +163,7 @@ def _setbacks() -> dict[int, Decision]:
 def _personal_section(item: Item, user: User) -> str | None:
     action = item.action
     if action.pending:
-        may_sign = user.has_role(Role.APPROVER) and user.pk not in action.pending.author_ids
-        return "to_sign" if may_sign else None
+        return "to_sign" if may_sign(user, action) else None
     revision = action.draft or (item.setback.revision if item.setback else None)
     if revision is None or not user.has_role(Role.OPERATOR):
         return None
@@ -173,14 +180,14 @@ def _state_section(item: Item, now: datetime) -> str | None:
         return "trouble"
     if action.status == Status.PRELIMINARY:
         return "waiting"
-    if item.due_at is None or action.venue is None:
-        return "tonight" if approved else None
-    if item.holds_back and now >= item.due_at - WARNING_TIME:
+    if item.timing.held_back_soon:
         return "held_back"
     if not approved:
         return None
-    if codes & _FILES and now > item.due_at + timedelta(minutes=settings.EXDATE_LATE_MINUTES):
+    if item.timing.files_late:
         return "late"
+    if item.due_at is None or action.venue is None:
+        return "tonight"
     is_due = calendars.today(action.venue, item.due_at) <= calendars.today(action.venue, now)
     return "tonight" if is_due else None
 
@@ -197,7 +204,7 @@ def _notes(item: Item, report: dict[str, Any] | None) -> list[str]:
             else gettext("Revision %(number)s, submitted by %(name)s.")
         )
         notes.append(text % {"name": pending.submitted_by, "number": pending.number})
-        if item.holds_back:
+        if item.timing.holds_back:
             notes.append(
                 gettext("The approved terms do not apply until this is decided or withdrawn.")
             )
@@ -210,5 +217,5 @@ def _notes(item: Item, report: dict[str, Any] | None) -> list[str]:
     reasons = report["waiting"] if report else action.waiting
     notes += [say(reason["text"]) for reason in reasons]
     if item.overdue and action.status == Status.APPROVED and not (reasons or action.failure):
-        notes.append(gettext("It is approved, and no worker has applied it yet."))
+        notes.append(gettext("It is approved and due, and has not been applied yet."))
     return list(dict.fromkeys(notes))

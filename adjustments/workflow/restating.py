@@ -19,7 +19,7 @@ from adjustments.engine.text import Text, joined
 from adjustments.imports.actions import Correction
 from adjustments.imports.fates import DATED_BY, LAST_CUM, OLDER
 from adjustments.imports.models import Close, Kind
-from adjustments.workflow import reports, seals
+from adjustments.workflow import hand_overs, reports, seals
 from adjustments.workflow.models import Application, Restatement
 from adjustments.workflow.planning import Plan, make_plan
 from adjustments.workflow.report_types import ClassReport, Report
@@ -274,6 +274,9 @@ def _references(made: list[_Version]) -> str:
 
 def _check_signed(closes: list[Close], made: list[_Version], day: date) -> None:
     grounds = [text for version in made for text in version.new_warnings]
+    venues = {close.contract_class.venue for close in closes}
+    if made and any(hand_overs.is_handed_over(venue, day) for venue in venues):
+        grounds.append(Text("Its night has been handed over, so the difference must follow."))
     if not grounds:
         return
     text = Text(

@@ -23,6 +23,7 @@ from exdate.api.resources import (
     layouts,
     letterheads,
     members,
+    nights,
     notices,
     outbox,
     papers,
@@ -59,7 +60,7 @@ _RESOURCES = (
         venues,
         letterheads,
     ),
-    *(members, users, approvers, outbox, audit, reference),
+    *(nights, members, users, approvers, outbox, audit, reference),
 )
 OPERATIONS = [operation for resource in _RESOURCES for operation in resource.routes.operations]
 

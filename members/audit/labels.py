@@ -64,6 +64,7 @@ LABELS = {
     "marketclosure.saved": _("Market closure added"),
     "member.changed": _("Clearing member amended"),
     "member.created": _("Clearing member added"),
+    "night.handed_over": _("Night handed over"),
     "notice.acknowledged": _("Notice acknowledged"),
     "notice.published": _("Notice published"),
     "second_factor.codes_renewed": _("Recovery codes renewed"),

@@ -1,15 +1,19 @@
-"""Works out from the actions' state what staff should hear of, so the workflow needs no hook."""
+"""Works out from the state of actions and files what staff should hear of, so no verb needs to."""
 
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from adjustments.book.sql import consistent_read
+from adjustments.imports import settling
+from adjustments.imports.models import Close
+from adjustments.queries import agenda, lateness
+from adjustments.queries.unsettled import Unsettled, named, unsettled
 from adjustments.wording import say
 from adjustments.workflow import readiness
 from adjustments.workflow.models import APPLIABLE, Action, Decision, Revision, Status
@@ -20,11 +24,6 @@ from notices.delivery import models, recipients
 from notices.delivery.composing import compose, link
 from notices.delivery.models import Kind, Mail
 
-# How long before the close at which an approved revision would apply the desk hears that a later
-# one holds it back: early enough to find an approver still at work.
-HELD_BACK_WARNING = timedelta(hours=4)
-# However long files are given, the desk hears of a missing one this long before the market opens.
-LAST_WARNING = timedelta(hours=1)
 _DESK = (Role.OPERATOR, Role.APPROVER)
 _KEYS_AT_ONCE = 500
 
@@ -79,17 +78,17 @@ def _statuses(keys: list[str]) -> dict[str, str]:
 
 
 def _alerts(now: datetime) -> Iterator[Alert]:
-    actions = Action.objects.select_related("security", "venue")
-    awaiting = actions.filter(status=Status.AWAITING).select_related("pending")
-    for action in awaiting.defer("pending__report", "pending__terms"):
-        assert action.pending is not None
-        yield from _awaiting(action, action.pending, now)
-    for action in actions.filter(status__in=APPLIABLE):
-        yield from _approved(action, now)
+    for item in agenda.open_items(now):
+        if item.action.pending:
+            yield from _awaiting(item, item.action.pending)
+        elif item.action.status in APPLIABLE:
+            yield from _approved(item)
+    yield from map(_rows_waiting, unsettled())
 
 
-def _awaiting(action: Action, revision: Revision, now: datetime) -> Iterator[Alert]:
-    sent_back = revision.decisions.filter(verdict=Decision.Verdict.SENT_BACK).last()
+def _awaiting(item: agenda.Item, revision: Revision) -> Iterator[Alert]:
+    action = item.action
+    sent_back = revision.decisions.filter(verdict=Decision.Verdict.SENT_BACK).defer("report").last()
     yield Alert(
         Kind.AWAITING,
         f"awaiting:{revision.pk}:{sent_back.pk if sent_back else 0}",
@@ -97,15 +96,13 @@ def _awaiting(action: Action, revision: Revision, now: datetime) -> Iterator[Ale
         roles=(Role.APPROVER,),
         not_for=tuple(revision.author_ids),
     )
-    # The action's own dates follow the submitted revision, so these come from the approved one.
-    if action.sign_off and (signed := action.sign_off.report)["complete"]:
-        due_at = signed["due_at"] and datetime.fromisoformat(signed["due_at"])
-        if not due_at or now >= due_at - HELD_BACK_WARNING:
-            words = partial(_say_held_back, action, revision, signed["deadline_at"])
-            yield Alert(Kind.HELD_BACK, f"held_back:{revision.pk}", words)
+    if item.timing.held_back_soon:
+        words = partial(_say_held_back, action, revision, item.deadline_at)
+        yield Alert(Kind.HELD_BACK, f"held_back:{revision.pk}", words)
 
 
-def _approved(action: Action, now: datetime) -> Iterator[Alert]:
+def _approved(item: agenda.Item) -> Iterator[Alert]:
+    action = item.action
     if action.status == Status.FAILED:
         failures = audit.entries_about(action).filter(verb="action.failed").count()
         yield Alert(Kind.FAILED, f"failed:{action.pk}:{failures}", partial(_say_failed, action))
@@ -113,21 +110,37 @@ def _approved(action: Action, now: datetime) -> Iterator[Alert]:
         occasion, words = f"{code}:{action.sign_off_id}", partial(_say_waiting, action, code)
         if code == readiness.BOOK_AHEAD:
             yield Alert(Kind.BOOK_AHEAD, occasion, words)
-        elif code in (readiness.POSITIONS, readiness.PRICES) and _is_late(action, now):
+        elif code in lateness.FILES and item.timing.files_late:
             yield Alert(Kind.LATE, occasion, words)
 
 
-def _is_late(action: Action, now: datetime) -> bool:
-    if action.due_at is None or action.deadline_at is None:
-        return True
-    grace = timedelta(minutes=settings.EXDATE_LATE_MINUTES)
-    return now >= min(action.due_at + grace, action.deadline_at - LAST_WARNING)
+def _rows_waiting(rows: Unsettled) -> Alert:
+    occasion = f"{rows.state}:{rows.job.pk}"
+    if rows.state == Close.State.HELD:
+        return Alert(
+            Kind.HELD, occasion, partial(_say_rows, rows, gettext_noop("Held: %(classes)s"))
+        )
+    words = partial(_say_rows, rows, gettext_noop("To sign off: a corrected close of %(classes)s"))
+    authors = tuple(settling.authors_of(rows.job))
+    return Alert(Kind.TO_RESTATE, occasion, words, roles=(Role.APPROVER,), not_for=authors)
+
+
+def _say_rows(rows: Unsettled, subject: str) -> Words:
+    job = rows.job
+    heading = f"{job.name} · {job.get_kind_display()} · {formats.day(job.as_of)}"
+    lead = _("These classes are not loaded from it: %(classes)s.")
+    classes = {"classes": ", ".join(rows.classes)}
+    paragraphs = [heading, lead % classes, *rows.reasons, rows.way_out]
+    return _(subject) % {"classes": named(rows.classes)}, [
+        *paragraphs,
+        link("imports:detail", job.pk),
+    ]
 
 
 def _say_awaiting(action: Action, revision: Revision, sent_back: Decision | None) -> Words:
     names = _names(action) | {"revision": revision.number}
     if sent_back:
-        lead = _("The worker changed nothing, and sent revision %(revision)s back for sign-off.")
+        lead = _("Nothing was applied, and revision %(revision)s is back for sign-off.")
     elif revision.cancels:
         lead = _("Its cancellation awaits your sign-off.")
     else:
@@ -137,18 +150,17 @@ def _say_awaiting(action: Action, revision: Revision, sent_back: Decision | None
     return subject, _framed(action, paragraphs, action.deadline_at, page="actions:sign_off")
 
 
-def _say_held_back(action: Action, revision: Revision, deadline: str | None) -> Words:
+def _say_held_back(action: Action, revision: Revision, deadline_at: datetime | None) -> Words:
     names = _names(action) | {"revision": revision.number}
     text = _(
         "The approved terms will not be applied while revision %(revision)s awaits sign-off."
         " Sign it off, return it or withdraw it."
     )
-    deadline_at = datetime.fromisoformat(deadline) if deadline else None
     return _("Held back: %(action)s") % names, _framed(action, [text % names], deadline_at)
 
 
 def _say_failed(action: Action) -> Words:
-    text = _("It could not be applied, and the book is unchanged. The worker will keep trying.")
+    text = _("It could not be applied, and the book is unchanged. It will be tried again.")
     paragraphs = _framed(action, [text, action.failure], action.deadline_at)
     return _("Failed: %(action)s") % _names(action), paragraphs
 

@@ -16,6 +16,8 @@ class Kind(models.TextChoices):
     BOOK_AHEAD = "book_ahead", pgettext_lazy("mail", "Book has moved on")
     HELD_BACK = "held_back", pgettext_lazy("mail", "Held back")
     FAILED = "failed", pgettext_lazy("mail", "Failed action")
+    HELD = "held", pgettext_lazy("mail", "Held class")
+    TO_RESTATE = "to_restate", pgettext_lazy("mail", "Corrected close")
 
 
 class Status(models.TextChoices):

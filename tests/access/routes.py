@@ -11,6 +11,7 @@ from adjustments.workflow.models import Action
 from members.models import ApproverRequest, Member, User
 from notices.delivery.models import Mail
 from notices.models import Notice
+from tests.desk_support import LAST_CUM
 
 
 class Route(NamedTuple):
@@ -78,6 +79,9 @@ def addresses():
         **dict.fromkeys(["key", "uidb64", "token"], "unknown"),
         "language": "en",
         "name": "cdcc",
+        "venue": "MAPLE",
+        "day": LAST_CUM,
+        "number": 1,
     }
     found = {}
     for route in all_routes():

@@ -49,6 +49,12 @@ _TABLE = [
     ),
     (STAFF, _in("actions", "list detail revisions series attachment")),
     (STAFF, _in("imports", "list template detail progress")),
+    (STAFF, _in("night", "list venue night rehearsal download")),
+    (
+        STAFF,
+        _in("api", "list_nights list_venue_nights get_night rehearse_night download_hand_over"),
+    ),
+    ("operator approver", "night:hand_over api:hand_over_night"),
     (STAFF, _in("inbox", "list detail original")),
     (
         STAFF,

@@ -1,14 +1,14 @@
 """A database with something at every address of the API."""
 
-from adjustments.book.models import MarketClosure, Security
-from adjustments.workflow import annotating
+from adjustments.book.models import MarketClosure, Security, Venue
+from adjustments.workflow import annotating, hand_overs
 from adjustments.workflow.models import Action
 from exdate.demo import events
 from exdate.demo.stages import stage_events
 from members.models import ApproverRequest
 from notices.delivery.models import Mail
 from tests.api.client import SPLIT, Api, run_workers
-from tests.desk_support import EFFECTIVE, make_user
+from tests.desk_support import EFFECTIVE, LAST_CUM, make_user
 from tests.formats.iso import messages
 
 _HEADER = "member,account,class,expiry,strike,right,long,short\n"
@@ -26,6 +26,8 @@ def populate(desk):
     users["member"] = make_user("member-alder", "member", firm="ALDER")
     stage_events(operator=desk.operator, approver=desk.approver, now=desk.now)
     desk.run("HOU", **events.hou(EFFECTIVE))
+    maple = Venue.objects.get(code="MAPLE")
+    hand_overs.hand_over(actor=desk.operator, venue=maple, day=LAST_CUM, now=desk.now)
     draft = desk.enter("SMPL", SPLIT["event"], effective_date="2036-01-16")
     desk.revise(desk.approve(draft), reference="Amended")
     for action in Action.objects.all():

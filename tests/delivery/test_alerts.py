@@ -64,7 +64,7 @@ def test_an_alert_overtaken_before_it_could_be_sent_is_dropped(desk, action, tol
 
 
 def test_a_cancellation_that_awaits_sign_off_says_so(desk, action, told, mailoutbox):
-    desk.now = CLOSE - timedelta(days=1)
+    desk.now = CLOSE - timedelta(days=2)
     desk.approve(action)
     drafting.cancel(actor=desk.operator, action=action, reason="Called off.", now=desk.now)
     assert told() == [("approver", "To sign off")]
@@ -91,8 +91,8 @@ def test_the_desk_hears_before_the_close_that_a_revision_holds_back_an_approved_
     desk.revise(action, effective_date="2026-02-20")
     assert told(CLOSE) == []
     desk.submit(action)
-    assert told(CLOSE - 241 * MINUTE) == [("approver", "To sign off")]
-    assert told(CLOSE - 240 * MINUTE) == both("Held back")
+    assert told(CLOSE - 1441 * MINUTE) == [("approver", "To sign off")]
+    assert told(CLOSE - 1440 * MINUTE) == both("Held back")
     assert "The market opens on 16 January 2026" in mailoutbox[0].body
     assert told(CLOSE) == []
 

@@ -6,12 +6,15 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from adjustments.pages.actions.common import find, showing
 from adjustments.pages.actions.describing import changes_between
 from adjustments.pages.actions.forms.steps import KeyingForm, ReturnForm, SignOffForm
+from adjustments.queries import agenda
 from adjustments.wording import say
 from adjustments.workflow import previews, signing
 from adjustments.workflow.models import Action, Attachment, Kind, Revision, Status
@@ -44,7 +47,7 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
             signing.return_revision(
                 actor=actor_of(request), action=action, now=timezone.now(), **returning.cleaned_data
             )
-            messages.success(request, _("It is returned to the operators."))
+            _say_and_lead_on(request, _("It is returned to the operators."))
             return redirect("actions:detail", pk)
 
     paths = signing.terms_to_rekey(action, revision)
@@ -98,10 +101,22 @@ def _signed(request: HttpRequest, action: Action, form: SignOffForm, keying: Key
             form.add_error(None, refusal.message)
         return False
     if action.status == Status.CANCELLED:
-        messages.success(request, _("The cancellation is signed off. Its notice is on its way."))
+        _say_and_lead_on(request, _("The cancellation is signed off. Its notice is on its way."))
     else:
-        messages.success(request, _("It is signed off. Its notice is on its way to members."))
+        _say_and_lead_on(request, _("It is signed off. Its notice is on its way to members."))
     return True
+
+
+def _say_and_lead_on(request: HttpRequest, done: str) -> None:
+    """Say what was done, with the way to the next sign-off."""
+    following = agenda.next_to_sign(user=actor_of(request), now=timezone.now())
+    if following is None:
+        messages.success(request, f"{done} {_('Nothing else awaits your sign-off.')}")
+        return
+    address = reverse("actions:sign_off", args=[following.pk])
+    label = _("Review the next: %(action)s") % {"action": following}
+    button = '{} <a class="button small primary" rel="next" href="{}">{}</a>'
+    messages.success(request, format_html(button, done, address, label))
 
 
 def _review(action: Action, revision: Revision, form: SignOffForm) -> dict[str, Any]:
@@ -131,14 +146,14 @@ def _act(action: Action, revision: Revision, complete: bool) -> tuple[str, str]:
         return _("Cancel the action and publish the notice"), _("Nothing will be applied.")
     if action.kind == Kind.REVERSAL:
         return _("Sign off and reverse the action"), _(
-            "A worker restores the book at once, and members get a correcting notice."
+            "The book is restored at once, and members get a correcting notice."
         )
     if not complete:
         return _("Sign off and publish the preliminary notice"), _(
             "Nothing applies until a revision gives what is missing and is signed off."
         )
     return _("Sign off and publish the notice"), _(
-        "Members get the notice now. A worker adjusts the book when the action is due."
+        "Members get the notice now. The book is adjusted when the action is due."
     )
 
 

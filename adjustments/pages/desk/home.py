@@ -13,6 +13,9 @@ from adjustments.book.sql import consistent_read
 from adjustments.inbox.queue import needing_attention
 from adjustments.pages.setup import checklist
 from adjustments.queries.agenda import agenda, imports_needing_attention
+from adjustments.queries.night_steps import hand_overs_owed
+from adjustments.queries.unsettled import unsettled
+from adjustments.workflow.hand_overs import HANDERS
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.todo import follow_ups_due
 from members.access import actor_of
@@ -31,7 +34,7 @@ def home(request: HttpRequest) -> HttpResponse:
     require_role(user, *STAFF)
     most = None if "all" in request.GET else _MOST
     sections, follow_ups = agenda(user=user, now=now, most=most), follow_ups_due()
-    queues: dict[str, Any] = {"follow_ups": follow_ups[:most]}
+    queues: dict[str, Any] = {"follow_ups": follow_ups[:most], "unsettled": unsettled()}
     if user.has_role(Role.OPERATOR):
         queues["announcements"] = list(needing_attention()[:_MOST])
     if user.has_role(Role.OPERATOR, Role.ADMINISTRATOR):
@@ -39,13 +42,15 @@ def home(request: HttpRequest) -> HttpResponse:
     if user.has_role(Role.APPROVER):
         queues["proposals"] = ApproverRequest.objects.count()
     own = "to_sign" if user.has_role(Role.APPROVER) else "with_approver"
+    if user.has_role(*HANDERS):
+        queues["hand_overs"] = hand_overs_owed(now)
     context = {
         **queues,
         "follow_up_count": len(follow_ups),
         "now": now,
         "sections": [section for section in sections.values() if section.count],
         "headlines": [sections[key] for key in (own, "tonight", "waiting", "trouble")],
-        "calm": not any(queues.values()) and not any(s.count for s in sections.values()),
+        "calm": not (any(queues.values()) or any(s.count for s in sections.values())),
         "demo": _things_to_try() if user.is_demo else None,
         "steps": None if checklist.is_finished() else checklist.steps(user),
     }

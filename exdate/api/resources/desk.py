@@ -8,6 +8,7 @@ from rest_framework import serializers
 
 from adjustments.book import calendars
 from adjustments.queries import agenda, finding, months
+from adjustments.queries.unsettled import unsettled
 from adjustments.workflow.models import Kind
 from adjustments.workflow.todo import FollowUpDue, follow_ups_due
 from common.refusals import Refused
@@ -15,6 +16,7 @@ from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Shape, text_at
 from exdate.api.resources.actions import ActionSummary
 from exdate.api.resources.classes import Class
+from exdate.api.resources.nights import UnsettledRows
 from exdate.api.resources.notices import NoticeSummary, searched_notices
 from exdate.api.resources.securities import SecuritySerializer
 from exdate.api.resources.series import SeriesSummary
@@ -44,6 +46,8 @@ class AgendaSection(Shape):
 
 class Agenda(Shape):
     sections = AgendaSection(many=True)
+    unsettled = UnsettledRows(many=True, help_text="Classes that are held or await a restatement.")
+    next_to_sign = ActionSummary(allow_null=True)
 
 
 class FollowUp(Shape):
@@ -106,7 +110,11 @@ class Found(Shape):
 @routes.get("agenda/", STAFF, reply=Agenda)
 def get_agenda(call: Call) -> dict[str, Any]:
     """Get the open actions that need the caller today, the most pressing first."""
-    return {"sections": agenda.agenda(user=call.actor, now=call.now).values()}
+    return {
+        "sections": agenda.agenda(user=call.actor, now=call.now).values(),
+        "unsettled": unsettled(),
+        "next_to_sign": agenda.next_to_sign(user=call.actor, now=call.now),
+    }
 
 
 @routes.get("follow-ups/", STAFF, rows=FollowUp)

@@ -53,7 +53,7 @@ def test_an_approved_action_applies_tonight_by_the_venues_day_and_is_overdue_at_
     assert list(shown(desk, hours=-18)) == ["tonight"]
     assert list(shown(desk, hours=15, minutes=30)) == ["tonight"]
     assert shown(desk, hours=15, minutes=31) == {
-        "trouble": [["It is approved, and no worker has applied it yet."]]
+        "trouble": [["It is approved and due, and has not been applied yet."]]
     }
 
 
@@ -82,8 +82,8 @@ def test_positions_count_as_late_some_time_after_the_close(desk, action, setting
     ContractClass.objects.update(positions_as_of=LAST_CUM - timedelta(days=1))
     desk.apply(desk.approve(action))
     notes = [["The positions of ABC for 15 January 2026 are not loaded."]]
-    assert shown(desk, hours=1) == {"tonight": notes}
-    assert shown(desk, hours=1, minutes=1) == {"late": notes}
+    assert shown(desk, minutes=59) == {"tonight": notes}
+    assert shown(desk, hours=1) == {"late": notes}
 
 
 def test_a_book_that_has_moved_past_the_action_is_trouble_at_once(desk, action):

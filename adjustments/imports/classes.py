@@ -21,9 +21,8 @@ from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.book.seals import sealing
 from adjustments.engine.contracts import OPTION, Deliverable
 from adjustments.formats.tables.classes import ClassReader, key_of, settled
-from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import BadRows, BadValue, Problem, quoted
-from adjustments.imports import class_rows, dating
+from adjustments.imports import class_rows, dating, layouts
 from adjustments.imports.catalogue import last_move_from
 from adjustments.imports.claims import Progress
 from adjustments.imports.class_rows import Row
@@ -58,7 +57,7 @@ class ClassLoader:
         self.problems: list[Problem] = []
 
     def read(self, path: Path, progress: Progress) -> None:
-        reader = ClassReader(path, Options(**self.job.options))
+        reader = layouts.reader_for(ClassReader, self.job, path)
         try:
             for numbers, values in reader.batches():
                 self.rows += zip(numbers, values["row"], strict=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django.urls import get_resolver, reverse
 
 from adjustments.book.models import ContractClass, MarketClosure, Security, Venue
-from adjustments.imports.models import Import
+from adjustments.imports.models import Import, Layout
 from adjustments.inbox.models import Announcement
 from adjustments.workflow.models import Action
 from members.models import ApproverRequest, Member, User
@@ -79,6 +79,7 @@ def addresses():
         **dict.fromkeys(["key", "uidb64", "token"], "unknown"),
         "language": "en",
         "name": "cdcc",
+        "layout": Layout.objects.get().name,
         "venue": "MAPLE",
         "day": LAST_CUM,
         "number": 1,

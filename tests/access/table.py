@@ -48,7 +48,7 @@ _TABLE = [
         ),
     ),
     (STAFF, _in("actions", "list detail revisions series attachment")),
-    (STAFF, _in("imports", "list template detail progress")),
+    (STAFF, _in("imports", "list template detail progress layouts")),
     (STAFF, _in("night", "list venue night rehearsal download")),
     (
         STAFF,
@@ -106,6 +106,16 @@ _TABLE = [
     ("operator administrator", _in("setup", "new_security security new_class class")),
     ("operator administrator", "setup:end_security setup:delist_class"),
     ("operator administrator", "api:end_security api:delist_class"),
+    (STAFF, "api:list_layouts api:get_layout"),
+    ("operator administrator", _in("imports", "columns edit_layout remove_layout")),
+    (
+        "operator administrator",
+        _in(
+            "api",
+            """create_layout replace_layout delete_layout get_import_first_rows
+            read_import_with_layout""",
+        ),
+    ),
     ("operator administrator", _in("imports", "new answer confirm check_again discard")),
     ("operator administrator", _in("imports", "overrule take_back redate make_final")),
     (

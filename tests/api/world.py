@@ -10,6 +10,7 @@ from notices.delivery.models import Mail
 from tests.api.client import SPLIT, Api, run_workers
 from tests.desk_support import EFFECTIVE, LAST_CUM, make_user
 from tests.formats.iso import messages
+from tests.formats.tables.test_saved_layouts import DEFINITION
 
 _HEADER = "member,account,class,expiry,strike,right,long,short\n"
 _FILES = [
@@ -42,6 +43,7 @@ def populate(desk):
             proposed_at=desk.now,
         )
     operator = Api(desk.operator)
+    operator.post("layouts/", DEFINITION)
     for rows in _FILES:
         form = {"kind": "positions", "as_of": "2026-01-15"}
         operator.post("imports/", form, file=("book.csv", (_HEADER + rows).encode()))

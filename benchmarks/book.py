@@ -9,6 +9,7 @@ from django.db import transaction
 from adjustments.book import sql
 from adjustments.book.columns import SCALE
 from adjustments.book.models import Account, ContractClass, Holding, Security, Venue
+from adjustments.book.seals import seal_as_found
 from adjustments.workflow import drafting
 from adjustments.workflow.models import Action
 from exdate.demo.stages import sign_off
@@ -92,6 +93,7 @@ def build(series_by_symbol: dict[str, int], expiries: int | None = None) -> None
             WHERE s.contract_class_id >= %s ORDER BY 1, 2""",
             [classes[0].pk],
         )
+        seal_as_found([c.pk for c in classes])
     sql.execute("VACUUM ANALYZE")
 
 

@@ -64,6 +64,7 @@ def enter(
         subject=action,
         now=now,
         terms=action.latest_revision.terms,
+        seal=seals.of_entry(action.security_id, action.parent_id),
     )
     return action
 

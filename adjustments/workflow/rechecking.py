@@ -13,6 +13,7 @@ from django.db.models import Q, QuerySet
 from adjustments.book.models import ContractClass, Security
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text, formula
+from adjustments.rulebooks import rulebook_named
 from adjustments.workflow import authors, coverage, departures, order, previews, state
 from adjustments.workflow.models import CLOSED, Action, Decision, Revision, Status
 from adjustments.workflow.publisher import publisher
@@ -54,6 +55,11 @@ def recheck(*, now: datetime, around: Action | None = None) -> list[Action]:
 def resend_if_changed(action: Action, now: datetime) -> bool:
     """As :func:`recheck`, for one open action that the caller has locked."""
     if action.sign_off is None:
+        return False
+    try:
+        for code in action.classes.values_list("venue__rulebook", flat=True).distinct():
+            rulebook_named(code)
+    except Refused:  # a process that lacks the rulebook's file can say nothing about the result
         return False
     result = _result(action, action.sign_off.revision, now)
     if grounds := _departure(action.sign_off.report, result):

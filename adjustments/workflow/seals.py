@@ -10,6 +10,10 @@ from typing import Any
 from adjustments.workflow.models import Application, Decision, Restatement, Revision
 
 
+def of_entry(security_id: int, parent_id: int | None) -> str:
+    return hash_of(security_id, parent_id)
+
+
 def of_revision(revision: Revision) -> str:
     r = revision
     return hash_of(r.action_id, r.number, r.cancels, r.terms, r.author_ids, r.report)

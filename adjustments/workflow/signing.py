@@ -11,7 +11,7 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from adjustments.wording import say
-from adjustments.workflow import previews, reports, seals, state
+from adjustments.workflow import authors, previews, rechecking, reports, seals, state
 from adjustments.workflow.models import Action, Decision, Kind, Revision, Status, SymbolReservation
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.tasks import remind_to_apply
@@ -54,10 +54,8 @@ def terms_to_rekey(action: Action, revision: Revision) -> dict[str, Any]:
 
 def check_signer(actor: User, revision: Revision) -> None:
     """Four eyes: refuse an author, whatever their roles, and then anyone but an approver."""
-    if actor.pk in revision.author_ids:
-        raise PermissionDenied(
-            _("You wrote or edited this revision, so somebody else must sign it off.")
-        )
+    if objection := authors.objection(actor, revision):
+        raise PermissionDenied(objection)
     require_role(actor, Role.APPROVER)
 
 
@@ -76,7 +74,9 @@ def approve(
     """
     _prove_notices(actor, action, now)
     with _mismatch_audited(actor, action, now):
-        return _approve(actor, action, digest, now, acknowledged, rekeyed or {})
+        sign_off = _approve(actor, action, digest, now, acknowledged, rekeyed or {})
+    rechecking.recheck(now=now, around=action)
+    return sign_off
 
 
 def _prove_notices(actor: User, action: Action, now: datetime) -> None:
@@ -191,6 +191,7 @@ def return_revision(
         revision=pending.number,
         reason=reason,
     )
+    rechecking.recheck(now=now, around=action)
     return decision
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.db.models import OuterRef, Subquery
+
 from adjustments.book.classes import label_in
-from adjustments.book.models import Posting
+from adjustments.book.models import Posting, SeriesRecord
 from common.spreadsheets import Row
 
 
@@ -39,8 +41,11 @@ def classes(posting: Posting) -> dict[str, Any]:
 def series_rows(posting: Posting) -> Iterator[Row]:
     """Classes are named as they were then, and not as they are now."""
     changes = {change.contract_class_id: change for change in posting.class_changes.all()}
-    rows = posting.series_changes.order_by("series").values_list(
-        "series", "series__right", *_SERIES
+    listed = SeriesRecord.objects.filter(pk=OuterRef("series")).values("right")
+    rows = (
+        posting.series_changes.annotate(right=Subquery(listed))
+        .order_by("series")
+        .values_list("series", "right", *_SERIES)
     )
     for pk, right, before, after, *rest in rows.iterator():
         yield [pk, right, label_in(changes[before].before), label_in(changes[after].after), *rest]

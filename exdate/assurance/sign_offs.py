@@ -4,12 +4,14 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from adjustments.inbox.models import Delivery
 from adjustments.workflow import seals
-from adjustments.workflow.models import Action, Application, Decision, Revision, Status
+from adjustments.workflow.models import Action, Application, Decision, Restatement, Revision
+from exdate.assurance.actions import edited_columns
 from members import audit
 from members.models import AuditEntry
 
@@ -25,6 +27,7 @@ def action_faults(actions: QuerySet[Action]) -> Iterator[str]:
             (_revisions(action), ("submitted", "cancellation_submitted"), "seal"),
             (_sign_offs(action), ("approved", "cancelled"), "seal"),
             (_application(action), ("applied",), "seal"),
+            (_restatements(action), ("restated", "repriced"), "seal"),
             (_returns(action), ("returned",), "reason"),
             (_attachments(action), ("attached",), "sha256"),
             (_comments(action), ("commented",), "text"),
@@ -34,7 +37,7 @@ def action_faults(actions: QuerySet[Action]) -> Iterator[str]:
             ]
             for fault in _unmatched(rows, recorded, key):
                 yield _("%(action)s: %(fault)s") % (names | {"fault": fault})
-        for fault in _life_cycle_faults(action):
+        for fault in _life_cycle_faults(action, entries):
             yield _("%(action)s: %(fault)s") % (names | {"fault": fault})
 
 
@@ -111,17 +114,19 @@ def _comments(action: Action) -> Rows:
         yield _("comment %(n)s") % {"n": comment.pk}, comment.text
 
 
-def _life_cycle_faults(action: Action) -> Iterator[str]:
-    applied = Application.objects.filter(action=action).exists()
-    undone = Application.objects.filter(action__parent=action, action__kind="reversal").exists()
-    if (applied, undone) != (
-        action.status in (Status.APPLIED, Status.REVERSED),
-        action.status == Status.REVERSED,
-    ):
-        yield _("its status, %(status)s, contradicts what was applied.") % {
-            "status": action.get_status_display()
-        }
+def _restatements(action: Action) -> Rows:
+    for one in Restatement.objects.filter(application__action=action).iterator(chunk_size=5):
+        yield _("restatement %(n)s") % {"n": one.pk}, seals.of_restatement(one)
+
+
+def _life_cycle_faults(action: Action, entries: list[AuditEntry]) -> Iterator[str]:
     signed = Revision.objects.filter(action=action, decisions__verdict=Decision.Verdict.APPROVED)
     for number, authors, signer in signed.values_list("number", "author_ids", "decisions__actor"):
         if signer is None or signer in authors:
             yield _("revision %(n)s was not signed off by a second person.") % {"n": number}
+    try:
+        edited = edited_columns(action, entries)
+    except ObjectDoesNotExist as missing:
+        edited = [str(missing)]
+    if edited:
+        yield f"{_('it was changed outside Exdate.')} [{'; '.join(edited)}]"

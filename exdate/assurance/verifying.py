@@ -1,6 +1,6 @@
 """Every check of the records, run on one snapshot while the installation goes on working."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -26,11 +26,14 @@ class Result:
     faults: list[str]
 
 
-def verify() -> list[Result]:
+def verify(heads: Iterable[tuple[int | None, str]] = ()) -> list[Result]:
+    """``heads`` are those of earlier runs, each an entry's number, if known, and its hash."""
     with sql.consistent_read():
         actions = Action.objects.all()
         return [
-            _run(_("Audit entries"), AuditEntry.objects.count(), audit.chain_breaks()),
+            _run(
+                _("Audit entries"), AuditEntry.objects.count(), audit.chain_breaks(), _lost(heads)
+            ),
             _run(
                 _("Actions: revisions, sign-offs and documents"),
                 actions.count(),
@@ -43,9 +46,14 @@ def verify() -> list[Result]:
                 Posting.objects.count(),
                 journal.posting_faults(actions),
                 journal.unexplained_postings(),
+                book.posting_seal_faults(),
             ),
             _run(
-                _("Classes against the journal"), ContractClass.objects.count(), book.book_faults()
+                _("Classes against the journal"),
+                ContractClass.objects.count(),
+                book.class_faults(),
+                book.holding_faults(),
+                book.record_faults(),
             ),
             _run(
                 _("Notices: files and numbers"),
@@ -56,6 +64,17 @@ def verify() -> list[Result]:
             ),
             _run(_("Append-only tables"), len(guards.guarded_tables()), guards.guard_faults()),
         ]
+
+
+def _lost(heads: Iterable[tuple[int | None, str]]) -> Iterator[str]:
+    """A trail that was emptied, or rewritten with new hashes, is whole in itself."""
+    for sequence, digest in heads:
+        entries = AuditEntry.objects.filter(digest=digest)
+        if not (entries if sequence is None else entries.filter(sequence=sequence)).exists():
+            yield _(
+                "The audit trail does not hold the head %(head)s. It was shortened or rewritten,"
+                " or restored from an earlier backup."
+            ) % {"head": digest if sequence is None else f"{sequence}:{digest}"}
 
 
 def faults_of(action: Action) -> list[str]:

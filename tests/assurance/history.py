@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 from django.db import connection, transaction
 
-from adjustments.book import sql
+from adjustments.book import seals, sql
 from adjustments.book.models import Security
 from adjustments.inbox.receiving import receive
 from adjustments.workflow import annotating, signing
@@ -64,22 +64,23 @@ def long_history(desk):
     desk.list_class("EQU", ["20"], rulebook="eurex")
     equalised = desk.run("EQU", cash("4.74", ordinary="0.76", cum_price="37.90"))
     publish(desk)
+    seals.seal_postings()
     return SimpleNamespace(
         first=first, second=second, merger=merger, reversal=reversal, equalised=equalised
     )
 
 
-def tamper(statement):
+def tamper(statement, parameters=()):
     """Run a statement as the database's owner could, leaving the triggers as they were."""
     if connection.vendor == "postgresql":
         sql.execute("SET LOCAL session_replication_role = replica")
-        changed = sql.execute(statement)
+        changed = sql.execute(statement, parameters)
         sql.execute("SET LOCAL session_replication_role = DEFAULT")
     else:
         triggers = sql.fetch("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
         for name, _ in triggers:
             sql.execute(f"DROP TRIGGER {name}")
-        changed = sql.execute(statement)
+        changed = sql.execute(statement, parameters)
         for _, definition in triggers:
             sql.execute(definition)
     assert changed, f"Nothing was changed by: {statement}"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from adjustments.book import sql
+from adjustments.book import seals, sql
 from adjustments.book.models import Position, Series
 from tests.assurance.history import faults
 from tests.desk_support import EXPIRY
@@ -24,6 +24,7 @@ def test_a_reversal_and_verify_read_each_row_only_a_few_times(desk):
     positions = Position.objects.bulk_create(
         Position(series=one, account=a, long=1, short=1) for one in series for a in accounts
     )
+    seals.seal_as_found([listed.pk])
     first = desk.run("ABC", split(2, 1))
     sql.execute("ANALYZE book_position, book_positionchange, book_series, book_serieschange")
     [(start,)] = sql.fetch(ROWS_READ)

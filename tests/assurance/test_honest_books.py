@@ -69,7 +69,7 @@ def test_a_price_file_does_not_excuse_a_changed_position(watched):
     assert load(prices, kind="prices", as_of=EFFECTIVE).status == "loaded"
     assert faults() == []
     tamper("UPDATE book_position SET long = 21 WHERE long > 0")
-    assert "ABC: its positions are not those" in faults()[0]
+    assert "its positions were changed" in faults()[0]
 
 
 def test_cancelled_withdrawn_and_already_adjusted_actions_pass(watched):

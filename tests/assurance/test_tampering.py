@@ -3,6 +3,7 @@
 # ruff: noqa: E501  (a table reads best with one case to a line)
 
 import io
+import re
 from hashlib import sha256
 
 import pytest
@@ -38,31 +39,38 @@ CASES = {
     "a return removed": ("DELETE FROM workflow_decision WHERE verdict = 'returned'", "(action.returned) is missing"),
     "an applied report": ("UPDATE workflow_application SET report = REPLACE(report, 'Circular 7', '') WHERE action_id = {action}", "{name}: the applied report is not"),
     "an application removed": ("DELETE FROM workflow_application WHERE action_id = {action}", "but no action was applied"),
-    "an action's status": ("UPDATE workflow_action SET status = 'approved' WHERE id = {action}", "{name}: its status, Approved, contradicts"),
+    "an action's status": ("UPDATE workflow_action SET status = 'approved' WHERE id = {action}", "{name}: it was changed outside Exdate. [status]"),
     "an action removed": ("DELETE FROM workflow_action WHERE id = {action}", "{name} is in the audit trail, but is missing"),
     "a document's bytes": ("UPDATE workflow_attachment SET content = SUBSTR(content, 2), size = size - 1", "the document issuer.txt is not"),
     "a document removed": ("DELETE FROM workflow_attachment WHERE filename = 'issuer.txt'", "(action.attached) is missing"),
     "a comment": ("UPDATE workflow_comment SET text = 'Not checked.'", "{name}: comment"),
     "an announcement": ("UPDATE inbox_delivery SET content = SUBSTR(content, 2)", "abc.fin does not match"),
     "a journalled quantity": ("UPDATE book_positionchange SET long_before = 9 WHERE posting_id = {first} AND long_before > 0", "{name}: the journal's positions did not move"),
-    "both sides of an old journal row": ("UPDATE book_positionchange SET long_before = 9, long_after = 18 WHERE posting_id = {first}", "did not begin where {name} ended"),
-    "old journal rows removed": ("DELETE FROM book_positionchange WHERE posting_id = {first} AND long_before > 0", "did not begin where {name} ended"),
-    "a quantity too large to multiply": ("UPDATE book_positionchange SET long_before = 9223372036854775807 WHERE posting_id = {second}", "did not begin where"),
+    "both sides of an old journal row": ("UPDATE book_positionchange SET long_before = 9, long_after = 18 WHERE posting_id = {first}", "{name}: its journal does not match its seal"),
+    "old journal rows removed": ("DELETE FROM book_positionchange WHERE posting_id = {first} AND long_before > 0", "{name}: its journal does not match its seal"),
+    "a quantity too large to multiply": ("UPDATE book_positionchange SET long_before = 9223372036854775807 WHERE posting_id = {second}", "its journal does not match its seal"),
     "a merged journal row": ("UPDATE book_positionchange SET short_before = 11 WHERE posting_id = {merger} AND short_after = 0", "did not move by the contract factor"),
     "a reversal's quantity": ("UPDATE book_positionchange SET long_before = 1 WHERE posting_id = {reversal}", "not the mirror"),
     "a reversal's strike": ("UPDATE book_serieschange SET strike_before = 1 WHERE posting_id = {reversal}", "not the mirror"),
     "a journalled strike": ("UPDATE book_serieschange SET strike_before = strike_before + 1 WHERE posting_id = {first}", "{name}: the journal differs from the report"),
     "a journalled payment": ("UPDATE book_serieschange SET cash = -cash WHERE posting_id = {equalised}", "differs from the report that was applied. [EQU]"),
     "a journalled class": ("UPDATE book_classchange SET before = REPLACE(before, '100', '200') WHERE posting_id = {first}", "{name}: the journal differs from the report"),
-    "a position": (f"UPDATE book_position SET short = short + 1 WHERE short > 0 AND series_id IN {of('ABC')}", "ABC: its positions are not those"),
-    "a position removed": (f"DELETE FROM book_position WHERE long > 0 AND series_id IN {of('MRG')}", "MRG: its positions are not those"),
-    "a position after a reversal": (f"UPDATE book_position SET long = long * 3 WHERE series_id IN {of('UND')}", "UND 2036-06-20 10.00 C"),
-    "a position after an import": (f"UPDATE book_position SET long = long * 2 WHERE series_id IN {of('IMP')}", "IMP: its open interest is 66, but import"),
-    "a position in a merged series": ("INSERT INTO book_position (series_id, account_id, long, short) SELECT s.id, a.id, 1, 1 FROM book_series s, book_account a WHERE s.state = 'merged'", "have left the book"),
-    "a strike, even after an import": (f"UPDATE book_series SET strike = strike + 1 WHERE id IN {of('IMP')}", "do not follow the journal. [IMP"),
-    "a reference price": (f"UPDATE book_series SET price = 1 WHERE id IN {of('ABC')}", "ABC: its prices are not those"),
-    "a multiplier": ("UPDATE book_contractclass SET multiplier = '101' WHERE symbol = 'ABC'", "left. [multiplier]"),
-    "a deliverable": ("UPDATE book_contractclass SET deliverable = REPLACE(deliverable, '100', '10') WHERE symbol = 'IMP'", "left. [deliverable]"),
+    "a position": (f"UPDATE book_position SET short = short + 1 WHERE short > 0 AND series_id IN {of('ABC')}", "its positions were changed"),
+    "a position removed": (f"DELETE FROM book_position WHERE long > 0 AND series_id IN {of('MRG')}", "its positions were changed"),
+    "a position after a reversal": (f"UPDATE book_position SET long = long * 3 WHERE series_id IN {of('UND')}", "its positions were changed"),
+    "a position after an import": (f"UPDATE book_position SET long = long * 2 WHERE series_id IN {of('IMP')}", "its positions were changed"),
+    "a position in a merged series": ("INSERT INTO book_position (series_id, account_id, long, short) SELECT s.id, a.id, 1, 1 FROM book_series s, book_account a WHERE s.state = 'merged'", "its positions were changed"),
+    "a strike, even after an import": (f"UPDATE book_series SET strike = strike + 1 WHERE id IN {of('IMP')}", "its series were changed"),
+    "a reference price": (f"UPDATE book_series SET price = 1 WHERE id IN {of('ABC')}", "its series were changed"),
+    "a multiplier": ("UPDATE book_contractclass SET multiplier = '101' WHERE symbol = 'ABC'", "[multiplier: 100 → 101]"),
+    "a deliverable": ("UPDATE book_contractclass SET deliverable = REPLACE(deliverable, '100', '10') WHERE symbol = 'IMP'", "outside Exdate. [deliverable: "),
+    "a class's index": ("DELETE FROM book_holding WHERE contract_class_id IN (SELECT id FROM book_contractclass WHERE symbol = 'IMP')", "IMP: it is not indexed"),
+    "a class removed": ("DELETE FROM book_contractclass WHERE symbol = 'IMP'", "the class is missing"),
+    "a seal removed": ("DELETE FROM book_seal", "the class has no seal"),
+    "a series removed": (f"DELETE FROM book_series WHERE id IN {of('IMP')}", "they are missing, but have positions"),
+    "the copy of a series": ("UPDATE book_seriesrecord SET \"right\" = 'C'", "they are not as they were listed"),
+    "the copy of an account": ("UPDATE book_accountrecord SET code = 'x'", "they are not as they were opened"),
+    "an action's classes": ("DELETE FROM workflow_action_classes WHERE action_id = {action}", "{name}: it was changed outside Exdate. [classes]"),
     "a notice's file": ("UPDATE notices_noticefile SET content = SUBSTR(content, 2) WHERE format = 'pdf'", "CDCC-2026-001.fr.pdf does not match its hash"),
     "a notice's file, with its hash": (f"UPDATE notices_noticefile SET content = SUBSTR(content, 1, 0), size = 0, sha256 = '{sha256().hexdigest()}' WHERE format = 'csv'", "CDCC-2026-001.en.csv does not match its hash"),
     "a notice's file removed": ("DELETE FROM notices_noticefile WHERE format = 'json'", "CDCC-2026-001.en.json is missing"),
@@ -105,7 +113,7 @@ def test_verify_notices_that_a_table_has_lost_its_trigger(history):
         assert faults() == ["The table book_positionchange is no longer append-only."]
 
 
-def test_the_command_fails_and_names_five_positions_of_many(history):
+def test_the_command_fails_and_names_the_class(history):
     output = io.StringIO()
     with undone():
         tamper(f"UPDATE book_position SET long = long + 1 WHERE series_id IN {of('ABC')}")
@@ -113,5 +121,4 @@ def test_the_command_fails_and_names_five_positions_of_many(history):
             call_command("verify", stdout=output)
     assert failure.value.returncode == 1
     assert "WRONG Classes against the journal" in output.getvalue()
-    assert "/ ALDER 0001; " in output.getvalue()
-    assert "; 3 more]" in output.getvalue()
+    assert re.search(r"ABC #\d+: its positions were changed", output.getvalue())

@@ -8,6 +8,7 @@ import pytest
 from adjustments.book import sql
 from adjustments.book.deliverables import in_words
 from adjustments.book.models import ContractClass, Position, Posting, Security, Series, SeriesChange
+from adjustments.book.seals import sealing
 from adjustments.workflow import drafting, todo
 from common.refusals import Refused
 from tests.desk_support import EFFECTIVE, EXPIRY, LAST_CUM, book_state
@@ -54,7 +55,8 @@ def test_a_moved_class_drops_unheld_series_and_the_standard_class_is_relisted(de
 def test_merged_series_add_up_their_positions_and_a_reversal_parts_them(desk):
     desk.list_class("ABC", ["10.01", "10.02"])
     lone = Series.objects.get(strike=Decimal("10.02"), right="C")
-    Position.objects.create(series=lone, account=desk.account("CEDAR"), long=3, short=3)
+    with sealing([lone.contract_class_id]):
+        Position.objects.create(series=lone, account=desk.account("CEDAR"), long=3, short=3)
     before = book_state()
     action = desk.run(
         "ABC", split(2, 1), overrides=[{"what": "merge", "class": "ABC", "reason": "Thin."}]

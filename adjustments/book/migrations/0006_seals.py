@@ -29,6 +29,8 @@ def start_copying(apps: Any, editor: Any) -> None:
             )
             body = f"REFERENCING NEW TABLE AS added EXECUTE FUNCTION {table}_copy()"
         editor.execute(f"CREATE TRIGGER {table}_copy AFTER INSERT ON {table} {body}")
+        if editor.connection.vendor == "postgresql":  # even in a session that skips triggers
+            editor.execute(f"ALTER TABLE {table} ENABLE ALWAYS TRIGGER {table}_copy")
 
 
 def stop_copying(apps: Any, editor: Any) -> None:

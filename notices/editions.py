@@ -87,6 +87,14 @@ class Edition:
         return dt.date.fromisoformat(day) if day else None
 
     @property
+    def ex_date(self) -> dt.date | None:
+        """Only where contracts are adjusted after its close, and take effect the day after."""
+        day = self.terms.get("effective_date")
+        waits = self.parts[0]["settings"].get("entitlements_valued_on") == "ex_day"
+        differs = self.report["effective_date"] not in (None, day)
+        return dt.date.fromisoformat(day) if day and waits and differs else None
+
+    @property
     def cancels(self) -> bool:
         return self.report["purpose"] == reports.CANCEL
 

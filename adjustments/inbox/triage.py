@@ -18,7 +18,13 @@ from adjustments.workflow.terms import differences, flattened
 from members.models import User
 
 # These belong to an earlier action, and are entered from its page.
-_NOT_ANNOUNCED = (Kind.CASH_IN_LIEU, Kind.RIGHTS_EXPIRY, Kind.CORRECTION, Kind.REVERSAL)
+_NOT_ANNOUNCED = (
+    Kind.CASH_IN_LIEU,
+    Kind.RIGHTS_EXPIRY,
+    Kind.FINAL_CASH,
+    Kind.CORRECTION,
+    Kind.REVERSAL,
+)
 DRAFTED_KINDS = tuple(kind for kind in Kind.values if kind not in _NOT_ANNOUNCED)
 
 

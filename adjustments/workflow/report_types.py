@@ -105,6 +105,8 @@ class FutureRow(SeriesRow):
 
     old: Figure | None
     new: Figure | None
+    # Old lot × old price, where a future is carried forward at that.
+    carried_value: NotRequired[Figure]
 
 
 class PaymentRow(SeriesRow):
@@ -161,7 +163,17 @@ class ExerciseExample(TypedDict):
     working: StoredText | None
 
 
-class ClassReport(TypedDict):
+class VenueFigures(TypedDict, total=False):
+    """What only some rulebooks give a class."""
+
+    lepo: bool
+    theoretical_lot: Figure
+    new_standard_multiplier: Figure
+    # The close at which an early expiry settles, once it is known.
+    final_price: Figure | None
+
+
+class ClassReport(VenueFigures):
     """Until something is worked out, ``method`` and ``after`` are null and later keys absent."""
 
     id: int
@@ -170,6 +182,8 @@ class ClassReport(TypedDict):
     method: str | None
     before: Side
     after: Side | None
+    # The row of the table of conditions that chose the method.
+    rule: NotRequired[str]
     reason: NotRequired[StoredText]
     working: NotRequired[list[StoredText]]
     contract_factor: NotRequired[Figure]
@@ -210,6 +224,8 @@ class PartReport(TypedDict):
     settings: StoredSettings
     last_cum_day: Day | None
     ratio: Figure | None
+    # New shares per old share, where the rulebook publishes that in place of the ratio.
+    factor: NotRequired[Figure]
     working: list[StoredText]
     classes: list[ClassReport]
 

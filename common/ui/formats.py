@@ -33,6 +33,8 @@ def money(value: Exact, currency: str, *, language: str | None = None) -> str:
     if currency == "GBX":
         return number(value, language=language) + (f"{NBSP}p" if locale == "fr_CA" else "p")
     places, symbol = _currency(currency, locale)
+    if not places and isinstance(value, str | Decimal):
+        value = Fraction(value)  # yen, which the book keeps as 1500.00
     digits = number(value, places, language=language)
     if locale == "fr_CA":
         return f"{digits}{NBSP}{symbol}"

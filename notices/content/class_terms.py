@@ -8,7 +8,7 @@ from adjustments.engine import exact
 from adjustments.engine.text import Text, formula
 from adjustments.workflow.report_types import Side
 from common.ui.formats import day, number
-from notices.content import blocks, deliverable
+from notices.content import blocks, deliverable, venue_rules
 from notices.content.blocks import Compared, Comparison, Fact
 from notices.content.phrases import NONE, contracts, notice_cited
 from notices.content.voice import gettext as _
@@ -111,7 +111,10 @@ def conditions(edition: Edition, entry: Entry) -> Iterator[Fact]:
     if one["brings_expiry_forward"]:
         when = day(one["new_expiry"]) if one["new_expiry"] else _("a date to be announced")
         text = _("Only cash is left, so every later expiry is brought forward to %(day)s.")
+        if not entry.new.deliverable.cash:
+            text = _("Nothing is left, so every later expiry is brought forward to %(day)s.")
         yield blocks.fact(_("Expiry"), text % {"day": when})
+    yield from venue_rules.conditions(entry)
     yield from _new_series(edition, entry)
 
 

@@ -4,8 +4,16 @@ from collections.abc import Iterator
 
 from adjustments.engine import exact
 from adjustments.workflow.models import Kind
-from common.ui.formats import number
-from notices.content import blocks, class_terms, deliverable, examples, tables
+from common.ui.formats import money, number
+from notices.content import (
+    blocks,
+    class_terms,
+    deliverable,
+    examples,
+    settlement,
+    tables,
+    venue_rules,
+)
 from notices.content.blocks import Block, Section
 from notices.content.instructions import awaits_its_ratio
 from notices.content.phrases import percent
@@ -28,7 +36,7 @@ def class_section(edition: Edition, entry: Entry, *, with_terms: bool = True) ->
     elif entry.method == "none":
         body = iter([blocks.paragraph(_("This class is not adjusted."), say(entry.one["reason"]))])
     elif entry.method == "close_out":
-        body = _closed(edition, entry)
+        body = (_expired_early if "final_price" in entry.one else _closed)(edition, entry)
     else:
         body = _adjusted(edition, entry, with_terms=with_terms)
     return blocks.section(title % {"symbols": entry.movement}, body)
@@ -41,8 +49,9 @@ def _adjusted(edition: Edition, entry: Entry, *, with_terms: bool) -> Iterator[B
         yield class_terms.table(edition, entry)
     if rows := [*class_terms.conditions(edition, entry), *class_terms.origins(edition, entry)]:
         yield blocks.facts(rows)
-    if sentences := list(deliverable.about_cash(edition, entry)):
+    if sentences := [*deliverable.about_cash(edition, entry), *settlement.owed_late(entry)]:
         yield blocks.paragraph(*sentences)
+    yield from settlement.allocation(entry)
     if steps := [say(step) for step in one["working"] if step != one["price_rule"]]:
         yield blocks.heading(_("Working"))
         yield blocks.formulas(steps)
@@ -61,9 +70,8 @@ def _method(edition: Edition, entry: Entry) -> str:
         "rescale": _("The contract’s size follows the number of shares, and %(prices)s offset it."),
         "package": _("The deliverable changes. Positions and %(prices)s do not."),
         "strike_cut": _("The amount distributed is taken off %(prices)s."),
-        "ratio": _(
-            "The contract’s size is divided by the ratio R, and %(prices)s multiplied by it."
-        ),
+        "ratio": venue_rules.ratio_method(edition, entry),
+        "lot_change": _("Each position is multiplied, and the contract’s size divided to match."),
         "restate": _("The class takes the corrected terms."),
         "reversal": _("The class returns to the terms that it had before the adjustment."),
     }
@@ -79,6 +87,27 @@ def _discretion(edition: Edition, entry: Entry) -> str:
         for override in edition.terms.get("overrides", [])
     )
     return _("These terms were set by discretion under the rules.") if departs else ""
+
+
+def _expired_early(edition: Edition, entry: Entry) -> Iterator[Block]:
+    close = entry.one["final_price"]
+    yield blocks.paragraph(
+        _("All contracts expire early, and are settled in cash at the share’s last cum close."),
+        _discretion(edition, entry) or say(entry.one["reason"]),
+    )
+    if entry.is_future:
+        formulas = [_("Payment per contract = (%(close)s − last settlement price) × %(n)s")]
+    else:
+        formulas = [
+            _("Payment per call = (%(close)s − strike) × %(n)s, if that is above zero"),
+            _("Payment per put = (strike − %(close)s) × %(n)s, if that is above zero"),
+        ]
+    values = {
+        "close": money(close, entry.currency) if close else _("cum price"),
+        "n": number(entry.before["multiplier"]),
+    }
+    yield blocks.formulas(formula % values for formula in formulas)
+    yield from tables.tables(edition, entry)
 
 
 def _closed(edition: Edition, entry: Entry) -> Iterator[Block]:
@@ -102,20 +131,12 @@ def _waiting(edition: Edition, entry: Entry) -> Iterator[Block]:
         yield blocks.paragraph(_("A later notice will give the new terms. Today’s are these."))
         yield blocks.facts(blocks.fact(label, text) for label, text in today.items() if text)
         return
-    size = {"n": number(entry.before["multiplier"])}
     sentences = [_("The ratio method will apply. The final notice will give the figures.")]
     if edition.report["kind"] == Kind.MERGER and exact.read(rules["close_out_above"]) < 1:
         text = _("If cash makes up more than %(part)s of the offer, positions are closed instead.")
         sentences.append(text % {"part": percent(rules["close_out_above"])})
     yield blocks.paragraph(*sentences)
-    if entry.is_future:
-        steps = [
-            _("New lot size = %(n)s ÷ R") % size,
-            _("Reference price for the next variation margin = last settlement price × R"),
-        ]
-    else:
-        steps = [_("New multiplier = %(n)s ÷ R") % size, _("New strike = old strike × R")]
-    yield blocks.formulas(steps)
+    yield blocks.formulas(venue_rules.formulas_to_come(entry))
     rows = [blocks.fact(_("Number of contracts"), _("Unchanged"))]
     if rules["equalisation"] and not entry.is_future and not int(rules["option_lot_decimals"]):
         text = _("A cash payment will make up for rounding the multiplier to whole shares.")

@@ -7,6 +7,7 @@ from typing import Any
 
 from adjustments.engine import exact
 from adjustments.engine.contracts import Deliverable
+from adjustments.engine.money import decimals_of
 from adjustments.engine.text import Text, formula
 from adjustments.workflow.models import Kind
 from adjustments.workflow.report_types import Side
@@ -65,8 +66,9 @@ def _in_words(
     for part in parts_of(held):
         with nullcontext() if _is_the_issuers(edition, part.security) else voice.of_shares():
             name = names.get(part.security, part.security)
-            lines.append(_line(part, name, currency, is_right=part.security in rights))
-    return "\n+ ".join(lines) or _("nothing")
+            sign = "−" if part.kind == "fee" else "+"
+            lines.append(f"{sign} {_line(part, name, currency, is_right=part.security in rights)}")
+    return "\n".join(lines).removeprefix("+ ") or _("nothing")
 
 
 def _is_the_issuers(edition: Edition, symbol: str) -> bool:
@@ -88,9 +90,11 @@ def _line(part: Part, name: str, currency: str, *, is_right: bool) -> str:
         "cash_in_lieu": _("%(cash)s in cash, in lieu of %(holding)s"),
         "in_lieu": _("cash in lieu of %(holding)s, amount to be determined"),
         "cash_settled": _("the value in cash, on exercise, of %(holding)s"),
+        "estimated_cash": _("about %(cash)s in cash, final amount to be determined"),
+        "fee": _("%(cash)s in fees"),
     }[part.kind] % {
         "holding": holding % {"n": figure(count), "name": name},
-        "cash": money(part.amount or 0, currency),
+        "cash": money(abs(part.amount or 0), currency),
     }
 
 
@@ -106,7 +110,10 @@ def cash_on_exercise(entry: Entry) -> str:
     held = entry.new.deliverable
     if not (held.priced or held.cash_settled):
         return ""
-    if entry.part["settings"]["exercise_cash"] != "per_position":
+    by_position = entry.part["settings"]["exercise_cash"] == "per_position"
+    if not (decimals_of(entry.currency) or held.round_up or by_position):
+        return _("Rounded to a whole amount on each contract.")
+    if not by_position:
         if held.round_up:
             return _("Rounded up to the cent on each contract.")
         return _("Rounded to the nearest cent on each contract.")
@@ -120,7 +127,7 @@ def cash_on_exercise(entry: Entry) -> str:
 
 def about_cash(edition: Edition, entry: Entry) -> Iterator[str]:
     held = entry.new.deliverable
-    if held.cash:
+    if held.cash and not held.estimates:
         yield standard(edition, "fixed_cash")
     if held.in_lieu:
         if fixed_on := edition.terms.get("cash_in_lieu_date"):

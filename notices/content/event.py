@@ -36,6 +36,10 @@ class _Event:
     def issuer(self) -> dict[str, str]:
         return {"issuer": name_of(self.share)}
 
+    @property
+    def adjusts_for_ordinary_dividends(self) -> bool:
+        return self.edition.parts[0]["settings"].get("ordinary_dividends") == "adjust"
+
     def cash(self, amount: str) -> str:
         return money(amount, self["currency"] or self.share["currency"])
 
@@ -79,6 +83,8 @@ def _headline(e: _Event) -> str:
     elif e["kind"] == Kind.MERGER:
         forms = {"arrangement": _("Plan of arrangement"), "takeover": _("Takeover bid")}
         return forms.get(e.terms.get("merger_form", ""), _("Merger"))
+    elif e["kind"] == Kind.LOT_CHANGE:
+        text = _("Change of board lot, from %(old)s to %(new)s")
     else:
         return str(Kind(e["kind"]).label)
     return text % {"new": number(e["new"]), "old": number(e["old"] or e["held"])}
@@ -86,7 +92,7 @@ def _headline(e: _Event) -> str:
 
 def prose(edition: Edition) -> str:
     e = _event_of(edition)
-    return " ".join(_TELLERS[e["kind"]](e))
+    return " ".join([*_TELLERS[e["kind"]](e), *_shared_terms(e)])
 
 
 def market_prices(edition: Edition) -> str:
@@ -99,6 +105,12 @@ def market_prices(edition: Edition) -> str:
             _("The cum price of %(share)s is %(price)s.")
             % {"share": e.share["symbol"], "price": money(e["cum_price"], e.share["currency"])}
         )
+    others = {
+        "ex_price": _("Its average price on the ex-date is %(price)s."),
+        "announcement_price": _("It closed at %(price)s when the dividend was announced."),
+    }
+    for key in filter(e.figure, others):
+        sentences.append(others[key] % {"price": money(e[key], e.share["currency"])})
     sentences += [
         _("%(share)s is valued at %(price)s.")
         % {"share": symbol, "price": money(price, e.share["currency"])}
@@ -141,18 +153,39 @@ def _stock_dividend(e: _Event) -> Iterator[str]:
 
 def _cash_distribution(e: _Event) -> Iterator[str]:
     text = _("%(issuer)s is making a special cash distribution of %(cash)s a share.")
+    if e.adjusts_for_ordinary_dividends:
+        text = _("%(issuer)s is paying %(cash)s a share in cash.")
     yield text % {**e.issuer, "cash": e.cash(e["amount"])}
+
+
+def _shared_terms(e: _Event) -> Iterator[str]:
+    """Those that several kinds of event have."""
     if e.figure("ordinary"):
-        yield _(
+        text = _(
             "An ordinary dividend of %(cash)s a share has the same ex-date. Contracts are not"
             " adjusted for it."
-        ) % {"cash": e.cash(e["ordinary"])}
+        )
+        if e.adjusts_for_ordinary_dividends:
+            text = _(
+                "An ordinary dividend of %(cash)s a share has the same ex-date, and counts too."
+            )
+        yield text % {"cash": e.cash(e["ordinary"])}
+    if e["estimated"]:
+        yield _("The amount in cash is an estimate.")
+    if e.figure("fee_per_share"):
+        yield _("A fee of %(cash)s a share is taken off.") % {"cash": e.cash(e["fee_per_share"])}
+    if e.figure("fee"):
+        yield _("A fee of %(cash)s a contract is taken off.") % {"cash": e.cash(e["fee"])}
+    if e["fractions_rounded_up"]:
+        yield _("Fractions are rounded up to a whole share, so no cash is paid in lieu.")
 
 
 def _rights(e: _Event) -> Iterator[str]:
     yield _("%(issuer)s is making a rights issue.") % e.issuer
     text = _("Holders may buy %(new)s for %(held)s, at %(price)s a share.")
     yield text % {**e.exchange("held"), "price": e.cash(e["subscription_price"])}
+    if e["buys"] and e["buys"] != e.share["symbol"]:
+        yield _("The new shares are those of %(name)s.") % {"name": named(e.edition, e["buys"])}
     if e.figure("dividend_disadvantage"):
         text = _("The new shares do not carry a dividend of %(cash)s that the old ones do.")
         yield text % {"cash": e.cash(e["dividend_disadvantage"])}
@@ -209,7 +242,9 @@ def _election(e: _Event, choice: dict[str, str]) -> Iterator[str]:
         "Contracts follow a holder who makes no election, and who is taken to have chosen"
         " %(shares)s in shares and %(cash)s in cash."
     ) % {"shares": percent(weight), "cash": percent(1 - weight)}
-    if exact.read(choice["proration"]) != 1:
+    if "proration" not in choice:
+        yield _("The part in shares may be prorated, by a factor that is not known yet.")
+    elif exact.read(choice["proration"]) != 1:
         yield _(
             "The part in shares is prorated by a factor of %(proration)s, and what that takes"
             " off is paid in cash."
@@ -244,6 +279,22 @@ def _rights_expiry(e: _Event) -> Iterator[str]:
     ) % {**e.issuer, "name": named(e.edition, e["security"])}
 
 
+def _final_cash(e: _Event) -> Iterator[str]:
+    text = _("The estimated cash for %(issuer)s is replaced by %(cash)s a share.")
+    yield text % {**e.issuer, "cash": e.cash(e["amount"])}
+
+
+def _shares_cancelled(e: _Event) -> Iterator[str]:
+    yield _("The shares of %(issuer)s are cancelled, and holders receive nothing.") % e.issuer
+    if any(x.has_new_terms and not x.new.deliverable.part_names for x in e.edition.entries):
+        yield _("A put that is exercised pays its whole strike amount, and a call is worthless.")
+
+
+def _lot_change(e: _Event) -> Iterator[str]:
+    text = _("The board lot of %(issuer)s goes from %(old)s shares to %(new)s.")
+    yield text % {**e.issuer, "old": number(e["old"]), "new": number(e["new"])}
+
+
 def _correction(e: _Event) -> Iterator[str]:
     yield _("The terms of contracts on %(issuer)s are corrected.") % e.issuer
 
@@ -258,5 +309,8 @@ _TELLERS: dict[str, Callable[[_Event], Iterator[str]]] = {
     Kind.RENAME: _rename,
     Kind.CASH_IN_LIEU: _cash_in_lieu,
     Kind.RIGHTS_EXPIRY: _rights_expiry,
+    Kind.FINAL_CASH: _final_cash,
+    Kind.SHARES_CANCELLED: _shares_cancelled,
+    Kind.LOT_CHANGE: _lot_change,
     Kind.CORRECTION: _correction,
 }

@@ -21,7 +21,8 @@ def examples(edition: Edition, entry: Entry) -> Iterator[Block]:
     wanted = edition.report["kind"] not in FOLLOW_UPS or "reference_price" in terms
     if wanted and value and value["listed_strike"]:
         yield from (_future if entry.is_future else _put)(value, entry.currency)
-        if exact.read(terms["event"].get("ordinary", 0)):
+        ignored = entry.part["settings"].get("ordinary_dividends") != "adjust"
+        if ignored and exact.read(terms["event"].get("ordinary", 0)):
             yield blocks.note(_("The share’s price before is net of the ordinary dividend."))
         worth_drawing = terms.get("show_chart") or chart.lines_differ(entry.one)
         if worth_drawing and (picture := chart.payoff(entry.one, entry.currency)):

@@ -10,6 +10,8 @@ from notices.content.voice import gettext as _
 from notices.editions import Edition
 from notices.entries import Entry
 
+_MARKET_PRICES = ("event.cum_price", "event.ex_price", "event.prices")
+
 
 def what_to_do(edition: Edition, entries: list[Entry]) -> Section:
     """``entries`` are the classes that the notice gives terms for, if any."""
@@ -51,6 +53,9 @@ def for_class(edition: Edition, entry: Entry) -> Iterator[Fact]:
         yield blocks.fact(_("Positions"), text % when)
         if one["orders"]:
             yield blocks.fact(_("Open orders"), _("Cancelled with the contracts."))
+        if listed := one["standard_class"]:
+            text = _("New contracts are listed as %(symbol)s on %(first)s.")
+            yield blocks.fact(_("New series"), text % {**when, "symbol": listed["symbol"]})
         return
     if entry.method == "reversal":
         if one["orders"]:
@@ -62,6 +67,14 @@ def for_class(edition: Edition, entry: Entry) -> Iterator[Fact]:
             "That of %(first)s is measured from reference prices: the settlement prices of"
             " %(last)s, adjusted."
         )
+        if (
+            entry.part["settings"].get("futures_carried_at") == "old_value"
+            and entry.method == "ratio"
+        ):
+            text = _(
+                "That of %(first)s is measured from the old lot size × the settlement price of"
+                " %(last)s, so that rounding moves no money."
+            )
         yield blocks.fact(_("Variation margin"), text % when)
     if entry.method is None:
         return
@@ -79,7 +92,7 @@ def for_class(edition: Edition, entry: Entry) -> Iterator[Fact]:
 def awaits_its_ratio(edition: Edition, entry: Entry) -> bool:
     """Whether the ratio method is known to apply, and only a market price is missing."""
     awaited = [term["field"] for term in edition.report["waiting"]]
-    by_ratio = any(field.startswith(("event.cum_price", "event.prices")) for field in awaited)
+    by_ratio = any(field.startswith(_MARKET_PRICES) for field in awaited)
     known = by_ratio and bool(entry.part["working"]) and entry.old.delivers_its_multiplier
     return entry.method is None and known
 

@@ -38,8 +38,11 @@ def facts(edition: Edition) -> Iterator[Fact]:
     if not edition.cancels and any(entry.method != "none" for entry in edition.entries):
         currencies = dict.fromkeys(part["currency"] for part in edition.parts)
         yield blocks.fact(_("Currency"), "\n".join(map(phrases.currency_named, currencies)))
-        for ratio in dict.fromkeys(p["ratio"] for p in edition.parts if p["ratio"]):
-            yield blocks.fact(_("Ratio"), number(ratio))
+        for ratio, factor in dict.fromkeys((p["ratio"], p.get("factor")) for p in edition.parts):
+            if factor:
+                yield blocks.fact(_("Adjustment factor"), number(factor))
+            elif ratio:
+                yield blocks.fact(_("Ratio"), number(ratio))
     yield from _identifiers(edition)
     yield blocks.fact(_("Rule"), phrases.rule_cited(edition))
     yield from _source(edition)
@@ -61,6 +64,9 @@ def _effective_date(edition: Edition) -> Iterator[Fact]:
         when = _("%(day)s, at the opening") % {"day": day(edition.effective_date)}
     else:
         when = _("To be determined")
+    if edition.ex_date and not edition.cancels:
+        text = _("%(day)s. Contracts are adjusted after that day’s close, at its average price.")
+        yield blocks.fact(_("Ex-date"), text % {"day": day(edition.ex_date)})
     yield blocks.fact(_("Effective date"), when)
 
 
@@ -135,4 +141,7 @@ def _awaited(edition: Edition, field: str) -> str:
         "effective_date": _("the effective date"),
         "fair_values": _("the fair values"),
         "event.cum_price": _("the cum price of %(symbol)s") % edition.report["security"],
+        "event.ex_price": _("the price of %(symbol)s on the ex-date") % edition.report["security"],
+        "event.announcement_price": _("the share’s close when the dividend was announced"),
+        "event.election.proration": _("the proration"),
     }.get(field) or _("the exchange rate")

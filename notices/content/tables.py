@@ -76,9 +76,14 @@ def _strikes(entry: Entry, price: Price) -> Iterator[Block]:
 def _futures(one: ClassReport, price: Price) -> Iterator[Block]:
     yield blocks.heading(_("Reference prices"))
     old = _("Price before") if one["method"] == "reversal" else _("Settlement price")
+    carried = [_("Carried forward at")] * any("carried_value" in row for row in one["futures"])
     yield blocks.table(
-        [_("Expiry"), old, _("Reference price")],
-        ([day(r["expiry"]), price(r["old"]), price(r["new"])] for r in one["futures"]),
+        [_("Expiry"), old, _("Reference price"), *carried],
+        (
+            [day(r["expiry"]), price(r["old"]), price(r["new"])]
+            + [price(r.get("carried_value"))] * len(carried)
+            for r in one["futures"]
+        ),
         words=1,
         series=True,
     )
@@ -94,6 +99,8 @@ def _payments(one: ClassReport, price: Price) -> Iterator[Block]:
         _("For each contract, shorts pay longs a positive amount, and longs pay a negative one.")
     )
     basis_label, to_come = _("Fair value") if closes else _("Settlement price"), _("To come")
+    if "final_price" in one:
+        basis_label = _("Final value")
 
     def figures(row: PaymentRow | None) -> list[str]:
         if row is None:

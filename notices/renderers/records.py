@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from adjustments.engine import exact
+from adjustments.engine.deliverables import CASH
 from adjustments.wording import spoken
 from adjustments.workflow.report_types import SecurityReport, Side
 from notices.deliverables import parts_of
@@ -16,6 +17,7 @@ Json = dict[str, Any]
 _CLASS_KEYS = (
     *("product", "flex", "method", "contract_factor", "before", "after", "price_rule"),
     *("standard_class", "withdrawn_class", "new_expiry", "orders", "working"),
+    *("theoretical_lot", "new_standard_multiplier", "final_price"),
 )
 _OSI_ROOT, _OSI_STRIKE_DIGITS = 6, 8
 
@@ -83,7 +85,10 @@ def _deliverable(edition: Edition, entry: Entry) -> Iterator[Json]:
     def written(value: Fraction | None, places: int = 0) -> str | None:
         return None if value is None else exact.write(value, places)
 
+    # A security or the cash may be on several lines, and its allocation goes on the first.
+    allocated = {each.part: each for each in entry.new.deliverable.allocation}
     for part in parts_of(entry.new.deliverable):
+        share = allocated.pop(part.security if part.amount is None else CASH, None)
         known = _security(edition, part.security)
         yield {
             "part": part.kind,
@@ -92,6 +97,7 @@ def _deliverable(edition: Edition, entry: Entry) -> Iterator[Json]:
             "quantity": written(part.quantity),
             "price": written(part.price, 2),
             "amount": written(part.amount, 2),
+            **({"strike_percent": written(share.percent), "late": share.late} if share else {}),
         }
 
 

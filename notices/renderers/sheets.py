@@ -27,12 +27,17 @@ COLUMNS = (
     *("part", "security", "name", "isin", "cusip", "quantity", "price", "amount"),
     *("old_position_limit", "new_position_limit", "position_limit_until", "closing_only"),
     *("standard_class", "standard_multiplier", "new_series_position_limit"),
+    *("strike_percent", "late", "carried_value"),
 )
 # For each list of a class: its record's name, and the column that each of its values goes in.
 _SERIES = {"expiry": "expiry", "right": "right"}
 _RECORDS = {
     "strikes": ("strike", {"old": "old_strike", "new": "new_strike"}),
-    "futures": ("future", _SERIES | {"old": "settlement_price", "new": "reference_price"}),
+    "futures": (
+        "future",
+        _SERIES
+        | {"old": "settlement_price", "new": "reference_price", "carried_value": "carried_value"},
+    ),
     "payments": (
         "payment",
         _SERIES
@@ -42,7 +47,8 @@ _RECORDS = {
     "left_out": ("left_out", _SERIES | {"strike": "old_strike"}),
     "deliverable": (
         "deliverable",
-        {key: key for key in COLUMNS[COLUMNS.index("part") : COLUMNS.index("amount") + 1]},
+        {key: key for key in COLUMNS[COLUMNS.index("part") : COLUMNS.index("amount") + 1]}
+        | {key: key for key in ("strike_percent", "late")},
     ),
     "series": (
         "series",
@@ -124,6 +130,9 @@ def _labels() -> dict[str, str]:
         "quantity": _("Quantity"),
         "price": _("Price"),
         "amount": _("Amount"),
+        "strike_percent": _("Part of the strike amount"),
+        "late": _("Delayed"),
+        "carried_value": _("Carried forward at"),
         "old_position_limit": _("Old position limit"),
         "new_position_limit": _("New position limit"),
         "position_limit_until": _("Limit holds until"),
@@ -152,7 +161,7 @@ def _records(edition: Edition) -> Iterator[Json]:
         yield shared | delivers | _conditions(one) | {"record": "class"}
         for table, (record, columns) in _RECORDS.items():
             for row in one[table]:
-                cells = {column: _cell(column, row[key]) for key, column in columns.items()}
+                cells = {column: _cell(column, row.get(key)) for key, column in columns.items()}
                 yield {**shared, "record": record, **cells}
 
 
@@ -172,7 +181,9 @@ def _conditions(one: Json) -> Json:
     }
 
 
-def _cell(column: str, text: str | None) -> Any:
+def _cell(column: str, text: str | bool | None) -> Any:
+    if isinstance(text, bool):
+        return str(text).lower()
     if text is None or column in _WORDS:
         return text
     return dt.date.fromisoformat(text) if column in _DAYS else _figure(text)

@@ -100,6 +100,7 @@ class Layout:
             "spin_off": self._spin_off,
             "merger": self._merger,
             "rename": self._rename,
+            "shares_cancelled": self._shares_cancelled,
             "cash_in_lieu": self._cash_in_lieu,
             "rights_expiry": self._rights_expiry,
         }.get(terms["kind"])
@@ -186,7 +187,7 @@ class Layout:
             "PstngDt": _UNKNOWN_DATE,
         }
         price = {"GncCshPricPdPerPdct": self._price(terms.get("subscription_price"))}
-        shares = self._addition(None, terms.get("new"), terms.get("held"))
+        shares = self._addition(terms.get("buys"), terms.get("new"), terms.get("held"))
         self._option([shares], [self._cash("DBIT", PricDtls=price)], "EXER")
         self._option([], [], "LAPS")
 
@@ -213,6 +214,10 @@ class Layout:
         self.code = "CHAN"
         self.details["ChngTp"] = {"Cd": "NAME"}
         self._option(self._exchange(terms.get("into"), "1", "1"), [])
+
+    def _shares_cancelled(self, terms: Tree) -> None:
+        self.code = "WRTH"
+        self._option([self._move("DBIT")], [], "LAPS")
 
     def _cash_in_lieu(self, terms: Tree) -> None:
         moves = [

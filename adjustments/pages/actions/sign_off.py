@@ -51,7 +51,9 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("actions:detail", pk)
 
     paths = signing.terms_to_rekey(action, revision)
-    keying = KeyingForm(paths, request.POST if paths.keys() & request.POST.keys() else None)
+    keying = KeyingForm(
+        paths, request.POST if paths.keys() & request.POST.keys() else None, action.kind
+    )
     context = {
         "action": action,
         "revision": revision,

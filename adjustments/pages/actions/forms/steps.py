@@ -48,10 +48,10 @@ class FigureForm(forms.Form):
 class KeyingForm(forms.Form):
     """An empty field for each term to key again. It is never given the operator's values."""
 
-    def __init__(self, paths: Iterable[str], data: QueryDict | None = None) -> None:
+    def __init__(self, paths: Iterable[str], data: QueryDict | None = None, kind: str = "") -> None:
         super().__init__(data)
         for path in paths:
-            what = input_at(path)
+            what = input_at(path, kind)
             self.fields[path] = field = what.field(required=True)
             field.help_text = ""
             if what.type == "date":  # typed or pasted, as the other terms are

@@ -268,7 +268,7 @@ def test_tzq_becomes_a_basket_and_its_follow_up_says_who_pays_and_who_receives(d
             "In TZQ, a member who exercises a call, or is assigned on a put, receives the whole",
         ],
         fr=[
-            "0,731519 × 25,10 $ = 18,36 $",
+            "0,731519 × 25,10 $ = 18,3611269 $, arrondi à 18,36 $",
             "0,268481 × 25,3251 $ = 6,7993081731 $, arrondi à 6,80 $",
             "2 516,04 $",
             "Espèces tenant lieu de la fraction de TZC",

@@ -1,7 +1,7 @@
 """The workflow's publisher: it numbers and queues notices. notices.issuing does the rest."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -12,7 +12,8 @@ from adjustments.book.models import Venue
 from adjustments.workflow.models import Action, Application, Decision
 from adjustments.workflow.reports import Report
 from common.reminders import remind
-from notices import editions, proofs
+from notices import editions, letterheads, proofs
+from notices.content import voice
 from notices.content.changes import moved_tables
 from notices.content.document import compose, title_of
 from notices.editions import Edition
@@ -25,6 +26,16 @@ class Publisher:
         bare = [edition.without_tables() for edition in editions.drafts(action, report)]
         said = [compose(edition, language) for edition in bare for language in edition.languages]
         return json.dumps(said, sort_keys=True)
+
+    def audiences(self, *, venues: Iterable[Venue]) -> dict[str, str]:
+        offered: dict[str, str] = {}
+        for venue in sorted(venues, key=lambda venue: venue.code):
+            texts = letterheads.snapshot(venue)["texts"]
+            names, own = (
+                texts[code]["audiences"].splitlines() for code in ("en", voice.language())
+            )
+            offered.update(zip(names, own if len(own) == len(names) else names, strict=True))
+        return {name: label for name, label in offered.items() if name}
 
     def unprintable(self, *, report: Report) -> list[str]:
         return proofs.unprintable(report)

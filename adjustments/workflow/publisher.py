@@ -1,11 +1,13 @@
 """What the workflow needs from the notices app, which imports it and not the reverse."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Protocol
 
 from django.conf import settings
 from django.utils.module_loading import import_string
 
+from adjustments.book.models import Venue
 from adjustments.workflow.models import Action, Application, Decision
 from adjustments.workflow.reports import Report
 
@@ -13,6 +15,9 @@ from adjustments.workflow.reports import Report
 class Publisher(Protocol):
     def wording(self, *, action: Action, report: Report) -> str:
         """All that the notices would say, but for numbers, dates of issue and tables of series."""
+
+    def audiences(self, *, venues: Iterable[Venue]) -> dict[str, str]:
+        """Those of their letterheads: the name in English, and in the reader's language."""
 
     def unprintable(self, *, report: Report) -> list[str]:
         """The characters of its notices that no installed font has."""

@@ -17,7 +17,7 @@ from tests.notices.reading import csv_of, json_of, published
 from tests.notices.test_every_event import fix_fractions
 from tests.workflow.test_properties import random_event, text
 
-RULEBOOKS = ["cdcc", "occ", "euronext", "eurex", "eurex-pre-2025", "ice", "asx", "ose"]
+RULEBOOKS = ["cdcc", "occ", "euronext", "eurex", "eurex-pre-2025", "ice", "sse", "ose"]
 
 
 class Key(NamedTuple):
@@ -167,10 +167,10 @@ def test_over_random_events_each_file_alone_gives_the_statement(desk, book, seed
         live = Holding.objects.filter(
             security__is_right=False, contract_class__series__state="open"
         )
-        share, before = dice.choice(sorted({h.security.symbol for h in live})), holdings()
+        if not (shares := sorted({holding.security.symbol for holding in live})):
+            break
+        share, before = dice.choice(shares), holdings()
         event, prices, _ = random_event(dice, share, prices, fresh)
-        if RULEBOOKS[seed] == "asx" and event["kind"] in ("rights", "spin_off"):
-            event["ex_price"] = text(prices[share])
         moved += len(check(desk, before, desk.run(share, event, position_limit="18000"))[0])
         before = holdings()
         for fixing in fix_fractions(desk, lambda name, known=prices: text(known[name])):

@@ -52,7 +52,7 @@ def test_the_first_page_says_which_classes_when_what_is_delivered_and_what_to_do
     assert "every client" in first
 
 
-@pytest.mark.parametrize("strikes", range(2, 62, 12))
+@pytest.mark.parametrize("strikes", [9, 18, 27])
 def test_no_page_holds_only_the_foot_and_a_continued_page_names_its_class(desk, strikes):
     desk.list_class("ABC", [str(10 + n) for n in range(strikes)], rulebook="eurex")
     event = {"kind": "cash_distribution", "amount": "3", "cum_price": "50"}

@@ -44,6 +44,8 @@ def input_at(path: str, kind: str = "") -> Input:
     """The input that holds the term at a dotted path, labelled so as to stand alone."""
     if path in (single := terms_of(kind)):
         return single[path]
+    if path.startswith("audiences["):
+        return input_at("audiences")
     by_key = {
         "event.securities.": _("%(key)s per old share"),
         "event.prices.": _("Price of %(key)s"),

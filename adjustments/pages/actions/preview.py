@@ -1,6 +1,7 @@
 """A report arranged for the page. Nothing is worked out here: figures are only put in words."""
 
 from datetime import date, datetime
+from fractions import Fraction
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -11,10 +12,11 @@ from adjustments.book.models import Series, Venue
 from adjustments.book.names import live_securities
 from adjustments.engine.choice import ROWS
 from adjustments.pages.actions.forms.vocabulary import METHOD_NAMES
-from adjustments.wording import say, spoken
+from adjustments.wording import figures_in, say, spoken
 from adjustments.workflow import figures
 from adjustments.workflow.cautions import POSSIBLE_DUPLICATE
 from adjustments.workflow.models import Action
+from adjustments.workflow.report_types import Advice
 from adjustments.workflow.reports import Report, classes_in
 from common.ui import formats
 
@@ -33,7 +35,8 @@ def preview_of(action: Action, report: Report, now: datetime) -> Json:
         # Nothing can be attached to terms that are not yet saved.
         "warnings": [w for w in warnings_of(report) if action.pk or w["code"] != "no_document"],
         "new_securities": [] if action.is_closed else _unnamed(report),
-        "parts": [_part(part) for part in report["parts"]],
+        "advice": [] if action.is_closed else [_advice(a) for a in report.get("advice", [])],
+        "parts": [_part(part, figures_in(report["terms"])) for part in report["parts"]],
         "has_tables": any(one.get(key) for one in classes_in(report) for key in _TABLES),
         "exposure": _exposure(action, report, now),
         "figures": [
@@ -60,18 +63,26 @@ def _unnamed(report: Report) -> list[str]:
     return [symbol for symbol in nameless if symbol not in known]
 
 
-def _part(part: Json) -> Json:
-    classes = [_class(one) for one in part["classes"]]
-    return part | {"working": spoken(part["working"]), "classes": classes}
+def _advice(advice: Advice) -> Json:
+    """With the field of the form that answers it."""
+    in_rows = advice["field"].startswith("securities.")
+    return {"text": say(advice["text"]), "at": "securities-0-key" if in_rows else advice["field"]}
 
 
-def _class(one: Json) -> Json:
+def _part(part: Json, given: frozenset[Fraction]) -> Json:
+    classes = [_class(one, given) for one in part["classes"]]
+    return part | {"working": spoken(part["working"], given), "classes": classes}
+
+
+def _class(one: Json, given: frozenset[Fraction]) -> Json:
     tables = {key: _bounded(one.get(key) or []) for key in _TABLES}
     tables["left_out"]["count"] = one.get("left_out_count", 0)
     if one["method"] == "close_out":  # no strike is left to compare
         tables["strikes"] = _bounded([])
     before, after = _facts(one["before"], "1"), one["after"] and _after(one)
-    return spoken({key: value for key, value in one.items() if key not in _TABLES}) | {
+    return spoken(
+        {key: value for key, value in one.items() if key not in (*_TABLES, "series")}, given
+    ) | {
         "stored": one,
         "closes": "close_out" in (one["method"], one.get("reversed_method")),
         "strikes_move": any(row["old"] != row["new"] for row in one.get("strikes", [])),

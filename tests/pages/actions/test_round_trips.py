@@ -7,6 +7,7 @@ import pytest
 from adjustments.book.models import Security
 from adjustments.pages.actions.describing import input_at
 from adjustments.workflow import drafting
+from adjustments.workflow.particulars import SHORT_WORDING
 from adjustments.workflow.terms import flattened
 from exdate.demo import events
 from tests.desk_support import EFFECTIVE
@@ -53,10 +54,24 @@ EVERY_TERM = {
         {"what": "merge", "class": "ABC", "reason": "g"},
         {"what": "strike", "class": "ABC", "strike": "10", "value": "10.01", "reason": "h"},
     ],
+    "announcement_date": "2026-01-02",
+    "record_date": "2026-01-15",
+    "completion_date": "2026-01-14",
+    "delisting_date": "2026-01-15",
+    "rights_last_trading_day": "2026-01-30",
+    "cash_in_lieu_date": "2026-01-15",
+    "position_limit_until": "2026-09-18",
+    "no_standard_class": True,
+    "units": True,
+    "show_chart": True,
+    "audiences": ["Technology", "Tax", "Trading"],
     "reference": "Circular 12",
     "reason": "First line.\n\nThird line.",
     "wording": {
-        language: {key: f"{key} {language}" for key in ("background", "cash_in_lieu_basis", "rule")}
+        language: {
+            key: f"{key} {language}"
+            for key in ("background", "cash_in_lieu_basis", "rule", *SHORT_WORDING)
+        }
         for language in ("en", "fr")
     },
 }
@@ -134,7 +149,7 @@ def test_opening_and_saving_a_draft_changes_none_of_its_terms(demo_desk, languag
 def test_the_samples_hold_every_documented_term_and_each_has_a_label():
     table = (ROOT / "docs" / "terms.md").read_text().partition("## Reports")[0]
     keys = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|(.*?)\|", table, re.MULTILINE)))
-    assert set(keys) == set(EVERY_TERM)
+    assert set(keys) == {key for _, terms in SAMPLES.values() for key in terms}
     paths = {path for _, terms in SAMPLES.values() for path, _ in flattened(terms)}
     assert {path for path in paths if input_at(path).label == path} == {"event.kind"}
 

@@ -5,7 +5,7 @@ refuse the same things in the same words.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
@@ -27,6 +27,7 @@ Type = Literal[
     "choice",
     "class",
     "setting",
+    "audiences",
 ]
 _QUOTIENT = re.compile(r"-?[0-9]+/[0-9]+")
 _PLAIN = re.compile(r"-?[0-9]+\.[0-9]+")
@@ -113,6 +114,21 @@ class SettingField(forms.CharField):
             if error.code != "invalid":
                 raise
         return typed
+
+
+class SeveralField(forms.MultipleChoiceField):
+    """Tick boxes. ``chosen`` comes first and stays on offer, so that a draft loses nothing."""
+
+    widget = forms.CheckboxSelectMultiple
+
+    def __init__(self, what: Input, offered: Mapping[str, str], chosen: Any) -> None:
+        kept = (
+            [name for name in chosen if isinstance(name, str)] if isinstance(chosen, list) else []
+        )
+        choices = [(name, offered.get(name, name)) for name in dict.fromkeys([*kept, *offered])]
+        super().__init__(
+            label=what.label, help_text=what.help, required=False, choices=choices, initial=kept
+        )
 
 
 class DayField(DateField):

@@ -11,10 +11,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from adjustments.engine.event_reader import SHARED_TERMS
+from adjustments.engine.events import NOTICE_ONLY, Information, NewIdentifiers
 from adjustments.pages.actions.forms import rows
+from adjustments.pages.actions.forms.particulars import DATES, SOURCE, both
 from adjustments.pages.actions.forms.relevance import Circumstances
 from adjustments.pages.actions.forms.tables import Table
-from adjustments.pages.actions.forms.vocabulary import TERMS
 from adjustments.workflow.models import Kind
 
 # A table, or the paths of terms that share a line. A required term ends in "!".
@@ -27,7 +28,16 @@ _ELECTION = (
 _PACKAGE = ("event.security event.rights_per_share", "rights_lapse_on")
 _FEES = "event.fee_per_share event.fee"
 _CURRENCY = ("event.currency", "event.fx_rate", rows.FX_RATES)
-_WORDING = ("reference", *(path for path in TERMS if path.startswith("wording.")))
+_WORDING = (
+    *SOURCE,
+    *map(both, ("title", "background", "conditions", "cash_in_lieu_basis")),
+    "cash_in_lieu_date",
+    both("rule"),
+    "audiences",
+    "units",
+    "show_chart",
+)
+_REVERSAL_WORDING = ("reference", *map(both, ("title", "background", "rule")), "audiences")
 
 _MAIN: dict[str, tuple[Line, ...]] = {
     Kind.SPLIT: ("event.new! event.old!",),
@@ -69,6 +79,8 @@ def hint(kind: str) -> str:
         Kind.FINAL_CASH: _("A follow-up that replaces estimated cash with its amount."),
         Kind.CASH_IN_LIEU: _("A follow-up that fixes the price of waiting fractions."),
         Kind.RIGHTS_EXPIRY: _("A follow-up that takes lapsed rights out of the deliverable."),
+        Information.kind: _("A notice that adjusts nothing, such as of a halt or a tender offer."),
+        NewIdentifiers.kind: _("The share keeps its symbol, and takes a new name, ISIN or CUSIP."),
         Kind.CORRECTION: _("States the right terms of classes after an error."),
     }
     return hints.get(kind, "")
@@ -76,9 +88,12 @@ def hint(kind: str) -> str:
 
 def sections(given: Circumstances) -> list[Section]:
     if given.kind == Kind.REVERSAL:
-        return [Section("event", "", ("reason!",)), Section("wording", _("Wording"), _WORDING)]
+        return [
+            Section("event", "", ("reason!",)),
+            Section("wording", _("Wording"), _REVERSAL_WORDING),
+        ]
     found, placed = [], set[str]()
-    for section in _candidates(given):
+    for section in (_of_a_notice if given.kind in NOTICE_ONLY else _candidates)(given):
         lines = tuple(line for line in section.lines if placed.isdisjoint(paths_in(line)))
         placed.update(path for line in lines for path in paths_in(line))
         if lines:
@@ -88,6 +103,15 @@ def sections(given: Circumstances) -> list[Section]:
 
 def paths_in(line: Line) -> list[str]:
     return [line.name] if isinstance(line, Table) else line.replace("!", "").split()
+
+
+def _of_a_notice(given: Circumstances) -> Iterator[Section]:
+    """An event that adjusts nothing has little but its words."""
+    if given.kind == Information.kind:
+        yield Section("event", "", (both("title"), both("background"), "effective_date"))
+    else:
+        yield Section("event", "", (rows.SECURITIES, "effective_date"))
+    yield Section("wording", _("Dates and wording"), (*DATES, *_WORDING, "reason"))
 
 
 def _candidates(given: Circumstances) -> Iterator[Section]:
@@ -139,7 +163,9 @@ def _candidates(given: Circumstances) -> Iterator[Section]:
         "contracts",
         _("Position limits, expiry and rounding"),
         (
-            "position_limit new_series_position_limit",
+            "position_limit position_limit_until",
+            "new_series_position_limit",
+            "no_standard_class",
             "new_expiry",
             "round_cash_up",
             *own("fractions_rounded_up"),
@@ -153,5 +179,9 @@ def _candidates(given: Circumstances) -> Iterator[Section]:
     yield Section("currency", _("Other currencies"), _CURRENCY)
     yield Section("overrides", _("Overrides and colliding strikes"), (rows.OVERRIDES,))
     yield Section("book", _("The state of the book"), ("book",))
-    yield Section("wording", _("Wording"), _WORDING)
+    yield Section(
+        "wording",
+        _("Dates and wording"),
+        (*(["acquirer merger_form"] if kind == Kind.MERGER else []), *DATES, *_WORDING),
+    )
     yield Section("other", _("Other terms"), ("rights_lapse_on", "reason"))

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from adjustments.book.models import ContractClass
-from adjustments.engine.events import FOLLOW_UPS
+from adjustments.engine.events import FOLLOW_UPS, NOTICE_ONLY, Information
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.rulebook import Rulebook
+from adjustments.pages.actions.forms.particulars import both
 from adjustments.rulebooks import shelf
 from adjustments.workflow.models import Kind
 
@@ -25,6 +26,7 @@ _SETTINGS: dict[str, tuple[str, ...]] = {
     Kind.MERGER: ("merger",),
 }
 _MAY_LEAVE_ONLY_CASH = (Kind.MERGER, Kind.SHARES_CANCELLED, Kind.CASH_IN_LIEU, Kind.FINAL_CASH)
+_HAS_A_RECORD_DATE = [kind for kind in _SETTINGS if kind != Kind.MERGER]
 _HAS_CASH = (Kind.CASH_DISTRIBUTION, Kind.RIGHTS, Kind.MERGER, Kind.CASH_IN_LIEU, Kind.FINAL_CASH)
 
 
@@ -109,6 +111,17 @@ class Circumstances:
             "example_contracts": repacks or kind in FOLLOW_UPS,
             "new_series_position_limit": adjusts
             and (self.has("relist_standard") or self.has("new_standard_contract")),
+            "no_standard_class": adjusts
+            and (self.has("relist_standard") or self.has("new_standard_contract")),
+            "record_date": kind in (*_HAS_A_RECORD_DATE, Information.kind),
+            "rights_last_trading_day": kind == Kind.RIGHTS,
+            "completion_date": kind in (Kind.MERGER, Kind.SPIN_OFF, Kind.SHARES_CANCELLED),
+            "delisting_date": kind in (Kind.MERGER, Kind.SHARES_CANCELLED, Information.kind),
+            "cash_in_lieu_date": self.repacks,
+            **dict.fromkeys(
+                both("cash_in_lieu_basis").split(), self.repacks or kind == Kind.CASH_IN_LIEU
+            ),
+            "show_chart": kind not in NOTICE_ONLY,
             "reason": kind in (Kind.CORRECTION, Kind.REVERSAL),
         }
         return {path for path, bears in applies.items() if not bears}

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from adjustments.book import calendars, retirement
 from adjustments.book.models import ContractClass
-from adjustments.engine.events import FOLLOW_UPS
+from adjustments.engine.events import FOLLOW_UPS, NewIdentifiers
 from adjustments.workflow.class_names import qualified
 from adjustments.workflow.models import Action, Kind
 from adjustments.workflow.todo import FollowUpDue, follow_ups_due
@@ -37,11 +37,18 @@ def owed_on(action: Action) -> list[FollowUpDue]:
 
 
 def terms_for(action: Action) -> dict[str, Any]:
+    """A security that an earlier notice called a fund still is one."""
+    signed = action.security.actions.filter(sign_off__isnull=False).exclude(kind=Kind.REVERSAL)
+    earlier = signed.values_list("sign_off__revision__terms", flat=True).first() or {}
+    return _of_its_kind(action) | ({"units": True} if earlier.get("units") else {})
+
+
+def _of_its_kind(action: Action) -> dict[str, Any]:
     if action.kind in FOLLOW_UPS:
         return _follow_up(action)
     if action.kind == Kind.CORRECTION:
         return _correction(action)
-    keeps_its_symbol = action.kind in (Kind.SPLIT, Kind.STOCK_DIVIDEND)
+    keeps_its_symbol = action.kind in (Kind.SPLIT, Kind.STOCK_DIVIDEND, NewIdentifiers.kind)
     return {"securities": {action.security.symbol: {}}} if keeps_its_symbol else {}
 
 

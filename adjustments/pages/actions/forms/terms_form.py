@@ -8,20 +8,22 @@ from django import forms
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 
-from adjustments.pages.actions.forms import layout, rows, starting
+from adjustments.engine.events import Information
+from adjustments.pages.actions.forms import layout, particulars, rows, starting
 from adjustments.pages.actions.forms.fair_values import FairValues
-from adjustments.pages.actions.forms.inputs import Input, NumberField
+from adjustments.pages.actions.forms.inputs import Input, NumberField, SeveralField
 from adjustments.pages.actions.forms.relevance import Circumstances
 from adjustments.pages.actions.forms.tables import EMPTY, Cells, Row, Table, Writing, dig
 from adjustments.pages.actions.forms.vocabulary import terms_of
 from adjustments.workflow.models import Action
+from adjustments.workflow.publisher import publisher
 from adjustments.workflow.terms import FRESH, flattened
 from common.refusals import Refused
 
 MAX_ROWS = 200
 UNDATED = "undated"
 # Saying nothing means these. A draft that spells one out keeps it, or a diff would show a change.
-_DEFAULTS = {"book": FRESH, "round_cash_up": False}
+_DEFAULTS = {"book": FRESH, "round_cash_up": False, **dict.fromkeys(particulars.FLAGS, False)}
 # Overrides that can bring any term into play.
 _DEPARTURES = ("method", "setting")
 
@@ -60,7 +62,7 @@ class TermsForm(forms.Form):
                 for word in line.split():
                     path = word.removesuffix("!")
                     self._add(path, inputs[path], dig(self.start, path), required=word != path)
-        if "effective_date" in self.fields:
+        if "effective_date" in self.fields and action.kind != Information.kind:
             self.fields[UNDATED] = forms.BooleanField(
                 label=_("The date is to be determined"),
                 required=False,
@@ -73,6 +75,11 @@ class TermsForm(forms.Form):
         return (line for section in self.layout for line in section.lines)
 
     def _add(self, name: str, what: Input, value: Any, *, required: bool = False) -> None:
+        if what.type == "audiences":
+            offered = publisher().audiences(venues={c.venue for c in self.circumstances.classes})
+            self.fields[name] = SeveralField(what, offered, value)
+            self.as_opened[name] = self.fields[name].initial
+            return
         if isinstance(value, dict | list) or (name in _DEFAULTS and value == _DEFAULTS[name]):
             value = None
         self.as_opened[name] = value
@@ -189,7 +196,7 @@ class TermsForm(forms.Form):
         return any(
             cell.errors
             or "autofocus" in cell.field.widget.attrs
-            or (cell.value() not in (*EMPTY, False) and cell.name != suggested)
+            or (cell.value() not in (*EMPTY, False, []) and cell.name != suggested)
             for row in drawn["rows"]
             for cell in row
         )
@@ -202,6 +209,6 @@ class TermsForm(forms.Form):
             ]
             return {"table": line, "id": line.name.replace(".", "-"), "rows": drawn}
         names = layout.paths_in(line)
-        if names == ["effective_date"]:
+        if names == ["effective_date"] and UNDATED in self.fields:
             return {"id": "dating", "rows": [[self["effective_date"], self[UNDATED]]]}
         return {"rows": [[self[name] for name in names]]}

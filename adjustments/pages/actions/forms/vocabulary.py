@@ -5,6 +5,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from adjustments.pages.actions.forms import particulars
 from adjustments.pages.actions.forms.inputs import Input
 from adjustments.workflow.models import Kind
 from adjustments.workflow.terms import ALREADY_ADJUSTED, AS_IT_STANDS
@@ -142,7 +143,7 @@ _INPUTS = [
     Input("wording.en.rule", _("Rule to cite instead of the venue’s, in English"), "paragraph"),
     Input("wording.fr.rule", _("Rule to cite instead of the venue’s, in French"), "paragraph"),
 ]
-TERMS = {each.name: each for each in _INPUTS}
+TERMS = {each.name: each for each in (*_INPUTS, *particulars.INPUTS)}
 # Where a kind of event means something else by a term.
 _OF_KIND: dict[str, list[Input]] = {
     Kind.LOT_CHANGE: [

@@ -111,7 +111,7 @@ class Catalogue:
 
     def check_series(self, key: SeriesKey) -> SeriesKey:
         place = Place(key.symbol, key.expiry, stored_price(key.strike), *key[3:])
-        home, is_stray = self._home_of(place)
+        home, is_stray = self.home_of(place)
         if is_stray:
             self.strays[home.pk] = quoted(label_of(key.symbol, key.version or 0))
         elif self.has_versions and key.version is None:
@@ -128,14 +128,14 @@ class Catalogue:
             self.symbols[home.pk].add(key.symbol)
         return key
 
-    def _home_of(self, place: Place) -> tuple[ContractClass, bool]:
+    def home_of(self, place: Place) -> tuple[ContractClass, bool]:
         """Its class, and whether it is a stray there."""
         ended = self._ended(place) if place.symbol in self._gone else []
         for c in ended:
             if (
                 self.timeline
                 and place.expiry < self.timeline.day
-                and place[1:4] in self._series_of(c)
+                and place[1:4] in self.series_of(c)
             ):
                 return c, False
         try:
@@ -148,9 +148,14 @@ class Catalogue:
             ):
                 raise
             # A price of one of its own series is only left over, but a position is a surprise.
-            is_own = place[1:4] in self._series_of(ended[0])
+            is_own = place[1:4] in self.series_of(ended[0])
             return ended[0], not (is_own and self.timeline and self.timeline.kind == Kind.PRICES)
         return home, self._outlives(home, place)
+
+    def bearers(self, symbol: str) -> list[ContractClass]:
+        """The classes of that name on the day, or else those that an action gives it."""
+        explained = self._explained.get(symbol, [])
+        return self.by_symbol.get(symbol) or [self.classes[pk] for pk, _posting in explained]
 
     def numbers(self, *places: Place | None) -> list[int | None]:
         """The reader's number for each of these series that the file names."""
@@ -190,7 +195,7 @@ class Catalogue:
         if not named:
             raise BadValue(self._why_unknown(place.symbol, place.version or 0))
         venue = self._venues.get(place.mark.venue) if place.mark and place.mark.venue else None
-        return home_of(place, named, venue or self.venue_id, self._series_of)
+        return home_of(place, named, venue or self.venue_id, self.series_of)
 
     def _ended(self, place: Place) -> list[ContractClass]:
         """The classes of that name that had retired or been delisted by the day, latest first."""
@@ -202,7 +207,7 @@ class Catalogue:
         c = self.classes[home.pk]
         if not (c.ending and c.ended_on) or place.expiry < c.ended_on:
             return False
-        if place[1:4] in self._series_of(home):
+        if place[1:4] in self.series_of(home):
             return False
         taken = any(o.active and names.clash(o, c) for o in self.classes.values())
         return taken or c.ending == ContractClass.Ending.DELISTED
@@ -267,7 +272,7 @@ class Catalogue:
                 cause += " " + _("Is it %(code)s, with its leading zeros lost?") % {"code": code}
         raise BadValue(cause)
 
-    def _series_of(self, contract_class: ContractClass) -> set[tuple[date, int, str]]:
+    def series_of(self, contract_class: ContractClass) -> set[tuple[date, int, str]]:
         pk = contract_class.pk
         if pk not in self._listed:
             change = self.timeline and self.timeline.next_change.get(pk)

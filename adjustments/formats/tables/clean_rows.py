@@ -53,6 +53,8 @@ def records(reader: ClassReader | MemberReader) -> Iterator[list[str]]:
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, list):
+        return " ".join(map(str, value))
     value = value.value if isinstance(value, Money) else value
     if isinstance(value, Decimal):
         return f"{value:f}"

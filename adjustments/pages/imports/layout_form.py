@@ -43,6 +43,9 @@ _LABELS = {
     "tick_size": _("Tick size"),
     "position_limit": _("Position limit"),
     "closing_only": _("Closing trades only"),
+    "flex": "FLEX",
+    "lepo": "LEPO",
+    "expiries": _("Expiries"),
     "code": _("Code"),
     "email": _("E-mail for notices"),
     "active": _("Active"),
@@ -53,7 +56,7 @@ _HINTS = {
     "side": _("For a quantity that has no sign."),
 }
 _JOINED = {"member", "account", "class", "expiry", "symbol", "code", "name", "deliverable"}
-_SELDOM = {"symbol", "version", "currency", "as_of", "side"}
+_SELDOM = {"symbol", "version", "currency", "as_of", "side", "venue", "lepo"}
 _ROW_OPTIONS = {
     "date_order": (_("Dates"), DATE_ORDERS),
     "decimal": (_("Numbers"), DECIMAL_MARKS),

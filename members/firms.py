@@ -36,6 +36,10 @@ def update_firm(
     if actor is not None:
         require_role(actor, Role.ADMINISTRATOR)
     firm = Member.objects.select_for_update(no_key=True).get(pk=firm.pk)
-    if changes := save_checked(firm, name=name, email=email, active=active):
+    changes = save_checked(firm, name=name, email=email, active=active)
+    if "active" in changes:  # so that nothing from before works again if the firm returns
+        for user in firm.users.all():
+            user.end_access()
+    if changes:
         audit.record(actor=actor, verb="member.changed", subject=firm, now=now, changes=changes)
     return firm

@@ -15,7 +15,7 @@ from adjustments.pages.actions.forms import starting
 from adjustments.pages.actions.forms.steps import CommentForm, DocumentForm, FigureForm
 from adjustments.pages.actions.progress import fingerprint, progress_of
 from adjustments.pages.actions.timeline import timeline_of
-from adjustments.workflow import previews, signing
+from adjustments.workflow import authors, previews, signing
 from adjustments.workflow.models import APPLIABLE, Action, Revision, Status
 from common import spreadsheets
 from common.refusals import Refused
@@ -42,13 +42,15 @@ def action_page(request: HttpRequest, pk: int, **context: Any) -> HttpResponse:
     seen, action = fingerprint(find(pk), now), find(pk)
     revision = action.current_revision
     shown = showing(action, revision, now)
+    objection = authors.objection(actor_of(request), action.pending) if action.pending else ""
     page = {
         "seen": seen,
         "every": 2 if action.status in APPLIABLE else 5,
         "progress": progress_of(action, now),
         "overdue": action.deadline_at and action.deadline_at < now,
         "edit": action.latest_revision.edit,
-        "is_author": actor_of(request).pk in revision.author_ids,
+        "is_author": bool(objection),
+        "objection": objection,
         "keys_first": _keys_first(actor_of(request), action),
         "owed": starting.owed_by(action) if action.status == Status.APPLIED else [],
         "published": previews.last_sign_off(action) is not None,

@@ -8,7 +8,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from adjustments.wording import say, spoken
-from adjustments.workflow import previews, scope, signing
+from adjustments.workflow import authors, previews, scope, signing
 from adjustments.workflow.models import CLOSED, Action, Decision, Kind, Revision, Status
 from adjustments.workflow.reports import Report
 from adjustments.workflow.terms import differences
@@ -16,6 +16,7 @@ from exdate.api.core import lists
 from exdate.api.core.errors import within
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Document, Row, Shape, text_at
+from exdate.api.core.typed import schema_of
 from members.roles import STAFF
 
 routes = Routes("Actions")
@@ -102,8 +103,13 @@ class RevisionSerializer(Row):
         )
 
 
+@extend_schema_field(schema_of(Report), component_name="Report")
+class ToldReport(Document):
+    """A report whose stored texts are already sentences."""
+
+
 class Preview(Shape):
-    report = Document(help_text="Each class before and after, the working and the warnings.")
+    report = ToldReport(help_text="Each class before and after, the working and the warnings.")
 
 
 class Review(Preview):
@@ -113,6 +119,9 @@ class Review(Preview):
     )
     rekey = serializers.ListField(
         child=serializers.CharField(), help_text="The terms that the approver must key again."
+    )
+    objection = serializers.CharField(
+        allow_blank=True, help_text="Why the caller's part in it keeps them from signing it off."
     )
 
 
@@ -161,7 +170,7 @@ def report_of(action: Action, revision: Revision, call: Call) -> Report:
         return previews.report_for(action=action, revision=revision, now=call.now)
 
 
-def told(report: Report) -> Report:
+def told(report: Report) -> dict[str, Any]:
     """The terms are a user's, so nothing in them is taken for a stored text."""
     return {key: value if key == "terms" else spoken(value) for key, value in report.items()}
 
@@ -188,7 +197,9 @@ def get_action_report(call: Call, pk: int) -> dict[str, Any]:
     revision = revision_of(action, call)
     report = report_of(action, revision, call)
     review = {"revision": revision.number, "report": told(report), "digest": None, "rekey": []}
+    review["objection"] = ""
     if revision.pk == action.pending_id:
+        review["objection"] = authors.objection(call.by["actor"], revision)
         review["digest"] = previews.digest_of(action=action, revision=revision, report=report)
         review["rekey"] = list(signing.terms_to_rekey(action, revision))
     return review

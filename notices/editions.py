@@ -82,6 +82,10 @@ class Edition:
         return original["terms"] if original else self.terms
 
     @property
+    def event_kind(self) -> str:
+        return str(self.event_terms["event"]["kind"])
+
+    @property
     def effective_date(self) -> dt.date | None:
         day = self.report["effective_date"]
         return dt.date.fromisoformat(day) if day else None

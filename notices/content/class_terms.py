@@ -58,23 +58,31 @@ def table(edition: Edition, entry: Entry) -> Comparison:
 def rows(edition: Edition, entry: Entry) -> list[Compared]:
     before, after = (side_terms(edition, entry, new=new) for new in (False, True))
     symbol, size, goods, *others = (
-        (blocks.stated(label, old) if old == new else blocks.compared(label, old or NONE, new))
-        for label, old in before.items()
-        if (new := after[label] or (old and NONE))
+        _row(label, old, after[label]) for label, old in before.items() if old or after[label]
     )
     terms = [symbol, _count(entry), size, _prices(entry), goods]
     if total := deliverable.total_cash(entry):
         terms.append(blocks.stated(_("Sum of those amounts"), total))
     if not entry.is_future:
-        terms.append(blocks.stated(_("Cost on exercise"), cost(entry)))
+        terms.append(
+            _row(_("Cost on exercise"), cost(entry, entry.before), cost(entry, entry.after))
+        )
     if rounding := deliverable.cash_on_exercise(entry):
         terms.append(blocks.stated(_("Cash on exercise"), rounding))
     return terms + others
 
 
-def cost(entry: Entry) -> str:
+def _row(label: str, old: str, new: str) -> Compared:
+    return (
+        blocks.stated(label, old)
+        if old == new
+        else blocks.compared(label, old or NONE, new or NONE)
+    )
+
+
+def cost(entry: Entry, side: Side) -> str:
     text = _("Futures price × %(n)s") if entry.is_future else _("Strike × %(n)s")
-    return text % {"n": number(entry.after["multiplier"])}
+    return text % {"n": number(side["multiplier"])}
 
 
 def _count(entry: Entry) -> Compared:

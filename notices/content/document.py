@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from django.utils.translation import pgettext
 
+from adjustments.engine.events import NOTICE_ONLY
 from adjustments.workflow import reports
 from common.ui.formats import day
-from notices.content import blocks, changes, classes, event, examples, phrases, summary
+from notices.content import blocks, changes, classes, event, examples, notice_only, phrases, summary
 from notices.content.blocks import Block, Content, Section
 from notices.content.instructions import what_to_do
 from notices.content.overview import overview
@@ -38,7 +39,9 @@ def compose(edition: Edition, language: str) -> Content:
             "number": edition.number or _("Draft, not yet numbered"),
             "date": day(edition.date) if edition.date else "",
             "audiences": labelled(_("For"), " · ".join(summary.audiences(edition))),
-            "topic": _("Contract adjustment"),
+            "topic": _("For information")
+            if edition.event_kind in NOTICE_ONLY
+            else _("Contract adjustment"),
             "stage": str(Stage(edition.stage).label),
             "title": title_of(edition, language),
             "issuer": _issuer(edition),
@@ -72,6 +75,9 @@ def _sections(edition: Edition) -> Iterator[Section]:
     ]
     if edition.adjusts and edition.previous:
         yield changes.what_changed(edition, edition.previous)
+    if edition.adjusts and edition.event_kind in NOTICE_ONLY:
+        yield from notice_only.sections(edition)
+        return
     first = [what_to_do(edition, entries)]
     if any(entry.has_new_terms for entry in entries):
         first.insert(len(entries) > _LINES_BEFORE_INSTRUCTIONS, overview(edition, entries))

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from adjustments.engine import exact
+from adjustments.engine.events import Information, NewIdentifiers
 from adjustments.workflow.models import Kind
 from adjustments.workflow.report_types import SecurityReport
 from common.ui.formats import day, money, number
@@ -295,6 +296,15 @@ def _lot_change(e: _Event) -> Iterator[str]:
     yield text % {**e.issuer, "old": number(e["old"]), "new": number(e["new"])}
 
 
+def _information(e: _Event) -> Iterator[str]:
+    """Its own words follow, as its background."""
+    yield _("This concerns %(issuer)s.") % e.issuer
+
+
+def _new_identifiers(e: _Event) -> Iterator[str]:
+    yield _("%(issuer)s keeps its symbol, and takes a new name or new identifiers.") % e.issuer
+
+
 def _correction(e: _Event) -> Iterator[str]:
     yield _("The terms of contracts on %(issuer)s are corrected.") % e.issuer
 
@@ -312,5 +322,7 @@ _TELLERS: dict[str, Callable[[_Event], Iterator[str]]] = {
     Kind.FINAL_CASH: _final_cash,
     Kind.SHARES_CANCELLED: _shares_cancelled,
     Kind.LOT_CHANGE: _lot_change,
+    Information.kind: _information,
+    NewIdentifiers.kind: _new_identifiers,
     Kind.CORRECTION: _correction,
 }

@@ -35,7 +35,7 @@ def _row(edition: Edition, entry: Entry) -> list[str]:
 def _cost(entry: Entry) -> Iterator[str]:
     size = {"n": number(entry.after["multiplier"])}
     if not entry.moves_prices:
-        yield class_terms.cost(entry)
+        yield class_terms.cost(entry, entry.after)
     elif entry.is_future:
         yield _("Adjusted futures price × %(n)s") % size
     else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from adjustments.engine.events import NOTICE_ONLY, Information, NewIdentifiers
 from adjustments.workflow import reports
 from adjustments.workflow.models import Kind
 from common.ui.formats import day, number
@@ -43,8 +44,10 @@ def facts(edition: Edition) -> Iterator[Fact]:
                 yield blocks.fact(_("Adjustment factor"), number(factor))
             elif ratio:
                 yield blocks.fact(_("Ratio"), number(ratio))
-    yield from _identifiers(edition)
-    yield blocks.fact(_("Rule"), phrases.rule_cited(edition))
+    if edition.event_kind != NewIdentifiers.kind:  # which sets them out, old and new
+        yield from _identifiers(edition)
+    if edition.event_kind not in NOTICE_ONLY or own_words(edition, "rule"):
+        yield blocks.fact(_("Rule"), phrases.rule_cited(edition))
     yield from _source(edition)
     links = [(_("Cancels") if edition.cancels else _("Replaces"), edition.previous)]
     relations = {"reversal": _("Reverses"), "correction": _("Corrects")}
@@ -56,6 +59,10 @@ def facts(edition: Edition) -> Iterator[Fact]:
 
 
 def _effective_date(edition: Edition) -> Iterator[Fact]:
+    if edition.event_kind == Information.kind:
+        if edition.effective_date and not edition.cancels:
+            yield blocks.fact(_("Effective date"), day(edition.effective_date))
+        return
     if edition.cancels:
         when = _("None: the adjustment is cancelled")
     elif edition.stage == Stage.REVERSAL:
@@ -84,6 +91,8 @@ def _identifiers(edition: Edition) -> Iterator[Fact]:
     share = edition.report["security"]
     after = edition.report["securities"] if edition.adjusts else {}
     now = after.get(share["symbol"], share)
+    if (renamed := phrases.company(now)) != phrases.company(share):
+        yield blocks.fact(_("New name"), renamed)
     for label, new_label, old, new in (
         ("ISIN", _("New ISIN"), share["isin"], now["isin"]),
         ("CUSIP", _("New CUSIP"), share["cusip"], now["cusip"]),
@@ -116,6 +125,8 @@ def _standing(edition: Edition) -> str:
         return _("The reversal is cancelled. The adjustment stands.")
     if edition.cancels:
         return _("The change announced earlier will not be made. The contracts keep their terms.")
+    if report["purpose"] == reports.REVERSE and edition.event_kind in NOTICE_ONLY:
+        return _("The security keeps the name and identifiers that it had before.")
     if report["purpose"] == reports.REVERSE:
         return _(
             "The adjustment that took effect on %(day)s is reversed. Classes, series and"

@@ -20,7 +20,7 @@ from adjustments.workflow.models import APPLIABLE, Action, Decision, Revision, S
 from common.ui import formats
 from members import audit
 from members.roles import Role
-from notices.delivery import models, recipients
+from notices.delivery import models, notice_alerts, recipients
 from notices.delivery.composing import compose, link
 from notices.delivery.models import Kind, Mail
 
@@ -84,6 +84,9 @@ def _alerts(now: datetime) -> Iterator[Alert]:
         elif item.action.status in APPLIABLE:
             yield from _approved(item)
     yield from map(_rows_waiting, unsettled())
+    for occasion, notice in notice_alerts.troubled(now):
+        words = partial(notice_alerts.words, notice)
+        yield Alert(Kind.NOTICE_TROUBLE, occasion, words, roles=(*_DESK, Role.ADMINISTRATOR))
 
 
 def _awaiting(item: agenda.Item, revision: Revision) -> Iterator[Alert]:

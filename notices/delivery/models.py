@@ -18,6 +18,7 @@ class Kind(models.TextChoices):
     FAILED = "failed", pgettext_lazy("mail", "Failed action")
     HELD = "held", pgettext_lazy("mail", "Held class")
     TO_RESTATE = "to_restate", pgettext_lazy("mail", "Corrected close")
+    NOTICE_TROUBLE = "notice_trouble", pgettext_lazy("mail", "Trouble with a notice")
 
 
 class Status(models.TextChoices):

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import Q, Subquery
 
 from adjustments.book.models import AccountRecord, ContractClass, Position, PositionChange
+from adjustments.engine.events import NOTICE_ONLY
 from adjustments.workflow.models import Action, Application, Kind
 from adjustments.workflow.projecting import by_class_id
 from notices.models import Notice
@@ -73,7 +74,7 @@ def _affected(notice: Notice, action: Action, day: date) -> set[int]:
     # A reversal touches those whom the original did, who may hold nothing after a close-out.
     source = action.parent_id if action.kind == Kind.REVERSAL else action.pk
     posting_id = Application.objects.filter(action=source).values_list("posting", flat=True).first()
-    if posting_id:
+    if posting_id and not _only_tells(notice):
         return _firms(
             PositionChange.objects.filter(
                 posting=posting_id, series__contract_class__venue=notice.venue_id
@@ -91,7 +92,13 @@ def _affected(notice: Notice, action: Action, day: date) -> set[int]:
 
 def _changing_classes(notice: Notice) -> Iterable[int]:
     # Some may have been listed since, by an action that came before this one.
-    return [pk for pk, one in by_class_id(notice.report).items() if one["method"] != "none"]
+    classes, every = by_class_id(notice.report), _only_tells(notice)
+    return [pk for pk, one in classes.items() if every or one["method"] != "none"]
+
+
+def _only_tells(notice: Notice) -> bool:
+    """Such a notice moves no position, and touches those who hold its classes."""
+    return notice.report.get("original", notice.report)["kind"] in NOTICE_ONLY
 
 
 def _firms(rows: Any) -> set[int]:

@@ -13,6 +13,8 @@ from adjustments.book.models import Security
 from adjustments.workflow.models import Status
 from common.refusals import Refused
 from notices import fallback, issuing
+from notices.delivery.alerts import queue_alerts
+from notices.delivery.models import Mail
 from notices.models import Format, Letterhead, Logo, Notice
 from notices.renderers import data, files, html, pdf, sheets, typesetting
 from tests.notices.fonts import font_with
@@ -132,7 +134,6 @@ def test_a_pdf_that_fails_after_sign_off_goes_out_plain_and_frees_the_next_notic
     monkeypatch.setattr(typesetting, "typeset", broken)
     abc.now = timezone.now()
     keep_trying(abc)
-    keep_trying(abc)
     abc.now += timedelta(days=1)
     keep_trying(abc)
     first, second = Notice.objects.published().order_by("pk")
@@ -140,6 +141,9 @@ def test_a_pdf_that_fails_after_sign_off_goes_out_plain_and_frees_the_next_notic
     assert (first.files.count(), second.previous) == (12, first)
     assert "en.pdf: RuntimeError: No &lt;ink&gt;" in trouble()
     assert "could not be published" not in trouble()
+    queue_alerts(abc.now)
+    told = Mail.objects.filter(kind="notice_trouble", subject__contains=first.number)
+    assert {mail.subject for mail in told} == {"Notice CDCC-2026-001 went out in a plain form"}
 
 
 def test_a_notice_that_cannot_be_worded_still_gives_members_its_figures(abc, monkeypatch):

@@ -8,7 +8,8 @@ from django.core.exceptions import PermissionDenied
 
 from adjustments.book import delisting, names, reference, retirement
 from adjustments.book.models import ContractClass, Security
-from adjustments.workflow import reports
+from adjustments.workflow import drafting, reports
+from adjustments.workflow.models import Status
 from common.refusals import Refused
 from exdate.assurance.verifying import verify
 from tests.desk_support import EFFECTIVE, LAST_CUM
@@ -315,3 +316,31 @@ def test_a_lepo_shares_its_symbol_and_keeps_its_strike(desk):
     assert {s.strike for s in ordinary.series.all()} == {18}
     assert {s.strike for s in lepo.series.all()} == {Decimal("0.01")}
     assert ContractClass.objects.filter(version=0, lepo=True, active=True).count() == 1
+
+
+def test_an_action_cannot_be_reversed_once_its_class_has_retired(desk):
+    expiring(desk, "ABC")
+    action = desk.run("ABC", split(1, 4))
+    retirement.retire(ContractClass.objects.all(), LATER)
+    with pytest.raises(Refused, match="the end of ABC1"):
+        drafting.reverse(actor=desk.operator, action=action, reason="Wrong.", now=desk.now)
+    assert action.status == Status.APPLIED
+
+
+def test_delisting_a_class_sends_back_the_action_that_names_it(desk):
+    desk.list_class("ABC")
+    idle = desk.list_class("ABC", (), product="future")
+    action = desk.approve(desk.enter("ABC", split(2, 1), effective_date=LATER))
+    delisting.delist_class(actor=desk.operator, contract_class=idle, reason="Idle.", now=desk.now)
+    action.refresh_from_db()
+    assert action.status == Status.AWAITING
+
+
+def test_an_approved_action_goes_back_at_once_when_its_share_is_renamed(desk):
+    desk.list_class("OLD")
+    waiting = desk.approve(desk.enter("OLD", split(2, 1), effective_date=LATER))
+    desk.run("OLD", rename("NEW"))
+    waiting.refresh_from_db()
+    assert waiting.status == Status.AWAITING
+    move_to(desk, date(2026, 3, 2))
+    assert desk.finish(waiting).security.symbol == "NEW"

@@ -51,8 +51,9 @@ class Publisher:
         for edition in editions.drafts(action, application.report):
             if (signed := edition.previous) is None:
                 continue
-            pairs = zip(signed.classes, edition.classes, strict=True)
-            if any(moved_tables(old, new) for old, new in pairs):
+            # A class that was signed off may have retired since.
+            told = {one["before"]["label"]: one for one in signed.classes}
+            if any(moved_tables(told[one["before"]["label"]], one) for one in edition.classes):
                 # Nobody signs this one off, so it keeps the wording that somebody did.
                 update = replace(edition, stage=Stage.UPDATE.value, letterhead=signed.letterhead)
                 _queue(update, action, application.sign_off, application, now)

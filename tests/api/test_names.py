@@ -50,7 +50,9 @@ def test_classes_share_a_symbol_by_product_mark_and_expiries(desk, api):
     desk.list_class("ABC", ())
     listing = {"venue": "CDCC", "symbol": "ABC", "underlying": "ABC", "multiplier": "100"}
     assert api.refusal("POST", "classes/", listing)[2] == "symbol"
-    assert api.refusal("POST", "classes/", listing | {"product": "future", "lepo": True})[2] == "lepo"
+    assert (
+        api.refusal("POST", "classes/", listing | {"product": "future", "lepo": True})[2] == "lepo"
+    )
     api.post("classes/", listing | {"product": "future"})
     api.post("classes/", listing | {"lepo": True})
     lot = api.post("classes/", listing | {"multiplier": "150", "expiries": ["2036-07-29"]})

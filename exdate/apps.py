@@ -2,6 +2,7 @@ from typing import Any
 
 from django.apps import AppConfig
 from django.conf import settings
+from django.core import checks
 from django.core.management import CommandError
 from django.db.models.signals import pre_migrate
 
@@ -10,6 +11,9 @@ class ExdateConfig(AppConfig):
     name = "exdate"
 
     def ready(self) -> None:
+        from exdate.operations.checks import for_deployment
+
+        checks.register(for_deployment, deploy=True)
         pre_migrate.connect(refuse_to_unapply, sender=self)
 
 

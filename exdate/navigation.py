@@ -41,6 +41,7 @@ MENU: list[tuple[Any, list[tuple[str, Any, str, tuple[Role, ...]]]]] = [
             ("members:users", _("Users"), "user", _ADMINISTRATOR),
             ("members:firms", _("Clearing members"), "firm", _ADMINISTRATOR),
             ("setup:index", _("Settings"), "settings", _ADMINISTRATOR),
+            ("status", _("System status"), "check", _ADMINISTRATOR),
         ],
     ),
 ]

@@ -1,15 +1,42 @@
 """When a venue trades."""
 
-from datetime import date, datetime, timedelta
+from collections import Counter
+from datetime import date, datetime, time, timedelta
 from functools import cache
+from typing import NamedTuple
 
 from django.utils.translation import gettext
 
 from adjustments.book.models import Venue
+from adjustments.engine.refusal import Refusal
+from adjustments.engine.text import Text
+from adjustments.wording import refusing
 from common.refusals import Refused
 
 FIRST_YEAR, LAST_YEAR = 1990, 2099
+# How far past today staff may carry a calendar on.
+YEARS_CARRIED = 3
 _DAY = timedelta(days=1)
+
+
+class _Year(NamedTuple):
+    sessions: frozenset[date]
+    # For each day that closes early: when, and when it would have.
+    early: dict[date, tuple[datetime, datetime]]
+
+
+def year_fault(year: int) -> Text | None:
+    """The bounds on every date, which leave room for the trading days on either side."""
+    if FIRST_YEAR < year < LAST_YEAR:
+        return None
+    years = {"first": str(FIRST_YEAR + 1), "last": str(LAST_YEAR - 1)}
+    return Text("Enter a date from %(first)s to %(last)s.", **years)
+
+
+def check_year(year: int, *, field: str) -> None:
+    with refusing():
+        if fault := year_fault(year):
+            raise Refusal(field, fault)
 
 
 def calendar_names() -> list[str]:
@@ -19,7 +46,7 @@ def calendar_names() -> list[str]:
 
 
 @cache
-def sessions(calendar: str, year: int) -> frozenset[date]:
+def _published(calendar: str, year: int) -> _Year | None:
     import exchange_calendars
 
     try:
@@ -27,17 +54,55 @@ def sessions(calendar: str, year: int) -> frozenset[date]:
             calendar, start=f"{year}-01-01", end=f"{year}-12-31"
         )
     except (ValueError, exchange_calendars.errors.CalendarError):
-        message = gettext("The %(calendar)s calendar does not cover %(year)s.")
-        raise Refused(
-            message % {"calendar": calendar, "year": year}, field="effective_date"
-        ) from None
-    return frozenset(session.date() for session in built.sessions)
+        return None
+    early = {}
+    for session in built.early_closes:
+        close = built.closes[session].tz_convert(built.tz).to_pydatetime()
+        usual: time = [at for since, at in built.close_times if not since or since <= session][-1]
+        early[session.date()] = close, datetime.combine(close.date(), usual, close.tzinfo)
+    return _Year(frozenset(session.date() for session in built.sessions), early)
+
+
+def sessions(calendar: str, year: int) -> frozenset[date]:
+    if published := _published(calendar, year):
+        return published.sessions
+    message = gettext(
+        "The %(calendar)s calendar does not cover %(year)s. An administrator can carry it on, or"
+        " choose another, under Settings."
+    )
+    raise Refused(message % {"calendar": calendar, "year": year}, field="effective_date")
+
+
+def covers(venue: Venue, year: int) -> bool:
+    return not venue.calendar or bool(
+        _published(venue.calendar, year) or _carried_weekdays(venue, year)
+    )
+
+
+def _carried_weekdays(venue: Venue, year: int) -> frozenset[int]:
+    return _last_weekdays(venue.calendar, year) if year <= (venue.carried_to or 0) else frozenset()
+
+
+@cache
+def _last_weekdays(calendar: str, year: int) -> frozenset[int]:
+    """Those traded in most weeks of the last quarter that the calendar has before that year."""
+    for earlier in range(year - 1, FIRST_YEAR, -1):
+        if published := _published(calendar, earlier):
+            weeks = Counter(day.weekday() for day in published.sessions if day.month > 9)
+            return frozenset(weekday for weekday, count in weeks.items() if count > 6)
+    return frozenset()
 
 
 def is_trading_day(venue: Venue, day: date) -> bool:
     if day in venue.closed_days:
         return False
-    return day in sessions(venue.calendar, day.year) if venue.calendar else day.weekday() < 5
+    if day.isoformat() in venue.special_sessions:
+        return True
+    if not venue.calendar:
+        return day.weekday() < 5
+    if not _published(venue.calendar, day.year) and (usual := _carried_weekdays(venue, day.year)):
+        return day.weekday() in usual
+    return day in sessions(venue.calendar, day.year)
 
 
 def trading_day_before(venue: Venue, day: date) -> date:
@@ -57,7 +122,15 @@ def opening(venue: Venue, day: date) -> datetime:
 
 
 def closing(venue: Venue, day: date) -> datetime:
-    return datetime.combine(day, venue.closes_at, venue.zone)
+    usual = datetime.combine(day, venue.closes_at, venue.zone)
+    if special := venue.special_sessions.get(day.isoformat(), {}).get("closes_at"):
+        return datetime.combine(day, time.fromisoformat(special), venue.zone)
+    published = _published(venue.calendar, day.year) if venue.calendar else None
+    if not published or day not in published.early:
+        return usual
+    # A venue that closes after its shares do keeps that lag on a short day.
+    early, shares_usual = published.early[day]
+    return min(usual, early + max(usual - shares_usual, timedelta())).astimezone(venue.zone)
 
 
 def today(venue: Venue, now: datetime) -> date:

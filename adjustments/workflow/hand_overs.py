@@ -26,9 +26,7 @@ def is_handed_over(venue: Venue, day: date) -> bool:
 
 def check_night(venue: Venue, day: date) -> None:
     """Refuse a day on which the venue has no close."""
-    if not calendars.FIRST_YEAR < day.year < calendars.LAST_YEAR:
-        years = {"first": calendars.FIRST_YEAR + 1, "last": calendars.LAST_YEAR - 1}
-        raise Refused(_("Enter a date from %(first)s to %(last)s.") % years, field="day")
+    calendars.check_year(day.year, field="day")
     if not calendars.is_trading_day(venue, day) and not is_handed_over(venue, day):
         text = _("%(venue)s does not trade on %(day)s. Its close before that is on %(last)s.")
         last = calendars.trading_day_before(venue, day)

@@ -11,7 +11,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from adjustments.book.calendars import FIRST_YEAR, LAST_YEAR
+from adjustments.book.calendars import year_fault
 from adjustments.book.identifiers import clean_cusip, clean_isin
 from adjustments.engine import exact, fields
 from adjustments.engine.event_reader import read_event
@@ -188,9 +188,8 @@ def read_date(f: Fields, key: str) -> date | None:
         raise Refusal(
             f.at(key), Text("Enter a date as year-month-day, such as 2027-01-15.")
         ) from None
-    if not FIRST_YEAR < day.year < LAST_YEAR:
-        years = {"first": str(FIRST_YEAR + 1), "last": str(LAST_YEAR - 1)}
-        raise Refusal(f.at(key), Text("Enter a date from %(first)s to %(last)s.", **years))
+    if fault := year_fault(day.year):
+        raise Refusal(f.at(key), fault)
     return day
 
 

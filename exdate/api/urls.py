@@ -31,6 +31,7 @@ from exdate.api.resources import (
     series,
     sign_offs,
     statements,
+    status,
     users,
     venues,
 )
@@ -60,7 +61,7 @@ _RESOURCES = (
         venues,
         letterheads,
     ),
-    *(nights, members, users, approvers, outbox, audit, reference),
+    *(nights, members, users, approvers, outbox, audit, status, reference),
 )
 OPERATIONS = [operation for resource in _RESOURCES for operation in resource.routes.operations]
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.book.models import Venue
 from adjustments.workflow.models import Action
+from exdate.operations.backups.counters import skipped_numbers
 from members import audit
 from notices.models import Logo, Notice, NumberRun
 
@@ -48,6 +49,7 @@ def logo_faults() -> Iterator[str]:
 def number_faults() -> Iterator[str]:
     venues = dict(Venue.objects.values_list("pk", "code"))
     last = {(run.venue_id, run.year): run.last for run in NumberRun.objects.all()}
+    skipped = skipped_numbers()
     given: dict[tuple[int, int], dict[int, str]] = defaultdict(dict)
     for venue, year, sequence, number in Notice.objects.values_list(
         "venue", "year", "sequence", "number"
@@ -56,7 +58,8 @@ def number_faults() -> Iterator[str]:
     for run in sorted(last.keys() | given.keys()):
         numbers, count = given[run], last.get(run, 0)
         names = {"venue": venues[run[0]], "year": run[1]}
-        if gaps := [n for n in range(1, max([count, *numbers]) + 1) if n not in numbers]:
+        accounted = numbers.keys() | skipped[venues[run[0]], run[1]]
+        if gaps := [n for n in range(1, max([count, *numbers]) + 1) if n not in accounted]:
             text = _("%(venue)s, %(year)s: these notice numbers are missing: %(numbers)s.")
             yield text % (names | {"numbers": ", ".join(map(str, gaps[:20]))})
         if max(numbers, default=0) > count:

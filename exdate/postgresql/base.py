@@ -7,8 +7,19 @@ from collections.abc import Callable
 from typing import Any
 
 from django.db.backends.postgresql import base
+from django.db.utils import DatabaseErrorWrapper
+from psycopg.errors import IdleInTransactionSessionTimeout
 
 from exdate.operations import time_limits
+
+
+class _Errors(DatabaseErrorWrapper):
+    """A session that the server ended for its silence is a lost connection, and no fault."""
+
+    def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
+        if isinstance(error, IdleInTransactionSessionTimeout):
+            kind = self.wrapper.Database.OperationalError
+        super().__exit__(kind, error, traceback)
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
@@ -16,6 +27,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.wrap_database_errors = _Errors(self)
         self.execute_wrappers.append(self._within_limits)
 
     def get_new_connection(self, conn_params: Any) -> Any:

@@ -138,6 +138,9 @@ _TABLE = [
     ),
     ("administrator", _in("members", "users new_user user help_user firms new_firm firm")),
     ("administrator", _in("setup", "index new_venue venue closures remove_closure")),
+    ("administrator", _in("setup", "venue_sessions remove_venue_session carry_venue_calendar")),
+    ("administrator", _in("api", "add_venue_session remove_venue_session carry_venue_calendar")),
+    ("administrator", "status test_mail api:get_status api:send_test_mail"),
     ("administrator", "notices:letterhead"),
     (
         "administrator",

@@ -1,3 +1,4 @@
+import re
 import secrets
 import subprocess
 import sys
@@ -18,13 +19,15 @@ def python(arguments, home, **variables):
     return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
 
 
-def test_production_needs_a_secret_key_and_then_checks_clean(tmp_path):
+def test_production_needs_a_secret_key_and_is_then_warned_only_of_what_is_unset(tmp_path):
     refused = python(PRINT_KEY, tmp_path, EXDATE_PRODUCTION="1")
     assert "Production needs EXDATE_SECRET_KEY" in refused.stderr
-    check = ["manage.py", "check", "--deploy", "--fail-level", "WARNING"]
+    check = ["manage.py", "check", "--deploy"]
     key = secrets.token_urlsafe(50)
     result = python(check, tmp_path, EXDATE_PRODUCTION="1", EXDATE_SECRET_KEY=key)
-    assert "no issues (0 silenced)" in result.stdout, result.stderr
+    # No address, mail server, database, broker or tables; and nothing of Django's own.
+    named = sorted(re.findall(r"\((\w+\.[WE]\d+)\)", result.stderr))
+    assert (result.returncode, named) == (0, [f"exdate.W{n:03}" for n in (1, 2, 4, 5, 18)])
 
 
 def test_the_embedded_key_is_made_once_and_is_private(tmp_path):

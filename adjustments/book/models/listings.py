@@ -4,6 +4,7 @@ from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -11,6 +12,12 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.book.columns import DocumentField, ExactField
 from adjustments.engine.contracts import FUTURE, OPTION, ClassTerms, Deliverable, label_of
+
+
+class SpecialSession(NamedTuple):
+    day: date
+    closes_at: time | None
+    reason: str
 
 
 class Venue(models.Model):
@@ -24,6 +31,10 @@ class Venue(models.Model):
     time_zone = models.CharField(_("time zone"), max_length=64)
     opens_at = models.TimeField(_("opens at"), default=time(9, 30))
     closes_at = models.TimeField(_("closes at"), default=time(16))
+    # The last year in which it trades on its usual weekdays if its calendar has run out.
+    carried_to = models.PositiveSmallIntegerField(null=True, blank=True)
+    # By ISO day, the ``closes_at`` (or null) and ``reason`` of sessions that its calendar lacks.
+    special_sessions = models.JSONField(default=dict, db_default={}, blank=True)
 
     class Meta:
         ordering = ["code"]
@@ -34,6 +45,17 @@ class Venue(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def sessions(self) -> list["SpecialSession"]:
+        return [
+            SpecialSession(
+                date.fromisoformat(day),
+                one["closes_at"] and time.fromisoformat(one["closes_at"]),
+                one["reason"],
+            )
+            for day, one in sorted(self.special_sessions.items())
+        ]
 
     @cached_property
     def closed_days(self) -> frozenset[date]:

@@ -7,13 +7,14 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
-from django.utils.translation import get_language, gettext
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
 from adjustments.book import calendars
 from adjustments.book.models import Venue
 from adjustments.queries import months
+from adjustments.wording import say
 from members.access import allow
 from members.roles import STAFF
 
@@ -36,9 +37,8 @@ class MonthForm(forms.Form):
 
     def clean_month(self) -> object:
         month = self.cleaned_data["month"]
-        if month and not calendars.FIRST_YEAR < month.year < calendars.LAST_YEAR:
-            years = {"first": calendars.FIRST_YEAR + 1, "last": calendars.LAST_YEAR - 1}
-            raise forms.ValidationError(gettext("Enter a date from %(first)s to %(last)s.") % years)
+        if month and (fault := calendars.year_fault(month.year)):
+            raise forms.ValidationError(say(fault))
         return month
 
 

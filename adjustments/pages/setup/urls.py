@@ -1,6 +1,6 @@
 from django.urls import path
 
-from adjustments.pages.setup import contracts, ending, overview, rulebooks, venues
+from adjustments.pages.setup import contracts, ending, overview, rulebooks, trading_days, venues
 
 app_name = "setup"
 urlpatterns = [
@@ -8,6 +8,11 @@ urlpatterns = [
     path("venues/new/", venues.edit_venue, name="new_venue"),
     path("venues/<int:pk>/", venues.edit_venue, name="venue"),
     path("venues/<int:pk>/closures/", venues.closures, name="closures"),
+    path("venues/<int:pk>/sessions/", trading_days.sessions, name="venue_sessions"),
+    path(
+        "venues/<int:pk>/sessions/remove/", trading_days.remove_session, name="remove_venue_session"
+    ),
+    path("venues/<int:pk>/carry-calendar/", trading_days.carry_on, name="carry_venue_calendar"),
     path("closures/<int:pk>/remove/", venues.remove_closure, name="remove_closure"),
     path("securities/new/", contracts.edit_security, name="new_security"),
     path("securities/<int:pk>/", contracts.edit_security, name="security"),

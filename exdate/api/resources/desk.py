@@ -3,7 +3,6 @@
 from datetime import date
 from typing import Any
 
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from adjustments.book import calendars
@@ -127,9 +126,7 @@ def list_follow_ups(call: Call) -> list[FollowUpDue]:
 def get_calendar(call: Call) -> dict[str, Any]:
     """Get a month's effective dates and closures."""
     year, number = map(int, call.query["month"].split("-"))
-    if not calendars.FIRST_YEAR < year < calendars.LAST_YEAR:
-        years = {"first": calendars.FIRST_YEAR + 1, "last": calendars.LAST_YEAR - 1}
-        raise Refused(_("Enter a date from %(first)s to %(last)s.") % years, field="month")
+    calendars.check_year(year, field="month")
     venue = call.query.get("venue")
     month = months.month_of(date(year, number, 1), venue=venue)
     days = [day for week in month.weeks for day in week if day.day.month == number]

@@ -7,12 +7,12 @@ from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from adjustments.book import reference
+from adjustments.book import reference, trading_days
 from adjustments.book.models import MarketClosure, Venue
 from exdate.api.core import lists
 from exdate.api.core.amending import amended
 from exdate.api.core.operations import Call, Routes
-from exdate.api.core.shapes import Body, Named, Row, optional_text, text_at
+from exdate.api.core.shapes import Body, Named, Row, Shape, optional_text, text_at
 from members.roles import STAFF, Role
 
 routes = Routes("Venues")
@@ -28,7 +28,27 @@ class LocalTime(serializers.TimeField):
     pass
 
 
+class SpecialSession(Shape):
+    day = serializers.DateField()
+    closes_at = LocalTime(allow_null=True)
+    reason = serializers.CharField()
+
+
+class SessionDay(Body):
+    day = serializers.DateField()
+
+
+class NewSpecialSession(SessionDay):
+    closes_at = LocalTime(allow_null=True, default=None, help_text="If not the usual close.")
+    reason = serializers.CharField(max_length=200)
+
+
+class CarriedYear(Body):
+    year = serializers.IntegerField(min_value=1990, max_value=2099)
+
+
 class VenueSerializer(Row):
+    special_sessions = SpecialSession(source="sessions", many=True)
     opens_at = LocalTime(help_text="In the venue's time zone.")
     closes_at = LocalTime(help_text="In the venue's time zone.")
 
@@ -36,7 +56,7 @@ class VenueSerializer(Row):
         model = Venue
         fields = (
             *("id", "code", "name", "rulebook", "calendar"),
-            *("time_zone", "opens_at", "closes_at"),
+            *("time_zone", "opens_at", "closes_at", "carried_to", "special_sessions"),
         )
 
 
@@ -99,6 +119,33 @@ def update_venue(call: Call, pk: int) -> Venue:
     """Change a venue."""
     with amended(Venue.objects.all(), pk, call.body) as venue:
         return reference.save_venue(**call.by, venue=venue)
+
+
+@routes.post(
+    "venues/<id:pk>/carry-calendar/", [Role.ADMINISTRATOR], body=CarriedYear, reply=VenueSerializer
+)
+def carry_venue_calendar(call: Call, pk: int) -> Venue:
+    """Carry on a calendar that runs out, to the end of a year.
+
+    The venue then trades on its usual weekdays. Add its holidays as closures.
+    """
+    return trading_days.carry_on(**call.by, venue=get_venue(call, pk), **call.body)
+
+
+@routes.post(
+    "venues/<id:pk>/sessions/", [Role.ADMINISTRATOR], body=NewSpecialSession, reply=VenueSerializer
+)
+def add_venue_session(call: Call, pk: int) -> Venue:
+    """Reopen a day that the calendar has shut, or give a day another close."""
+    return trading_days.add_session(**call.by, venue=get_venue(call, pk), **call.body)
+
+
+@routes.post(
+    "venues/<id:pk>/sessions/remove/", [Role.ADMINISTRATOR], body=SessionDay, reply=VenueSerializer
+)
+def remove_venue_session(call: Call, pk: int) -> Venue:
+    """Follow the calendar on that day again."""
+    return trading_days.remove_session(**call.by, venue=get_venue(call, pk), **call.body)
 
 
 @routes.get("closures/", STAFF, rows=Closure, filters=ClosureFilters)

@@ -8,6 +8,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError
 
+from exdate.models import Chore
 from exdate.operations.backups import back_up
 
 
@@ -19,9 +20,18 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
-            back_up(file)
-        except OSError as error:
-            raise CommandError(f"Cannot write {file}: {error.strerror}.") from error
-        except (DatabaseError, sqlite3.Error) as error:
-            raise CommandError(f"No backup was written: {error}") from error
+            _write(file)
+        except CommandError as error:
+            Chore.note(Chore.BACKUP, succeeded=False, detail=str(error))
+            raise
+        Chore.note(Chore.BACKUP, succeeded=True, detail=str(file.resolve()))
         self.stdout.write(f"Wrote {file} ({file.stat().st_size:,} bytes).")
+
+
+def _write(file: Path) -> None:
+    try:
+        back_up(file)
+    except OSError as error:
+        raise CommandError(f"Cannot write {file}: {error.strerror}.") from error
+    except (DatabaseError, sqlite3.Error) as error:
+        raise CommandError(f"No backup was written: {error}") from error

@@ -6,6 +6,7 @@ from celery import signals
 from django.core.management import BaseCommand
 
 from exdate.celery import app
+from exdate.operations.checks import warn_at_start
 from exdate.operations.launcher import lifeline
 
 
@@ -14,5 +15,6 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         lifeline.stop_with_launcher()
+        warn_at_start()
         signals.beat_init.connect(lifeline.report_ready)
         app.start(["--quiet", "beat"])

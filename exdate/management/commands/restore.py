@@ -8,6 +8,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError
 
+from exdate.models import Chore
 from exdate.operations.backups import restore
 
 
@@ -26,4 +27,10 @@ class Command(BaseCommand):
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from error
         except (DatabaseError, sqlite3.Error) as error:
             raise CommandError(f"Nothing was restored: {error}") from error
+        # It counts as done once the counters have been moved on.
+        Chore.note(Chore.RESTORE, succeeded=False)
         self.stdout.write(f"Restored {file}. Run migrate next if it is from an earlier release.")
+        self.stdout.write(
+            "Before you start Exdate, run advance_counters with each venue's last notice number, "
+            "so that no number or id that members hold is given out again."
+        )

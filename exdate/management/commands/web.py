@@ -9,6 +9,7 @@ from django.db import connections
 from gunicorn.app.base import BaseApplication
 
 from exdate.operations import seats, time_limits
+from exdate.operations.checks import warn_at_start
 from exdate.operations.launcher import lifeline
 
 
@@ -38,6 +39,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         lifeline.stop_with_launcher()
+        warn_at_start()
         Server(
             bind=options["bind"],
             workers=settings.EXDATE_WEB_PROCESSES,

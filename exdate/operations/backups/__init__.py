@@ -24,6 +24,8 @@ def back_up(target: Path) -> None:
         draft = Path(folder) / "backup"
         draft.touch(mode=0o600)
         _KINDS[connection.vendor].dump(draft)
+        if _LANDMARK not in _KINDS[connection.vendor].tables_in(draft):
+            raise CommandError("The backup could not be read back, so none was written.")
         with draft.open("rb") as file:
             os.fsync(file.fileno())
         draft.rename(target)

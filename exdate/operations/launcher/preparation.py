@@ -23,6 +23,10 @@ def prepare(*, demo: bool) -> None:
     except ConnectionError as error:
         where = "REDIS_URL" if os.environ.get("REDIS_URL") else "EXDATE_HOME"
         raise CommandError(f"Cannot reach the broker; check {where}. {error}") from error
+    from exdate.operations.checks import of_settings  # it needs the models
+
+    for warning in of_settings():
+        print(f"Warning: {warning.msg}", flush=True)
     print("Preparing the database…", flush=True)
     call_command("migrate", interactive=False, verbosity=0, skip_checks=False)
     if demo and not settings.EXDATE_PRODUCTION and not get_user_model().objects.exists():

@@ -5,7 +5,9 @@ a database that goes away can leave its caller unsure whether a commit happened.
 """
 
 import hashlib
+import json
 import random
+import re
 from datetime import timedelta
 from functools import partial
 
@@ -16,14 +18,16 @@ from adjustments.book.models import ContractClass, Position, Series
 from adjustments.imports import verbs
 from adjustments.imports.models import Import
 from adjustments.workflow import drafting
-from adjustments.workflow.models import Action, Status
-from members.models import User
+from adjustments.workflow.models import Action, Restatement, Status
+from common.ui import formats
+from members.models import Member, User
 from notices.models import Notice
+from notices.portal.statements import statement_for
 from tests.desk_support import EFFECTIVE, EXPIRY, LAST_CUM, Desk
 from tests.engine.documents import cash, split
+from tests.faults.rig import FIRMS
 from tests.imports.books import sent
 
-FIRMS = ("ALDER", "BIRCH", "CEDAR")
 ACCOUNTS, STRIKES = 60, 15
 
 
@@ -35,6 +39,7 @@ class OpenDesk(Desk):
             super().__init__()
             for firm in FIRMS:
                 self.account(firm)
+                Member.objects.filter(code=firm).update(email=f"{firm.lower()}@example.org")
         self.operator = User.objects.get(username="operator")
         self.approver = User.objects.get(username="approver")
 
@@ -52,44 +57,69 @@ class Round:
         self.desk, self.seed, self.share = desk, seed, share_of(number)
         dice = random.Random(f"{seed} {number}")
         spin_off = {"kind": "spin_off", "securities": {f"N{self.share}": "0.25"}}
-        events = [split(2, 1), split(3, 1), split(3, 2), split(1, 4), cash("1.50"), spin_off]
-        first = partial(self.enter, dice.choice(events))
-        second = dice.choice([self.reverse, partial(self.enter, split(5, 1), book="as_it_stands")])
+        usual = [split(2, 1), split(3, 1), split(3, 2), split(1, 4), cash("1.50"), spin_off]
+        # These pay: an equalisation on options, and the last margin on futures.
+        paying = [
+            ("euronext", cash("1", cum_price="33")),
+            ("occ", {"kind": "merger", "cash": "55"}),
+        ]
+        pays, restates = number % 3 == 0, number % 2 == 0
+        self.rulebook, event = dice.choice(paying) if pays else ("occ", dice.choice(usual))
+        again = partial(self.enter, split(5, 1), book="as_it_stands")
+        second = self.reverse if pays else dice.choice([self.reverse, again])
         self.steps = [
-            self.list_class,
+            self.list_classes,
             partial(self.load, LAST_CUM - timedelta(days=1), STRIKES - 1),
-            partial(self.sign_off, 0, first),
-            # The action waits for this file, whose new strike then calls for an updated notice.
+            self.load_prices,
+            partial(self.sign_off, 0, partial(self.enter, event)),
+            # The action waits for this file, whose new strike may call for an updated notice.
             partial(self.load, LAST_CUM, STRIKES),
             partial(self.is_applied, 0),
+            *([partial(self.load, LAST_CUM, STRIKES, "corrected")] if restates else []),
             partial(self.sign_off, 1, second),
             partial(self.is_applied, 1),
         ]
+        self.future = f"F{self.share[1:]}"
 
     @property
     def actions(self):
         return list(Action.objects.filter(security__symbol=self.share).order_by("pk"))
 
     @transaction.atomic
-    def list_class(self):
-        if not ContractClass.objects.filter(symbol=self.share).exists():
-            self.desk.list_class(self.share, [], rulebook="occ", positions_as_of=None)
+    def list_classes(self):
+        if not ContractClass.objects.filter(underlying__symbol=self.share).exists():
+            new = {"rulebook": self.rulebook, "positions_as_of": None, "prices_as_of": None}
+            self.desk.list_class(self.share, [], **new)
+            self.desk.list_class(self.future, [], share=self.share, product="future", **new)
         return True
 
-    def load(self, day, strikes):
-        name = f"{self.share} {day}"
-        if job := Import.objects.filter(name=name).first():
-            assert job.is_pending or job.status == "loaded", (name, job.status, job.message)
-            return not job.is_pending
+    def series(self, strikes):
+        options = [f"{self.share},{EXPIRY},{20 + 5 * n},{r}" for n in range(strikes) for r in "CP"]
+        return [f"{self.future},{EXPIRY},,", f"{self.future},{EXPIRY + timedelta(91)},,", *options]
+
+    def load(self, day, strikes, version="first"):
+        name = f"{self.share} {day} {version}"
         dice = random.Random(f"{self.seed} {name}")
-        rows = [
-            f"{FIRMS[n % 3]},{n},{self.share},{EXPIRY},{20 + 5 * strike},{right},{held},{held}"
-            for strike in range(strikes)
-            for right in "CP"
-            for n in range(ACCOUNTS)
+        rows = (
+            f"{FIRMS[n % 3]},{n},{series},{long},{short}"
+            for series in self.series(strikes)
+            for pair in range(0, ACCOUNTS, 2)
             if (held := dice.randrange(9))
-        ]
-        verbs.upload(**sent(rows, name=name, as_of=day, now=self.desk.now), unattended=True)
+            for n, long, short in ((pair, held, 0), (pair + 1, 0, held))
+        )
+        return self.send(rows, name=name, as_of=day)
+
+    def load_prices(self):
+        series = self.series(STRIKES if self.rulebook == "euronext" else 0)
+        rows = (f"{one},{54 + 2 * n if n < 2 else 1 + n % 7}" for n, one in enumerate(series))
+        text = "\n".join(["class,expiry,strike,right,price", *rows])
+        return self.send(text, kind="prices", name=f"{self.share} prices", as_of=LAST_CUM)
+
+    def send(self, content, **given):
+        if job := Import.objects.filter(name=given["name"]).first():
+            assert job.is_pending or job.status == "loaded", (job.name, job.status, job.message)
+            return not job.is_pending
+        verbs.upload(**sent(content, now=self.desk.now, **given), unattended=True)
         return False
 
     def enter(self, event, **terms):
@@ -135,5 +165,22 @@ def outcome_of(share):
     return {
         "book": book_of(share),
         "actions": [[action.kind, action.status] for action in actions],
-        "notices": list(notices.values_list("stage", flat=True)),
+        "restatements": Restatement.objects.filter(application__action__in=actions).count(),
+        "payments": [paid(action) for action in actions],
+        "notices": [[notice.stage, words_of(notice)] for notice in notices],
     }
+
+
+def paid(action):
+    statements = (statement_for(firm, action.pk) for firm in Member.objects.order_by("code"))
+    return [str(total) for one in statements if one for total in one.payments.totals().values()]
+
+
+def words_of(notice):
+    """A hash of all that it says, but for the numbers and days that depend on when it came."""
+    text = json.dumps(notice.content, sort_keys=True, ensure_ascii=False)
+    for language in notice.content:
+        for today in {notice.date, notice.date - timedelta(days=1)}:
+            text = text.replace(formats.day(today, language=language), "")
+    text = re.sub(r"[A-Z]+-\d{4}-\d{3,}|CA-\d+", "", text)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

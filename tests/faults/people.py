@@ -7,18 +7,21 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+import requests
 from django.db import InterfaceError, OperationalError, connection
 from django.db.models import Count, Sum
+from django.test import Client
 
 from adjustments.book.models import Posting, Security
-from adjustments.book.sql import consistent_read
 from adjustments.imports import tasks as imports
 from adjustments.imports.models import Import
 from adjustments.workflow import applying
 from adjustments.workflow.models import Action
 from members.models import AuditEntry
-from notices.models import Notice
-from tests.faults.night import OpenDesk, Round, book_of, outcome_of, share_of
+from notices import issuing
+from notices.models import Notice, NoticeFile
+from tests.faults.night import OpenDesk, Round, outcome_of, share_of
+from tests.faults.reading import headers_of, paths_of, state_of
 
 ROUNDS_AT_ONCE = 3
 MOST_QUEUED_NOTICES = 8
@@ -42,7 +45,7 @@ def staff(seed):
         with outlasting_outages():
             queued = Notice.objects.pending().count()
             if Path("stop-staff").exists():
-                if not under_way and not queued:
+                if not under_way and not Notice.objects.filter(mailing=None).exists():
                     break
             elif len(under_way) < ROUNDS_AT_ONCE and queued < MOST_QUEUED_NOTICES:
                 under_way.append(Round(desk, seed, next(numbers)).steps)
@@ -63,38 +66,64 @@ def staff(seed):
         "asked": {
             model._meta.model_name: model.objects.count() for model in (Action, Import, Notice)
         },
-        "postings": Posting.objects.count(),
-        "numbers": sorted(Notice.objects.values_list("year", "sequence")),
+        "postings": Posting.objects.filter(restates=None).count(),
+        "pdfs": dict(
+            NoticeFile.objects.filter(format="pdf", language="en")
+            .values_list("notice__number", "sha256")
+        ),
+        "numbers": sorted(
+            [number.rpartition("-")[0], n]
+            for number, n in Notice.objects.values_list("number", "sequence")
+        ),
         "import_tries": Import.objects.aggregate(n=Sum("attempts"))["n"],
     }))  # fmt: skip
 
 
-def reader():
-    """Read the books that are being worked on, as the pages do, and note each state seen."""
-    seen, reads = defaultdict(set), 0
+def reader(port):
+    """Ask the web server for the shares that are being worked on, and note each state seen."""
+    seen, answers, headers = defaultdict(set), Counter(), None
+    session = requests.Session()
+    session.trust_env = False
     while not Path("stop-reader").exists():
         with outlasting_outages():
+            headers = headers or headers_of(OpenDesk().operator)
             shares = Security.objects.filter(symbol__startswith="S").order_by("-pk")
-            for share in shares.values_list("symbol", flat=True)[: ROUNDS_AT_ONCE + 1]:
-                with consistent_read():
-                    seen[share].add(book_of(share))
-                reads += 1
-                time.sleep(0.05)
-        time.sleep(0.05)
-    print(json.dumps({"reads": reads, "seen": seen}, default=sorted))
+            for share in shares.values_list("symbol", flat=True)[:ROUNDS_AT_ONCE]:
+                for name, path in paths_of(share).items():
+                    answer = session.get(
+                        f"http://127.0.0.1:{port}{path}",
+                        headers=headers | {"Connection": "close"},
+                        timeout=300,
+                    )
+                    answers[answer.status_code] += 1
+                    if answer.status_code in (200, 404):
+                        seen[share].add(state_of(name, answer))
+                    time.sleep(0.15)
+        time.sleep(0.1)
+    print(json.dumps({"answers": answers, "seen": seen}, default=sorted))
 
 
 def undisturbed(seed, rounds):
-    """The same rounds in one process, noting each whole state that the book passes through."""
+    """The same rounds in one process, noting each whole state that the API passes through."""
     desk, states, outcomes = OpenDesk(), defaultdict(set), {}
+    client = Client(headers=headers_of(desk.operator) | {"Host": "127.0.0.1"})
+
+    def look(share):
+        states[share].update(state_of(n, client.get(path)) for n, path in paths_of(share).items())
+
     for number in range(rounds):
         one = Round(desk, seed, number)
         for step in one.steps:
-            while not step():
+            for _ in range(5):
+                if step():
+                    break
                 imports.sweep()
-                states[one.share].add(book_of(one.share))
+                look(one.share)
                 for action in applying.candidates(desk.now):
-                    assert desk.apply(action) == applying.APPLIED, action.failure or action.waiting
-            states[one.share].add(book_of(one.share))
+                    assert desk.apply(action) != applying.FAILED, action.failure
+            else:
+                raise AssertionError(f"{one.share} is stuck: {[a.waiting for a in one.actions]}")
+            look(one.share)
+        issuing.publish_due(now=desk.now)
         outcomes[one.share] = outcome_of(one.share)
     print(json.dumps({"outcomes": outcomes, "states": states}, default=sorted))

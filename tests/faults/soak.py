@@ -1,7 +1,9 @@
 """Throws faults at a working installation, then holds it against an undisturbed run."""
 
 import argparse
+import hashlib
 import random
+import re
 import shutil
 import signal
 import sys
@@ -13,7 +15,8 @@ from itertools import groupby
 from pathlib import Path
 
 from tests.faults.injecting import Faults
-from tests.faults.rig import findings_of, rig_in, spawn_person
+from tests.faults.rig import FIRMS, findings_of, rig_in, spawn_person
+from tests.support import processes
 from tests.support.installation import Installation
 
 
@@ -29,10 +32,11 @@ def soak(folder, *, faults, seed, progress=lambda line: None):
     with rig_in(folder) as rig:
         rig.desk.python("from tests.faults.night import OpenDesk; OpenDesk()")
         rig.start()
-        staff, reader = (spawn_person(rig.desk, call) for call in (f"staff({seed})", "reader()"))
+        staff = spawn_person(rig.desk, f"staff({seed})")
+        reader = spawn_person(rig.desk, f"reader({rig.port})")
 
         def check_health():
-            for person in (staff, reader):
+            for person in (staff, reader, rig.web):
                 assert person.poll() is None, person.log.read_text()[-3000:]
 
         injector, landed = Faults(rig, random.Random(seed), check_health), Counter()
@@ -46,9 +50,11 @@ def soak(folder, *, faults, seed, progress=lambda line: None):
         run = findings_of(staff)
         (folder / "stop-reader").touch()
         read, verified = findings_of(reader), rig.desk.run("verify", check=False)
+        mail = _mail_received(rig)
 
         progress("Doing the same work undisturbed.")
-        with Installation(folder / "calm", DATABASE_URL=rig.postgres.create_database()) as other:
+        variables = {"DATABASE_URL": rig.postgres.create_database(), "EXDATE_API_RATE": "1000000"}
+        with Installation(folder / "calm", **variables) as other:
             other.run("migrate")
             call = f"undisturbed({seed}, {len(run['outcomes'])})"
             calm = findings_of(spawn_person(other, call), seconds=3600)
@@ -57,10 +63,42 @@ def soak(folder, *, faults, seed, progress=lambda line: None):
         "actions applied": run["done"]["action"],
         "files loaded": run["done"]["import"],
         "notices published": run["done"]["notice"],
-        "reads of the book": read["reads"],
+        "actions restated": sum(one["restatements"] for one in run["outcomes"].values()),
+        "actions that paid": sum(
+            any(paid) for one in run["outcomes"].values() for paid in one["payments"]
+        ),
+        "mails of notices received": len(mail),
+        "of those, repeats under one Message-ID": len(mail) - len(set(mail)),
+        "answers from the web server": sum(read["answers"].values()),
+        "of those, busy or down (503)": read["answers"].get("503", 0),
         "different states read": sum(map(len, read["seen"].values())),
     }
-    return Result(landed, figures, breaches(run, read, calm, verified))
+    return Result(landed, figures, breaches(run, read, calm, mail, verified))
+
+
+def _mail_received(rig):
+    """Each notice's mail, as its number, firm, the hash of its PDF and its Message-ID."""
+
+    def all_sent():
+        # Mail that a dead worker had claimed would otherwise rest for ten minutes or more.
+        time.sleep(3)
+        return not rig.query(
+            "UPDATE delivery_mail SET retry_at = now() WHERE status = 'waiting' RETURNING id"
+        )
+
+    processes.wait_for(all_sent, "the mail", seconds=900)
+    return [
+        (
+            re.search(r"Notice (\S+):", message["Subject"])[1],
+            firm,
+            "".join(
+                hashlib.sha256(f.get_content()).hexdigest() for f in message.iter_attachments()
+            ),
+            str(message["Message-ID"]),
+        )
+        for firm in FIRMS
+        for message in rig.mail.to(f"{firm.lower()}@example.org")
+    ]
 
 
 def _plan(kinds, count, seed):
@@ -71,12 +109,14 @@ def _plan(kinds, count, seed):
     return plan[:count]
 
 
-def breaches(run, read, calm, verified):
+def breaches(run, read, calm, mail, verified):
+    owed = {(number, firm, pdf) for number, pdf in run["pdfs"].items() for firm in FIRMS}
+    sent = Counter(one[:3] for one in set(mail))
     asked = run["asked"]
     undone = [kind for kind in asked if run["done"].get(kind) != asked[kind]]
     years = {year: [n for _, n in group] for year, group in groupby(run["numbers"], lambda n: n[0])}
     return {
-        "the book, statuses and notices equal those of an undisturbed run": [
+        "the book, payments, statuses and notices' contents equal an undisturbed run's": [
             f"{share}: {outcome} against {calm['outcomes'][share]}"
             for share, outcome in run["outcomes"].items()
             if outcome != calm["outcomes"][share]
@@ -93,6 +133,16 @@ def breaches(run, read, calm, verified):
         ],
         "the reader saw only whole states": [
             share for share, seen in read["seen"].items() if set(seen) - set(calm["states"][share])
+        ],
+        "the web server answered, or said that it was busy": [
+            f"{count} of {status}"
+            for status, count in read["answers"].items()
+            if status not in ("200", "404", "503")
+        ],
+        "each firm was mailed each notice's PDF, under one Message-ID": [
+            f"{one}: {sent[one]}"
+            for one in sorted(owed | sent.keys())
+            if sent[one] != (one in owed)
         ],
         "verify passes": [verified.stdout + verified.stderr] if verified.returncode else [],
     }

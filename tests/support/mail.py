@@ -21,6 +21,8 @@ class MailServer:
         self.refused, self.answers = {}, []
         # How long it thinks over each message, and how many it has begun to think over.
         self.seconds = self.begun = 0
+        # While this holds, no message gets its answer.
+        self.stalled, self.kept_waiting = False, 0
 
     def start(self, password=None, **options):
         def authenticate(server, session, envelope, mechanism, given):
@@ -52,7 +54,13 @@ class MailServer:
         if self.answers:
             return self.answers.pop(0)
         self.begun += 1
-        await asyncio.sleep(self.seconds)
+        self.kept_waiting += 1
+        try:
+            await asyncio.sleep(self.seconds)
+            while self.stalled:
+                await asyncio.sleep(0.05)
+        finally:
+            self.kept_waiting -= 1
         self.envelopes.append(envelope)
         return "250 OK"
 

@@ -80,13 +80,17 @@ class Allocation:
 
     @classmethod
     def read_all(cls, fields: Fields, key: str) -> tuple[Self, ...]:
+        return cls.read_rows([Fields(*pair) for pair in fields.items(key)], fields.at(key))
+
+    @classmethod
+    def read_rows(cls, rows: list[Fields], path: str) -> tuple[Self, ...]:
         parts: dict[str, Self] = {}
-        for item in (Fields(*pair) for pair in fields.items(key)):
+        for item in rows:
             part = cls(item.symbol("part"), item.number("percent", zero=True), item.flag("late"))
             item.finish()
             if parts.setdefault(part.part, part) is not part:
                 raise Refusal(item.at("part"), Text("This part is given twice."))
         if parts and (total := sum(part.percent for part in parts.values())) != 100:
             text = Text("The percentages must add up to 100, not %(total)s.", total=total)
-            raise Refusal(fields.at(key), text)
+            raise Refusal(path, text)
         return tuple(parts.values())

@@ -8,6 +8,7 @@ from adjustments.engine.formulas import Figure, number
 from adjustments.engine.ratio import Ratio
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.results import Request
+from adjustments.engine.rulebook import PRICE_DECIMALS
 from adjustments.engine.text import Text
 
 # The exercise price of a LEPO class that has no series yet.
@@ -71,7 +72,7 @@ def _of_a_lepo(request: Request, terms: ClassTerms, ratio: Ratio) -> Lot:
         )
         raise Refusal(f"{path(terms)}.prices", text)
     strike, cum = share.money(next(iter(terms.prices), _LEPO_STRIKE)), request.event.cum(share)
-    ex, shown = cum.times(ratio.top, ratio.bottom).rounded(request.rulebook.ratio_decimals)
+    ex, shown = cum.times(ratio.top, ratio.bottom).rounded(PRICE_DECIMALS)
     before, after = cum - strike, share.money(ex) - strike
     if min(before.value, after.value) <= 0:
         text = Text(

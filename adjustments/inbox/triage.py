@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from adjustments.book.models import Security
+from adjustments.book.models import Security, Venue
+from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text, formula, joined
 from adjustments.formats.iso.accounting import unread_note
+from adjustments.formats.iso.codes import IN_CASH_OR_SHARES
 from adjustments.formats.iso.message import Function, Source
 from adjustments.inbox import matching, rights
 from adjustments.inbox.comparing import changes
 from adjustments.inbox.labels import MISSING
 from adjustments.inbox.models import HOLDING, OPEN, Announcement, Outcome, Turn
 from adjustments.inbox.symbols import candidates, in_book
+from adjustments.rulebooks import shelf
 from adjustments.workflow import annotating, drafting, state
 from adjustments.workflow.models import Action, Kind
 from adjustments.workflow.terms import differences, flattened
@@ -83,7 +86,13 @@ def _file(
             )
     is_held = bool(action) or any(each.holdings.exists() for each in found)
     is_cancellation = message.function == Function.CANCELLATION
-    if event is None and is_held and not (is_cancellation or message.reading["harmless"]):
+    if event is None and not is_cancellation and _is_a_dividend_that_counts(message, found):
+        why = Text(
+            "It is an ordinary dividend, but a rulebook of this share’s classes adjusts for those"
+            " too. Enter it as a cash distribution, or set it aside."
+        )
+        _to_judge(message, action, own, why)
+    elif event is None and is_held and not (is_cancellation or message.reading["harmless"]):
         _to_judge(message, action, own)
     elif event is None or event.get("kind") not in DRAFTED_KINDS:
         _without_terms(message, action)
@@ -241,7 +250,19 @@ def _with_unread(text: Text, message: Announcement) -> Text:
     return formula("%(first)s %(then)s", first=text, then=unread)
 
 
-def _to_judge(message: Announcement, action: Action | None, own: list[Announcement]) -> None:
+def _is_a_dividend_that_counts(message: Announcement, shares: list[Security]) -> bool:
+    if not (message.reading["harmless"] and message.code in ("DVCA", *IN_CASH_OR_SHARES)):
+        return False
+    names = Venue.objects.filter(classes__holdings__security__in=shares).values_list("rulebook")
+    try:
+        return any(shelf().get(name).ordinary_dividends == "adjust" for (name,) in set(names))
+    except Refusal:  # without its rulebook, a person must say
+        return True
+
+
+def _to_judge(
+    message: Announcement, action: Action | None, own: list[Announcement], why: Text | None = None
+) -> None:
     """It has no terms, and is not known to be harmless."""
     message.action = action
     said = [(each.code, each.effective_date, _unread(each)) for each in (message, *own[-1:])]
@@ -249,7 +270,7 @@ def _to_judge(message: Announcement, action: Action | None, own: list[Announceme
         same = Text("It repeats the terms of %(earlier)s.", earlier=own[-1].reference)
         conclude(message, Outcome.AGREES, same)
     else:
-        why = Text.from_json(message.reading["notes"][0])
+        why = why or Text.from_json(message.reading["notes"][0])
         conclude(message, Outcome.TO_JUDGE, _with_unread(why, message))
 
 

@@ -13,8 +13,10 @@ from adjustments.book.models import ContractClass
 from adjustments.book.names import AMBIGUOUS
 from adjustments.engine import events
 from adjustments.engine.contracts import label_of
+from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
+from adjustments.workflow import allocations
 from adjustments.workflow.terms import Terms
 
 _MARKS: tuple[Callable[[ContractClass], str], ...] = (
@@ -62,6 +64,8 @@ def with_own_names(terms: Terms, classes: Sequence[ContractClass]) -> Terms:
         choices = ", ".join(c.label for c in classes)
         raise Refusal(path, Text("Choose one of: %(names)s.", names=choices))
 
+    for name in filter(None, allocations.read_allocations(Fields(terms.raw))):
+        own(name, allocations.KEY)
     event = terms.event
     if isinstance(event, events.Correction):
         stated = {own(n, f"event.classes.{n}"): one for n, one in event.classes.items()}

@@ -21,8 +21,8 @@ def doubts(request: Request, terms: ClassTerms, payments: list[PaymentRow]) -> l
     """One warning for a class, however many of its rows of ``payments`` are in doubt."""
     level = _level(request, terms)
     valued = (row for row in payments if row["fair_value"] is not None)
-    unlikely = [row for row in valued if level and not _possible(row, level)]
-    if not (level and unlikely):
+    unlikely = [row for row in valued if level is not None and not _possible(row, level)]
+    if level is None or not unlikely:
         return []
     text = Text(
         "The offer is worth %(level)s a share, which does not fit the fair value of some"
@@ -39,7 +39,8 @@ def doubts(request: Request, terms: ClassTerms, payments: list[PaymentRow]) -> l
 def _level(request: Request, terms: ClassTerms) -> Fraction | None:
     """What the offer makes the deliverable worth, on the scale of a strike; None if unknown."""
     event, share = request.event, request.underlying
-    if not isinstance(event, events.Merger) or set(terms.deliverable.securities) != {share}:
+    ends = isinstance(event, events.Merger | events.SharesCancelled)
+    if not ends or set(terms.deliverable.securities) != {share}:
         return None
     offer = event.becomes(share)
     if not offer.securities.keys() <= event.prices.keys():

@@ -7,6 +7,7 @@ from adjustments.engine.events import NOTICE_ONLY, Information
 from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
+from adjustments.workflow.allocations import read_allocations
 
 DATES = (
     *("announcement_date", "record_date", "completion_date", "delisting_date"),
@@ -40,6 +41,7 @@ def check_particulars(
     days = {key: read_date(f, key) for key in (*DATES, "effective_date", "rights_lapse_on")}
     for key in ("units", "show_chart", "no_standard_class"):
         f.flag(key)
+    read_allocations(f)
     f.text("acquirer")
     f.choice("merger_form", MERGER_FORMS, MERGER_FORMS[0])
     for key in ("acquirer", "merger_form"):

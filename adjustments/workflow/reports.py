@@ -122,6 +122,8 @@ def _part(
         "working": [step.to_json() for step in working],
         "classes": [],
     }
+    if result and result.factor:
+        data["factor"] = exact.write(result.factor, part.rulebook.ratio_decimals)
     if result is None:
         return data | {"classes": [unadjusted_report(c, listed) for c in part.classes]}
     request, market, classes = result.request, _market(plan, part), []
@@ -157,6 +159,7 @@ def _waiting(plan: Plan, parts: list[PartReport]) -> list[Awaited]:
     if plan.terms.effective_date is None:
         missing["effective_date"] = Text("The effective date is to be determined.")
     closed = (c for part in parts for c in part["classes"] if c["method"] == "close_out")
+    closed = (c for c in closed if "final_price" not in c)  # an early expiry needs no fair values
     if count := sum(row["fair_value"] is None for c in closed for row in c["payments"]):
         missing["fair_values"] = Text("Series that still need a fair value: %(n)s.", n=count)
     return [{"field": field, "text": text.to_json()} for field, text in missing.items()]

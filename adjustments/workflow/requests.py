@@ -9,11 +9,14 @@ from adjustments.book.models import ContractClass
 from adjustments.engine import events
 from adjustments.engine.contracts import label_of
 from adjustments.engine.currencies import fixed_rate
+from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import MISSING_PRICE, Refusal
 from adjustments.engine.results import Override
 from adjustments.engine.rulebook import Rulebook
 from adjustments.engine.text import Text
 from adjustments.rulebooks import shelf
+from adjustments.workflow import allocations
+from adjustments.workflow.class_names import class_named
 from adjustments.workflow.terms import Terms
 
 
@@ -62,7 +65,10 @@ def rulebook_for(terms: Terms, classes: list[ContractClass]) -> Rulebook:
 def overrides_for(
     terms: Terms, classes: list[ContractClass], given: Mapping[str, Given]
 ) -> dict[str, Override]:
-    result = {}
+    result, allocated = {}, {}
+    for name, parts in allocations.read_allocations(Fields(terms.raw)).items():
+        named = class_named(name, classes, allocations.KEY) if name else None
+        allocated[named.label if named else name] = parts
     for contract_class in classes:
         chosen: dict[str, Any] = {"prices": {}}
         # A class's own override comes after, and so beats, one for all classes.
@@ -75,6 +81,7 @@ def overrides_for(
                 chosen[o.what] = o.value
         if had := given.get(contract_class.label):
             chosen["reserved"], chosen["reserved_standard"] = had.symbol, had.standard_symbol
+        chosen["allocation"] = allocated.get(contract_class.label, allocated.get("", ()))
         result[contract_class.label] = Override(**chosen)
     return result
 

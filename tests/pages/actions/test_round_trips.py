@@ -26,6 +26,10 @@ EVERY_TERM = {
         "prices": {"New.b": "20"},
         "currency": "USD",
         "fx_rate": "1.35",
+        "ordinary": "0.10",
+        "fee": "0.09",
+        "fee_per_share": "0.02",
+        "fractions_rounded_up": True,
     },
     "effective_date": "2026-01-16",
     "book": "as_it_stands",
@@ -43,6 +47,10 @@ EVERY_TERM = {
     "round_cash_up": True,
     "new_expiry": "2026-02-20",
     "rights_lapse_on": "2026-02-02",
+    "settlement_allocation": [
+        {"class": "ABC", "part": "New.b", "percent": "95"},
+        {"class": "ABC", "part": "cash", "percent": "5", "late": True},
+    ],
     "fair_values": {"1": "0", "999999": "2.5"},
     "overrides": [
         {"what": "method", "value": "package", "reason": "One.\nTwo."},

@@ -171,6 +171,7 @@ def _candidates(given: Circumstances) -> Iterator[Section]:
             *own("fractions_rounded_up"),
         ),
     )
+    yield Section("allocation", _("Settlement allocation"), (rows.ALLOCATION,))
     yield Section(
         "ratio",
         _("Prices for the ratio method"),

@@ -38,7 +38,11 @@ _INPUTS = [
     Input("event.held", _("For shares held")),
     Input("event.into", _("New symbol"), "symbol"),
     Input("event.cash", _("Cash per old share")),
-    Input("event.amount", _("Special amount per share")),
+    Input(
+        "event.amount",
+        _("Special amount per share"),
+        help=_("Where the rulebook adjusts for every dividend, an ordinary one goes here too."),
+    ),
     Input("event.ordinary", _("Ordinary dividend"), help=_("If it goes ex on the same day.")),
     Input("event.subscription_price", _("Subscription price")),
     Input(

@@ -9,7 +9,7 @@ import tempfile
 from tests.support.environment import neutral_environment
 from tests.support.servers import Postgres, Redis, postgres_programs
 
-LINES = ("apply", "import", "reload", "pages", "notice", "night")
+LINES = ("apply", "import", "reload", "pages", "notice", "night", "mail")
 
 
 class DurablePostgres(Postgres):

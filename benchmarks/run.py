@@ -10,7 +10,7 @@ from statistics import median
 from django.core.management import call_command
 
 from adjustments.book import calendars
-from benchmarks import book, night, reading, reloading, writing
+from benchmarks import book, night, reading, reloading, slow_mail, writing
 from benchmarks.databases import Reading, administer, copy, on_copy, process_on, within
 
 TARGETS = {
@@ -20,6 +20,7 @@ TARGETS = {
     "reload": 2,
     "pages": 1.5,
     "growth": 12,
+    "mail": 1.5,
 }
 _WARM_UP = 2
 Ratios = dict[str, float]
@@ -70,6 +71,7 @@ def run(size: Size, lines: Collection[str], rounds: int) -> None:
         "pages": _pages,
         "notice": _notice,
         "night": _night,
+        "mail": _mail,
     }
     for line in (line for line in steps if line in lines):
         ratios |= steps[line](size, rounds)
@@ -196,3 +198,12 @@ def _night(size: Size, rounds: int) -> Ratios:
             name = f"a night of {size.night} actions, workers: {count}"
             _say(f"  {name:44} {on_copy('evening', night.work_night, count).seconds:7.2f} s")
     return {}
+
+
+def _mail(size: Size, rounds: int) -> Ratios:
+    if not size.night:
+        return {}
+    idle, loaded = on_copy("empty", slow_mail.due_to_applied, 5 * rounds)
+    _say(f"  {'due to applied, idle':44} {idle:7.2f} s")
+    _say(f"  {f'with {slow_mail.MAILS:,} mails on a slow server':44} {loaded:7.2f} s")
+    return {"mail": loaded / idle}

@@ -18,6 +18,8 @@ from adjustments.rulebooks import shelf
 
 # Under these, a digit at the end of a symbol says nothing about adjustments.
 _PLAIN_DIGITS = ("keep", "version")
+# A class that nobody held when its share was bought out stays so long, for a corrected close.
+_CASH_ONLY_LINGERS = timedelta(days=30)
 
 
 def spent(classes: QuerySet[ContractClass], day: date) -> dict[int, date]:
@@ -32,7 +34,7 @@ def spent(classes: QuerySet[ContractClass], day: date) -> dict[int, date]:
     )
     quiet = classes.filter(
         ~Exists(series.filter(state=Series.State.OPEN, expiry__gte=day)),
-        Exists(series),
+        Exists(series) | Q(underlying__ended_on__isnull=False),
         ~Exists(owed),
         active=True,
     )
@@ -40,7 +42,7 @@ def spent(classes: QuerySet[ContractClass], day: date) -> dict[int, date]:
     for c in quiet.select_related("venue", "underlying"):
         if c.terms.deliverable.estimates:  # its final amount is still owed
             continue
-        if (c.expiries or is_adjusted(c)) and (first := _retires_on(c)) <= day:
+        if (c.expiries or is_adjusted(c)) and (first := _retires_on(c)) and first <= day:
             found[c.pk] = first
     return found
 
@@ -102,12 +104,17 @@ def _digits_mark_adjustments(c: ContractClass) -> bool:
         return False
 
 
-def _retires_on(c: ContractClass) -> date:
+def _retires_on(c: ContractClass) -> date | None:
     """The day after its last expiry, but not before the last action that changed it."""
     expiries = c.series.aggregate(
         last=Max("expiry", filter=Q(state=Series.State.OPEN)), first=Min("expiry")
     )
-    days = [expiries["last"] or expiries["first"], *map(date.fromisoformat, c.expiries)]
+    last = expiries["last"] or expiries["first"]
+    if not (expiries["last"] or c.terms.deliverable.securities) and c.underlying.ended_on:
+        last = min(last or date.max, c.underlying.ended_on + _CASH_ONLY_LINGERS)
+    if last is None:
+        return None
+    days = [last, *map(date.fromisoformat, c.expiries)]
     standing = c.changes.filter(posting__reverses=None, posting__reversal=None)
     changed = standing.aggregate(day=Max("posting__effective_date"))["day"]
     return max(max(days) + timedelta(days=1), changed or date.min)

@@ -104,6 +104,17 @@ def security_meant(row: Row, venue: Venue, day: date) -> Security | None:
     return found[0] if found else None
 
 
+def check_not_newcomer(row: Row, stored: ContractClass) -> None:
+    """A new issuer must not land in the class that an earlier one has left."""
+    share = stored.underlying
+    if share.ended_on and not row["deliverable"] and _is_called_else(row, share):
+        cause = _(
+            "%(symbol)s is still the class of %(name)s, which has ended. Delist it first, or give"
+            " the new class another symbol."
+        )
+        raise BadValue(cause % {"symbol": stored.label, "name": share.name})
+
+
 def _isin(row: Row) -> str:
     return (row["isin"] or "").replace(" ", "")
 

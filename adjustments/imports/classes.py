@@ -153,6 +153,7 @@ class ClassLoader:
         row["venue"] = row["venue"] or (stored.venue if stored else self._usual_venue())
         if stored and stored.underlying.symbol == row["underlying"]:
             security: Security | None = Security.objects.get(pk=stored.underlying_id)
+            class_rows.check_not_newcomer(row, stored)
         else:
             security = class_rows.security_meant(row, row["venue"], self.job.as_of)
         given = {name: row[name] for name in _DETAILS if row[name]}

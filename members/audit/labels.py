@@ -141,7 +141,7 @@ DETAILS = {
     "lapses_on": _("Lapses on"),
     "layout": _("Layout"),
     "lepo": _("Low exercise price option (LEPO)"),
-    "market": _("Market"),
+    "market": _("Listing market"),
     "last_name": _("Last name"),
     "logo": _("Logo"),
     "message": _("Message"),

@@ -134,6 +134,18 @@ def test_a_new_issuer_gets_a_security_and_a_class_of_its_own(nights, desk):
     assert (dead.ending, dead.underlying.name) == ("retired", "AAA Example Corp.")
 
 
+def test_a_bought_out_class_that_nobody_held_keeps_its_symbol_for_a_month(nights, desk):
+    desk.venue("occ")
+    dead, _other = nights.list("AAA", rulebook="occ"), nights.list("BBB", rulebook="occ")
+    nights.sign("AAA", {"kind": "merger", "cash": "55"})
+    nights.positions(THU, pair("BBB", "50", 1))
+    lines = ["venue,class,underlying,name,currency,multiplier", "OCC,AAA,AAA,Newcomer,CAD,100"]
+    assert "still the class of AAA Example" in causes(classes(nights, *lines, day=FRI))[2]
+    assert classes(nights, *lines, day=AFTER).status == "loaded"
+    dead.refresh_from_db()
+    assert (dead.ending, dead.ended_on) == ("retired", date(2026, 2, 16))
+
+
 def adjusted(nights):
     """ABC1, whose only series expires soon, beside ABC."""
     nights.list("ABC")

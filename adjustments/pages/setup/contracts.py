@@ -29,7 +29,7 @@ class SecurityForm(RowForm):
         label=_("Currency"), max_length=3, help_text=_("Such as CAD, or GBX for pence.")
     )
     market = forms.CharField(
-        label=_("Market"),
+        label=_("Listing market"),
         max_length=24,
         required=False,
         help_text=_("Such as XNAS. Needed only if the ticker means another security elsewhere."),

@@ -1,5 +1,7 @@
 """The statements that journal and move positions. Python never loops over a position."""
 
+from datetime import date
+
 from django.db import connection
 
 from adjustments.book import sql
@@ -98,6 +100,16 @@ def journal_reversal(posting_id: int, original_id: int) -> None:
         SELECT %s, series_id, account_id, long_after, short_after, long_before, short_before,
             paid_on FROM book_positionchange WHERE posting_id = %s""",
         [posting_id, original_id],
+    )
+
+
+def date_restored_prices(posting_id: int, day: date) -> None:
+    """A price that a reversal put back must not pass for that of a later file."""
+    sql.execute(
+        """UPDATE book_series AS s SET price_date = %s FROM book_serieschange c
+        WHERE c.posting_id = %s AND c.series_id = s.id AND s.price_date > %s
+          AND COALESCE(c.price_after, -1) <> COALESCE(c.price_before, -1)""",
+        [day, posting_id, day],
     )
 
 

@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 
+from adjustments.book.columns import scale, unscale
 from adjustments.book.models import ContractClass, Security
 from adjustments.book.moves import OPEN, ClassMove, SeriesMove, series_moves
 from adjustments.engine import exact
-from adjustments.engine.contracts import Deliverable
+from adjustments.engine.contracts import FUTURE, Deliverable
+from adjustments.engine.money import paid
 
 SecurityNamed = Callable[[str], Security]
 
@@ -35,7 +38,33 @@ class Group:
                     key = (m.expiry_after, m.strike_after, m.right)
                     if (first := survivors.setdefault(key, m.series_id)) != m.series_id:
                         merged[m.series_id] = first
+        if merged and self.home.product == FUTURE:
+            by_class = self._at_one_price(by_class, merged)
         return by_class, merged
+
+    def _at_one_price(
+        self, by_class: list[list[SeriesMove]], merged: dict[int, int]
+    ) -> list[list[SeriesMove]]:
+        """Futures that merge are margined from one price, so each is paid the difference now."""
+        prices: dict[int, int] = {}
+        for m in (m for moves in by_class for m in moves if m.state == OPEN and m.price_after):
+            prices.setdefault(merged.get(m.series_id, m.series_id), m.price_after or 0)
+
+        def repriced(m: SeriesMove, lot: Fraction) -> SeriesMove:
+            price = prices.get(merged.get(m.series_id, m.series_id))
+            if m.state != OPEN or price is None or price == m.price_after:
+                return m
+            if not m.held or m.cash is None:
+                return m._replace(price_after=price)
+            if m.price_after is None:
+                return m._replace(price_after=price, cash=None)
+            owed = paid(unscale(price - m.price_after) * lot * m.factor, self.home.currency)
+            return m._replace(price_after=price, cash=m.cash + scale(owed))
+
+        return [
+            [repriced(m, move.result.after.multiplier) for m in moves]
+            for move, moves in zip(self.moves, by_class, strict=True)
+        ]
 
 
 def by_ticker(securities: Sequence[Security]) -> dict[str, Security]:
@@ -55,6 +84,15 @@ def groups_of(moves: Sequence[ClassMove]) -> Iterator[Group]:
                 for m in group
             )
             yield Group(group, home.generation + moved)
+
+
+def series_after(move: ClassMove, moves: Sequence[ClassMove], live_on: date) -> list[SeriesMove]:
+    """What becomes of the series of one of these moves, once merged futures are at one price."""
+    for group in groups_of(moves):
+        for index, member in enumerate(group.moves):
+            if member is move:
+                return group.series(live_on)[0][index]
+    return []
 
 
 def class_after(

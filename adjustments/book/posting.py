@@ -1,12 +1,12 @@
 """Writes an adjustment to the book and its journal. The caller holds the classes' locks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Q
 
-from adjustments.book import journal_sql, outcome, retirement, sql
+from adjustments.book import calendars, journal_sql, outcome, retirement, sql
 from adjustments.book.classes import State, set_state, state_of, store_class
 from adjustments.book.models import ClassChange, ContractClass, Holding, Posting, Security
 from adjustments.book.moves import CLOSED, MERGED, OPEN, ClassMove
@@ -24,28 +24,25 @@ def post(
     securities: Sequence[Security],
     effective_date: date,
     now: datetime,
+    convert: Callable[[Posting], None] | None = None,
 ) -> Posting:
-    """``securities`` are new ones to add, and known ones carrying their new details."""
+    """``securities`` are new ones to add, and known ones carrying their new details.
+
+    An amendment gives ``convert``, which journals and writes the series and positions its own way.
+    """
     posting = Posting.objects.create(effective_date=effective_date, posted_at=now)
     _retire_around(moves, securities, effective_date)
     store_securities(posting, securities)
     named = outcome.by_ticker(securities)
     changes: list[tuple[ContractClass, State]] = []
     for group in outcome.groups_of(moves):
-        rows = series_rows(posting, group)
+        rows = () if convert else series_rows(posting, group)
         sql.insert_rows("book_serieschange", journal_sql.SERIES_COLUMNS, rows)
         for move in group.moves:
             after = outcome.class_after(move, group.generation, effective_date, named.__getitem__)
             changes.append((move.contract_class, state_of(after)))
     with sealing([move.contract_class.pk for move in moves], posting=posting.pk):
-        expected = journal_sql.open_interest_promised(posting.pk)
-        journal_sql.journal_positions(posting.pk)
-        journal_sql.write_positions(posting.pk)
-        journal_sql.write_series(posting.pk)
-        if (found := journal_sql.open_interest_found(posting.pk)) != expected:
-            raise BrokenInvariant(
-                f"Open interest (long, short) should be {expected} but is {found}."
-            )
+        (convert or _multiply)(posting)
         changes += [
             _standard_class(move, effective_date, named.__getitem__)
             for move in moves
@@ -53,6 +50,15 @@ def post(
         ]
         _write_classes(posting, changes, list(named.values()))
     return posting
+
+
+def _multiply(posting: Posting) -> None:
+    expected = journal_sql.open_interest_promised(posting.pk)
+    journal_sql.journal_positions(posting.pk)
+    journal_sql.write_positions(posting.pk)
+    journal_sql.write_series(posting.pk)
+    if (found := journal_sql.open_interest_found(posting.pk)) != expected:
+        raise BrokenInvariant(f"Open interest (long, short) should be {expected} but is {found}.")
 
 
 def reverse(*, original: Posting, now: datetime) -> Posting:
@@ -65,6 +71,9 @@ def reverse(*, original: Posting, now: datetime) -> Posting:
     with sealing(original.class_changes.values_list("contract_class", flat=True)):
         journal_sql.write_positions(posting.pk)
         journal_sql.write_series(posting.pk)
+        venues = {step.contract_class.venue for step in original.class_changes.all()}
+        if days := [calendars.trading_day_before(v, original.effective_date) for v in venues]:
+            journal_sql.date_restored_prices(posting.pk, max(days))
         changes = []
         for step in original.class_changes.select_related("contract_class"):
             # What an administrator has amended since, such as a limit, is not to be undone.

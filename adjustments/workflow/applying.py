@@ -12,6 +12,7 @@ from adjustments.book.models import Posting, Security
 from adjustments.engine.refusal import Refusal
 from adjustments.workflow import (
     closes,
+    deferring,
     departures,
     previews,
     projecting,
@@ -23,6 +24,7 @@ from adjustments.workflow import (
     seals,
     state,
 )
+from adjustments.workflow.amending import Amendment
 from adjustments.workflow.models import APPLIABLE, Action, Application, Decision, Kind, Status
 from adjustments.workflow.planning import Plan
 from adjustments.workflow.publisher import publisher
@@ -148,6 +150,8 @@ def _apply(action_id: int, now: datetime) -> str:
         posting=application.posting_id,
         seal=seals.of_application(application),
     )
+    deferring.note(action, report)
+    deferring.release(action, now)
     return APPLIED
 
 
@@ -184,7 +188,9 @@ def _post(
         assert action.parent is not None
         original = action.parent.application.posting
         return original and posting.reverse(original=original, now=now)
-    if report["purpose"] != reports.ADJUST:
+    if isinstance(plan, Amendment):
+        return plan.post(now)
+    if report["purpose"] != reports.ADJUST and not any(m.result.changes for m in plan.moves):
         return None
     return posting.post(
         moves=plan.moves, securities=plan.securities_to_store, effective_date=plan.live_on, now=now

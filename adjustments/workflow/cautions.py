@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from django.conf import settings
 
+from adjustments.book import names
 from adjustments.engine import events
 from adjustments.engine.event_reader import read_event
 from adjustments.engine.refusal import Caution, Refusal
@@ -28,7 +29,10 @@ def cautions(action: Action, terms: Terms, report: Report) -> Iterator[Caution]:
         text = Text("This applies to the book as it stands, whatever the date of its positions.")
         yield Caution("book_as_it_stands", text)
     if terms.book == ALREADY_ADJUSTED:
-        text = Text("This changes nothing: it records that the book came in already adjusted.")
+        text = Text(
+            "This records that the book came in already adjusted. Classes get their new terms, but"
+            " no position moves and nothing is paid."
+        )
         yield Caution("book_already_adjusted", text)
     for other in lookalikes(action, terms):
         text = Text("%(other)s looks like the same event.", other=other.reference)
@@ -73,12 +77,15 @@ def described(override: StaffOverride) -> Text:
 
 
 def lookalikes(action: Action, terms: Terms) -> Iterator[Action]:
-    others = action.security.actions.exclude(pk=action.pk).exclude(
-        kind__in=[Kind.REVERSAL, Kind.CORRECTION]
+    others = (
+        Action.objects.filter(security__in=names.lineage(action.security))
+        .exclude(pk=action.pk)
+        .exclude(kind__in=[Kind.REVERSAL, Kind.CORRECTION, Kind.AMENDMENT])
     )
     for other in others.exclude(status__in=[Status.CANCELLED, Status.REVERSED]).order_by("pk"):
-        if other.pk == action.parent_id and action.pk and action.takes.exists():
-            continue  # it is the rest of that very event
+        is_rest = action.kind == Kind.AMENDMENT or (action.pk and action.takes.exists())
+        if other.pk == action.parent_id and is_rest:
+            continue  # it amends or completes that very event
         theirs = other.current_revision.terms.get("venues") if terms.venues else None
         if isinstance(theirs, list) and not {str(code).upper() for code in theirs} & {
             *terms.venues

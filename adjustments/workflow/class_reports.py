@@ -7,6 +7,7 @@ from adjustments.book.columns import unscale
 from adjustments.book.identifiers import NOT_A_CUSIP
 from adjustments.book.models import ContractClass, Security
 from adjustments.book.moves import CLOSED, DROPPED, OPEN, ClassMove, SeriesMove, series_moves
+from adjustments.book.outcome import series_after
 from adjustments.engine import events, exact, exercise, money, valuation
 from adjustments.engine.cases import price_step
 from adjustments.engine.collisions import collisions
@@ -64,7 +65,9 @@ def class_report(
         money.decimals_of(currency), exact.places_of(price_step(request, result.before)) or 0
     )
     by_series, series = c.product == FUTURE or move.pays_cash, []
-    if result.changes and (by_series or result.drops_unheld_series):
+    if result.changes and (c.product == FUTURE or move.stated):
+        series = series_after(move, plan.moves, plan.live_on)
+    elif result.changes and (by_series or result.drops_unheld_series):
         series = series_moves(move, plan.live_on, only_unheld=not by_series)
     left_out = [_series(m) for m in series if m.state == DROPPED]
     trades_on = result.changes and not isinstance(
@@ -105,7 +108,7 @@ def class_report(
         "payments": [
             _payment(m, move, money.decimals_of(currency))
             for m in series
-            if move.pays_cash and m.held and m.state in (OPEN, CLOSED)
+            if m.cash or (move.pays_cash and m.held and m.state in (OPEN, CLOSED))
         ],
         "left_out": left_out,
         "left_out_count": len(left_out),
@@ -116,6 +119,8 @@ def class_report(
 
 def _venue_figures(move: ClassMove) -> Any:
     result, figures = move.result, dict[str, Any]()
+    if move.deferred:
+        figures["deferred"] = True
     if result.before.lepo:
         figures["lepo"] = True
     if result.theoretical_lot is not None:

@@ -14,6 +14,9 @@ FREE = frozenset(
         "warnings",
         # These follow the positions, the prices and the list of series.
         "advice",
+        "late",
+        "amendment.inexact",
+        "amendment.inexact_count",
         "late.evidence",
         "parts.classes.strikes",
         "parts.classes.futures",

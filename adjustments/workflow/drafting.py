@@ -15,7 +15,7 @@ from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
 from adjustments.wording import refusing, say
-from adjustments.workflow import previews, reversals, seals, state
+from adjustments.workflow import amending, previews, reversals, seals, state
 from adjustments.workflow.models import CLOSED, Action, Decision, Kind, Revision, Status
 from adjustments.workflow.reports import Report
 from adjustments.workflow.tasks import remind_to_apply
@@ -36,8 +36,9 @@ def enter(
     now: datetime,
     parent: Action | None = None,
     unfinished: bool = False,
+    kind: str = "",
 ) -> Action:
-    """Start an action as a draft. Its kind is ``terms["event"]["kind"]``.
+    """Start an action as a draft. Its kind, unless given, is ``terms["event"]["kind"]``.
 
     ``parent`` is the applied action that it follows up, corrects or reverses. Terms that are
     ``unfinished`` are kept although some are missing or wrong; they cannot be submitted so.
@@ -45,7 +46,7 @@ def enter(
     if actor is not None:
         require_role(actor, Role.OPERATOR)
     with refusing():
-        kind = Fields(terms).child("event").choice("kind", Kind.values)
+        kind = kind or Fields(terms).child("event").choice("kind", Kind.values)
     _check_parent(kind, security, parent)
     looks_back = (
         parent or kind in (*FOLLOW_UPS, Kind.CORRECTION) or terms.get("book") == ALREADY_ADJUSTED
@@ -64,6 +65,7 @@ def enter(
         subject=action,
         now=now,
         terms=action.latest_revision.terms,
+        kind=str(kind),
         seal=seals.of_entry(action.security_id, action.parent_id),
     )
     return action
@@ -200,10 +202,33 @@ def reverse(*, actor: User, action: Action, reason: str, now: datetime) -> Actio
     return reversal
 
 
+def amend(
+    *, actor: User, action: Action, terms: dict[str, Any], now: datetime, unfinished: bool = False
+) -> Action:
+    """Enter, as a draft, the terms that an applied action should have had, and return it.
+
+    Without an effective date, the correction counts from the next day that the book can take it.
+    """
+    terms = terms | {
+        "effective_date": terms.get("effective_date") or amending.next_day(action, now)
+    }
+    return enter(
+        actor=actor,
+        security=action.security,
+        terms=terms,
+        now=now,
+        parent=action,
+        unfinished=unfinished,
+        kind=Kind.AMENDMENT,
+    )
+
+
 def _check_parent(kind: str, security: Security, parent: Action | None) -> None:
     if parent is None:
         if kind == Kind.REVERSAL:
             raise Refused(_("Name the action to reverse."), field="parent")
+        if kind == Kind.AMENDMENT:
+            raise Refused(_("Name the action to amend."), field="parent")
         return
     state.lock(parent)
     if parent.security_id != security.pk:
@@ -213,6 +238,8 @@ def _check_parent(kind: str, security: Security, parent: Action | None) -> None:
             raise Refused(" ".join(map(say, found)), code=reversals.DEPENDED_ON)
         if other := parent.children.filter(kind=kind).exclude(status__in=CLOSED).first():
             raise Conflict(_("%(other)s already reverses it.") % {"other": other.reference})
+    elif kind == Kind.AMENDMENT and (why := amending.obstacle(parent)):
+        raise Refused(say(why), field="parent")
     elif parent.status != Status.APPLIED:
         raise Refused(_("Only an applied action can be followed up or corrected."), field="parent")
 

@@ -24,7 +24,10 @@ class Kind(models.TextChoices):
     CASH_IN_LIEU = "cash_in_lieu", _("Cash in lieu of fractions")
     RIGHTS_EXPIRY = "rights_expiry", _("Expiry of rights")
     FINAL_CASH = "final_cash", _("Final amount of estimated cash")
+    INFORMATION = "information", _("Information")
+    NEW_IDENTIFIERS = "new_identifiers", _("New name or identifiers")
     CORRECTION = "correction", _("Correction")
+    AMENDMENT = "amendment", _("Amendment")
     REVERSAL = "reversal", _("Reversal")
 
 

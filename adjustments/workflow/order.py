@@ -149,7 +149,8 @@ def _read(action: Action) -> Terms | None:
     if action.kind == Kind.REVERSAL:
         return None
     try:
-        return read_terms(standing_terms(action), action.security.symbol)
+        terms = read_terms(standing_terms(action), action.security.symbol)
+        return ex_day.in_book(terms, action.classes.all())
     except Refusal:  # an unfinished draft
         return None
 

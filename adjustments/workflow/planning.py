@@ -17,7 +17,7 @@ from adjustments.engine import events, ratio
 from adjustments.engine.adjusting import adjust, prepared
 from adjustments.engine.collisions import collisions
 from adjustments.engine.contracts import OPTION, ClassTerms
-from adjustments.engine.refusal import MISSING_PRICE, PENDING_CASH_IN_LIEU, Refusal
+from adjustments.engine.refusal import MISSING_PRICE, Refusal
 from adjustments.engine.results import ClassResult, Request, Result
 from adjustments.engine.rulebook import Rulebook
 from adjustments.engine.text import Money, Text, joined
@@ -107,7 +107,7 @@ def make_plan(
     ]
     venues = {part.venue for part in parts}
     for part in parts:
-        _check_open(part.venue, terms.effective_date, "effective_date", several=len(venues) > 1)
+        check_open(part.venue, terms.effective_date, "effective_date", several=len(venues) > 1)
     terms = ex_day.in_book(terms, classes)
     live_on = terms.effective_date or calendars.today(parts[0].venue, now)
     plan = Plan(action, terms, live_on, tickers_of(share, terms, classes, book), parts, book)
@@ -119,8 +119,7 @@ def make_plan(
             here = part.venue.pk
             symbols = {s for venue, s in taken if venue in (here, None) or s not in asked}
             versions = {label for venue, label in labels if venue == here}
-            if names_of:
-                versions |= requests.versions_skipped(classes, given)
+            versions |= requests.versions_skipped(classes, given)
             _calculate(plan, part, frozenset(symbols), frozenset(versions), given)
             taken.update(
                 (here, s)
@@ -145,7 +144,9 @@ def _calculate(
     given: Mapping[str, requests.Given],
 ) -> None:
     terms, share = plan.terms, plan.action.security
-    request = None
+    deferred = [c for c in part.classes if _must_wait(c, terms.event, share.symbol)]
+    classes, request = [c for c in part.classes if c not in deferred], None
+    labels |= {c.terms.label for c in deferred}
     try:
         request = Request(
             rulebook=part.rulebook,
@@ -153,14 +154,14 @@ def _calculate(
             currency=part.currency,
             event=requests.event_in(terms, share.currency, part.currency),
             classes=tuple(
-                terms_with_prices(c, plan.book.series_of(c), plan.live_on) for c in part.classes
+                terms_with_prices(c, plan.book.series_of(c), plan.live_on) for c in classes
             ),
             overrides=requests.overrides_for(terms, part.classes, given),
             symbols_in_use=symbols,
             versions_in_use=labels,
             prices_after=terms.prices_after,
         )
-        part.result = _adjusted(plan, part, request)
+        part.result = _adjusted(plan, classes, request)
     except Refusal as refusal:
         if refusal.code != MISSING_PRICE or isinstance(terms.event, events.CashInLieu):
             raise _in_terms(refusal) from None
@@ -172,7 +173,7 @@ def _calculate(
     if part is plan.parts[0]:
         part.result = replace(part.result, warnings=(*plan.tickers.warnings, *part.result.warnings))
     homes: dict[object, tuple[ContractClass, ClassResult]] = {}
-    pairs = list(zip(part.classes, part.result.classes, strict=True))
+    pairs = list(zip(classes, part.result.classes, strict=True))
     for contract_class, result in pairs:
         _check_result(terms, part, result)
         slot = scope.slot_of(contract_class, result.after.symbol, result.after.version)
@@ -188,9 +189,25 @@ def _calculate(
             )
             raise Refusal("overrides", text)
         part.moves.append(_move(plan, part, contract_class, result, joins))
+    part.moves += (_deferred(plan, c) for c in deferred)
 
 
-def _adjusted(plan: Plan, part: Part, request: Request) -> Result:
+def _must_wait(c: ContractClass, event: events.Event, share: str) -> bool:
+    regardless = (*events.FOLLOW_UPS, events.Rename.kind, events.Correction.kind)
+    return event.kind not in regardless and share in c.terms.deliverable.in_lieu
+
+
+def _deferred(plan: Plan, c: ContractClass) -> ClassMove:
+    reason = Text(
+        "It holds a fraction of %(share)s that waits for its price, and takes this event as soon"
+        " as that is fixed.",
+        share=plan.action.security.symbol,
+    )
+    result = ClassResult(c.terms, c.terms, "none", reason)
+    return ClassMove(c, result, plan.book.series_of(c), deferred=True, value_checked=False)
+
+
+def _adjusted(plan: Plan, sources: list[ContractClass], request: Request) -> Result:
     """Strikes collide only within an expiry and right, so series are read only where any might."""
     result = adjust(request)
     doubtful = {one.before.name for one in result.classes if collisions(one)}
@@ -200,7 +217,7 @@ def _adjusted(plan: Plan, part: Part, request: Request) -> Result:
         replace(terms, series=listed_series(plan.book.series_of(c), plan.live_on))
         if terms.name in doubtful
         else terms
-        for c, terms in zip(part.classes, request.classes, strict=True)
+        for c, terms in zip(sources, request.classes, strict=True)
     )
     return adjust(replace(request, classes=tuple(classes)))
 
@@ -230,7 +247,7 @@ def _move(
 ) -> ClassMove:
     terms, new_expiry = plan.terms, None
     if result.brings_expiry_forward and terms.effective_date:
-        _check_open(part.venue, terms.new_expiry, "new_expiry")
+        check_open(part.venue, terms.new_expiry, "new_expiry")
         new_expiry = terms.new_expiry or calendars.monthly_expiry_from(
             part.venue, plan.live_on, by_tuesday=part.rulebook.expiry_cutoff == "tuesday"
         )
@@ -250,7 +267,7 @@ def _move(
     )
 
 
-def _check_open(venue: Venue, day: date | None, path: str, *, several: bool = False) -> None:
+def check_open(venue: Venue, day: date | None, path: str, *, several: bool = False) -> None:
     if day and not calendars.is_trading_day(venue, day):
         text = Text(
             "%(venue)s is shut on %(day)s. Its next trading day is %(next)s.",
@@ -305,6 +322,5 @@ def _in_terms(refusal: Refusal) -> Refusal:
     if refusal.field.endswith("].allocation"):
         return Refusal("settlement_allocation", refusal.text)
     if refusal.field.startswith(("classes[", "method")):
-        mendable = refusal.code != PENDING_CASH_IN_LIEU
-        return Refusal("overrides" if mendable else "", refusal.text, refusal.code)
+        return Refusal("overrides", refusal.text, refusal.code)
     return refusal

@@ -9,11 +9,11 @@ from adjustments.book.sql import consistent_read
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 from adjustments.wording import refusing
-from adjustments.workflow import coverage, order, projecting, reports
+from adjustments.workflow import amending, coverage, order, plans, projecting, reports
 from adjustments.workflow.advice import advice_on, unprintable
 from adjustments.workflow.cautions import cautions
 from adjustments.workflow.models import Action, Decision, Kind, Revision
-from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.planning import Plan
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.report_types import Report
 from adjustments.workflow.reversals import reversal_report
@@ -35,6 +35,8 @@ def stored_terms(action: Action, terms: object) -> dict[str, Any]:
     raw = as_json(terms)
     if not isinstance(raw, dict) or not isinstance(event := raw.get("event", {}), dict):
         raise Refusal("event", Text("This must be an object with named fields."))
+    if action.kind == Kind.AMENDMENT and action.parent:
+        return raw | {"event": amending.right_event(action.parent, event)}
     if event.get("kind", action.kind) != action.kind:
         raise Refusal("event.kind", Text("An action keeps its kind. Cancel it and enter another."))
     return raw | {"event": {"kind": str(action.kind), **event}}
@@ -46,12 +48,12 @@ def work_out(action: Action, raw: dict[str, Any], now: datetime) -> tuple[Plan |
         return None, reversal_report(action, raw)
     terms = read_terms(raw, action.security.symbol)
     projection = projecting.before(action, terms, now)
-    plan = make_plan(action, terms, now, projection.book)
-    report = reports.report_of(plan)
-    projecting.add_order(report, plan, projection)
+    plan = plans.plan_for(action, terms, now, projection.book)
     # Once these terms are signed off, what has happened since is judged against that sign-off.
     signed = action.sign_off is not None and action.sign_off.revision.terms == raw
-    if (conflict := order.conflict(action, terms)) and not signed:
+    report = plans.report_of(plan, now, signed=signed)
+    projecting.add_order(report, plan, projection)
+    if (conflict := order.conflict(action, plan.terms)) and not signed:
         report["blockers"].append(reports.noted(order.ORDER_CONFLICT, conflict))
     report["warnings"] += map(reports.warning_json, cautions(action, plan.terms, report))
     report["advice"] = advice_on(report)

@@ -1,6 +1,7 @@
 """Works an action out on top of the related ones that come before it and are still to apply."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -9,14 +10,15 @@ from typing import Any
 from adjustments.book.models import ClassChange, ContractClass
 from adjustments.book.view import TODAY, BookView
 from adjustments.engine.refusal import Refusal
-from adjustments.workflow import order, scope, seals
+from adjustments.workflow import ex_day, order, scope, seals
 from adjustments.workflow.models import Action, Kind, Status
-from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.planning import Plan
+from adjustments.workflow.plans import plan_for
 from adjustments.workflow.report_types import ClassReport, RelatedAction, Report
 from adjustments.workflow.terms import Terms
 
 # These move no strike or price, so the class's own terms show all that they did.
-_LEAVE_NO_TRACE = (Kind.CASH_IN_LIEU, Kind.REVERSAL)
+_LEAVE_NO_TRACE = (Kind.CASH_IN_LIEU, Kind.FINAL_CASH, Kind.REVERSAL)
 
 
 @dataclass
@@ -31,7 +33,7 @@ class Projection:
 
     def lay(self, entry: order.Entry, now: datetime) -> None:
         try:
-            plan = entry.terms and make_plan(entry.action, entry.terms, now, self.book)
+            plan = entry.terms and plan_for(entry.action, entry.terms, now, self.book)
         except Refusal:
             plan = None
         if plan is None or any(part.missing for part in plan.parts):
@@ -50,8 +52,13 @@ def before(action: Action, terms: Terms, now: datetime) -> Projection:
             classes = scope.classes_concerned(action, terms.event)
         except Refusal:  # an earlier action may yet list the class that it names
             classes = []
+        with suppress(Refusal):  # the plan names the fault
+            terms = ex_day.in_book(terms, classes)
         for entry in order.leading_to(order.entry_of(action, terms, classes)):
-            projection.lay(entry, now)
+            if action.kind == Kind.AMENDMENT:  # it retraces only what has been applied
+                projection.left_out.add(entry.action.pk)
+            else:
+                projection.lay(entry, now)
     return projection
 
 

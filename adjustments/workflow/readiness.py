@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from adjustments.book import calendars
+from adjustments.book import calendars, retirement
 from adjustments.book.models import ContractClass
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.refusal import Caution
 from adjustments.engine.text import Text
-from adjustments.workflow import closes, order, projecting, reports, reversals
+from adjustments.workflow import closes, late, order, projecting, reports, reversals
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.terms import AS_IT_STANDS
 
 NOT_DUE, EARLIER_ACTION = "not_due", "earlier_action"
-POSITIONS, PRICES, BOOK_AHEAD = closes.POSITIONS, closes.PRICES, "book_ahead"
+POSITIONS, PRICES, BOOK_AHEAD = closes.POSITIONS, closes.PRICES, late.BOOK_AHEAD
 
 
 def waits_for(action: Action, now: datetime) -> list[Caution]:
@@ -35,13 +35,13 @@ def waits_for(action: Action, now: datetime) -> list[Caution]:
     ]
     if report["purpose"] == reports.ADJUST:
         results = projecting.by_class_id(report)
-        for c in classes:
-            if c.active and (one := results.get(c.pk)) and one["method"] != "none":
+        for c in retirement.live_on(classes, effective):
+            if (one := results.get(c.pk)) and one["method"] != "none":
                 reasons += _book_reasons(
                     c,
                     effective,
                     any_date=report["terms"].get("book") == AS_IT_STANDS,
-                    follow_up=action.kind in FOLLOW_UPS,
+                    follow_up=action.kind in (*FOLLOW_UPS, Kind.AMENDMENT),
                     needs_prices=one["needs_prices"],
                 )
     return reasons
@@ -93,9 +93,7 @@ def _book_reasons(
 ) -> Iterator[Caution]:
     last_cum = calendars.trading_day_before(c.venue, effective)
     names = {"symbol": c.label, "day": last_cum}
-    ahead = (c.positions_as_of and c.positions_as_of >= effective) or (
-        c.adjusted_on and c.adjusted_on > effective
-    )
+    ahead = late.is_ahead(c, effective)
     if ahead and not (any_date or follow_up):
         text = Text(
             "The book of %(symbol)s has moved past %(day)s, and may be adjusted already. Revise the"
@@ -107,7 +105,7 @@ def _book_reasons(
     yield from closes.missing(
         c,
         effective,
-        any_date=any_date or bool(ahead),
+        any_date=any_date or ahead,
         needs_prices=needs_prices,
         follow_up=follow_up,
     )

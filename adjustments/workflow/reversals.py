@@ -38,7 +38,7 @@ def obstacles(original: Action) -> list[Text]:
     if original.kind == Kind.REVERSAL:
         return [Text("A reversal cannot be reversed. Enter the action again instead.")]
     children = original.children.exclude(status__in=CLOSED).exclude(
-        kind__in=[Kind.REVERSAL, Kind.CORRECTION, "amendment"]
+        kind__in=[Kind.REVERSAL, Kind.CORRECTION, Kind.AMENDMENT]
     )
     found = [Text("the follow-up %(action)s", action=child.reference) for child in children]
     if posting := original.application.posting:

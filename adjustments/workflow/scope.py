@@ -18,6 +18,10 @@ def classes_concerned(
     action: Action, event: events.Event, book: BookView = TODAY
 ) -> list[ContractClass]:
     """Every class that the event touches, and any root class that one of them may rejoin."""
+    if action.kind == Kind.AMENDMENT and action.parent:
+        named = Q(actions=action.parent) | Q(actions=action.pk or 0)
+        listed = Q(changes__posting__application__action=action.parent)
+        return list(ContractClass.objects.filter(named | listed).distinct())
     if isinstance(event, events.Correction):
         return _corrected(action, event, book)
     if isinstance(event, events.FinalCash):

@@ -36,12 +36,10 @@ class RekeyMismatch(Refused):
 
 def terms_to_rekey(action: Action, revision: Revision) -> dict[str, Any]:
     """The main terms, by dotted path, that the approver keys again. None if that is off."""
-    if (
-        not settings.EXDATE_REKEY
-        or revision.cancels
-        or action.kind in (Kind.REVERSAL, Kind.CORRECTION)
-    ):
+    if not settings.EXDATE_REKEY or revision.cancels or action.kind == Kind.REVERSAL:
         return {}
+    if revision.terms.get("did_not_happen"):  # the event's terms are the wrong ones
+        return {key: revision.terms[key] for key in ["effective_date"] if key in revision.terms}
     unkeyed = ("event.kind", "event.currency", "event.keep_waiting")
     return {
         path: value

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet, Sum
+from django.db.models.functions import Coalesce
 
 from adjustments.book.columns import SCALE, unscale
 from adjustments.engine import exact
@@ -26,7 +27,7 @@ class Payments:
 
     def __init__(self, journal: QuerySet[Any], side: str) -> None:
         self._paid = journal.filter(Q(cash__gt=0) | Q(cash__lt=0))
-        self._net = F(f"long_{side}") - F(f"short_{side}")
+        self._net = Coalesce("paid_on", F(f"long_{side}") - F(f"short_{side}"))
 
     def __iter__(self) -> Iterator[Payment]:
         return map(_payment, self._summed("code", "currency").iterator(ROWS_AT_ONCE))

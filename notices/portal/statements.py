@@ -20,9 +20,9 @@ from notices.portal.models import StatementIndex
 from notices.portal.payments import Payments, unscaled
 from notices.portal.streams import ROWS_AT_ONCE
 
-ADJUSTED, RESTORED = "adjusted", "restored"
+ADJUSTED, RESTORED, AMENDED = "adjusted", "restored", "amended"
 MERGED, MERGED_INTO, CLOSED_OUT = "merged", "merged_into", "closed_out"
-EQUALISATION, CLOSE_OUT = "equalisation", "close_out"
+EQUALISATION, CLOSE_OUT, PRICE_DIFFERENCE = "equalisation", "close_out", "price_difference"
 _QUANTITIES = ("long_before", "short_before", "long_after", "short_after")
 _PRICES = ("strike_before", "strike_after", "price_before", "price_after", "cash")
 _OF_SERIES = (
@@ -114,7 +114,7 @@ class Statement:
         rows = self._journal().filter(account__code=account) if account else self._journal()
         order = ("code", "class_before", "expiry_before", "strike_before", "right", "series_id")
         return rows.order_by(*order).values(
-            "code", "right", "currency", *_QUANTITIES, *_PRICES, *_OF_SERIES
+            "code", "right", "currency", "paid_on", *_QUANTITIES, *_PRICES, *_OF_SERIES
         )
 
     def lines(self) -> Iterator[Line]:
@@ -125,6 +125,8 @@ class Statement:
         option, cash = bool(row["right"]), row["cash"] or None
         closed = Series.State.CLOSED in (row["state_before"], row["state_after"])
         net = row[f"long_{self._paid_on}"] - row[f"short_{self._paid_on}"]
+        net = net if row["paid_on"] is None else row["paid_on"]
+        kind = CLOSE_OUT if closed else EQUALISATION if option else PRICE_DIFFERENCE
         return Line(
             account=row["code"],
             right=row["right"],
@@ -138,7 +140,7 @@ class Statement:
             outcome=self._outcome(row),
             price_before=None if option else _price(row["price_before"]),
             price_after=None if option else _price(row["price_after"]),
-            payment_kind=(CLOSE_OUT if closed else EQUALISATION) if cash else "",
+            payment_kind=kind if cash else "",
             payment_per_long=_price(cash),
             payment=_price(cash and cash * net),
             currency=row["currency"],
@@ -202,6 +204,8 @@ class Statement:
     def _outcome(self, row: dict[str, Any]) -> str:
         if self.is_reversal:
             return RESTORED
+        if row["paid_on"] is not None and row["state_after"] != Series.State.MERGED:
+            return AMENDED
         if row["state_after"] == Series.State.OPEN:
             return MERGED_INTO if row["regrouped"] else ADJUSTED
         return MERGED if row["state_after"] == Series.State.MERGED else CLOSED_OUT

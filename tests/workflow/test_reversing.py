@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from adjustments.book.models import Series
 from adjustments.workflow import applying, drafting, signing
 from common.refusals import Refused
 from exdate.assurance import journal
@@ -33,6 +34,7 @@ def test_prices_and_a_file_with_no_change_are_no_obstacle(nights, applied):
     nights.prices(FRI, price("ABC", 25, "2.10"), price("ABC", 30, "1"))
     reversal = nights.desk.reverse(applied)
     assert (book(), prices()) == ({("ABC", "50"): 10}, {("ABC", "50"): "4.00"})
+    assert Series.objects.get(state="open").price_date == THU
     assert not list(journal.posting_faults(type(reversal).objects.all()))
 
 

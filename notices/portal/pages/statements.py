@@ -31,6 +31,7 @@ _OUTCOMES = {
 _PAYMENTS = {
     statements.EQUALISATION: gettext_lazy("Equalisation payment"),
     statements.CLOSE_OUT: gettext_lazy("Close-out payment"),
+    statements.PRICE_DIFFERENCE: gettext_lazy("Price difference"),
 }
 
 

@@ -14,8 +14,8 @@ from adjustments.pages.actions.forms import starting
 from adjustments.workflow.models import Action, Kind, Status
 from common.refusals import Refused
 
-# A reversal starts from the page of the action that it undoes.
-KINDS = [(kind.value, kind.label) for kind in Kind if kind != Kind.REVERSAL]
+# These two start from the page of the action that they undo or amend.
+KINDS = [(kind.value, kind.label) for kind in Kind if kind not in (Kind.REVERSAL, Kind.AMENDMENT)]
 
 
 class EventChoice(forms.Form):

@@ -1,0 +1,101 @@
+"""An amendment's report: the correction, with the checks of the right terms."""
+
+from collections.abc import Iterator
+
+from adjustments.book import conversions
+from adjustments.book.columns import unscale
+from adjustments.book.moves import OPEN
+from adjustments.engine import exact
+from adjustments.engine.refusal import Caution
+from adjustments.engine.text import Text
+from adjustments.workflow import reports, retracing
+from adjustments.workflow.amending import Amendment
+from adjustments.workflow.models import Kind
+from adjustments.workflow.report_types import InexactPosition, Report
+
+INEXACT, SETTLED_SINCE = "inexact_positions", "settled_since"
+MOST_LISTED = 1000
+
+
+def report_of(plan: Amendment) -> Report:
+    original = plan.action.parent
+    assert original is not None
+    report = reports.report_of(plan)
+    inexact, count = _inexact(plan)
+    report["kind"] = Kind.AMENDMENT.value
+    report["amendment"] = {
+        "reference": original.reference,
+        "effective_date": original.application.report["effective_date"],
+        "wrong_terms": retracing.terms_in_force(original).raw,
+        "inexact": inexact,
+        "inexact_count": count,
+    }
+    if plan.right.plan:
+        # The right terms answer to the checks of any action, on the book of that day.
+        right = reports.report_of(plan.right.plan)
+        values = {one["id"]: one.get("value") for one in reports.classes_in(right)}
+        for one in reports.classes_in(report):
+            one["value"] = values.get(one["id"])
+        report["warnings"] += right["warnings"]
+        report["blockers"] += right["blockers"]
+    report["warnings"] += map(reports.warning_json, _beyond_reach(plan))
+    if count:
+        text = Text(
+            "Positions that cannot be converted exactly: %(n)s. Nothing is rounded. Have the"
+            " members trade or transfer them and load that close, or enter a correction that"
+            " changes the contract's size in place of its number.",
+            n=count,
+        )
+        report["blockers"].append(reports.noted(INEXACT, text))
+    return report
+
+
+def _inexact(plan: Amendment) -> tuple[list[InexactPosition], int]:
+    listed: list[InexactPosition] = []
+    total = 0
+    for conversion in plan.conversions:
+        found, count = conversions.inexact(conversion, MOST_LISTED)
+        series = {m.series_id: m for m in conversion.move.stated or ()} if found else {}
+        total += count
+        for one in found[: MOST_LISTED - len(listed)]:
+            m, factor = series[one.series_id], conversion.factor
+            listed.append(
+                {
+                    "label": conversion.move.result.before.name,
+                    "series_id": m.series_id,
+                    "expiry": m.expiry_before.isoformat(),
+                    "strike": exact.write(unscale(m.strike_before), 2) if m.right else None,
+                    "right": m.right,
+                    "member": one.member,
+                    "account": one.account,
+                    "long": one.long,
+                    "short": one.short,
+                    "long_after": exact.write(one.long * factor) if one.traced else None,
+                    "short_after": exact.write(one.short * factor) if one.traced else None,
+                }
+            )
+    return listed, total
+
+
+def _beyond_reach(plan: Amendment) -> Iterator[Caution]:
+    """What has expired or been paid since, on the wrong terms, is not in the book to correct."""
+    for move in (move for move in plan.moves if move.result.changes):
+        c = move.contract_class
+        live = {m.series_id for m in move.stated or () if m.state == OPEN}
+        rows = plan.right.book.series.get(c.pk, ())
+        merged = plan.wrong.merged
+        gone = [r for r in rows if r[5] and r[0] not in live and merged.get(r[0]) not in live]
+        if gone:
+            text = Text(
+                "Series of %(symbol)s that were held then and have expired since: %(n)s. What was"
+                " settled on them is not corrected.",
+                symbol=c.label,
+                n=len(gone),
+            )
+            yield Caution(SETTLED_SINCE, text, c.label)
+    for reference in sorted(plan.wrong.paid_since | plan.right.paid_since):
+        text = Text(
+            "%(other)s came afterwards and made payments, which are not worked out again.",
+            other=reference,
+        )
+        yield Caution(SETTLED_SINCE, text, reference)

@@ -1,0 +1,254 @@
+"""After further trading, staff state the right terms, and the book is corrected to them."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+import pytest
+
+from adjustments.book.models import ContractClass, Position, Security, Series
+from adjustments.workflow import drafting, signing
+from adjustments.workflow.reports import classes_in
+from common.refusals import Refused
+from members.models import Member
+from notices.portal.statements import statement_for
+from tests.assurance.history import faults
+from tests.desk_support import EXPIRY
+from tests.engine.documents import cash, split
+from tests.imports.nights import FRI, MON, THU, Nights, book, pair, price, prices
+
+LATER, FORWARD = EXPIRY.replace(year=2037), date(2026, 2, 20)
+TAKEOVER = {"kind": "merger", "cash": "55"}
+
+
+@pytest.fixture
+def nights(desk):
+    return Nights(desk)
+
+
+def amend(desk, action, event=None, **terms):
+    terms = {"event": event or {}, "effective_date": MON, "reason": "Keyed wrongly."} | terms
+    terms |= {} if event else {"did_not_happen": True}
+    return drafting.amend(actor=desk.operator, action=action, terms=terms, now=desk.now)
+
+
+def amended(desk, action, event=None, **terms):
+    done = desk.finish(amend(desk, action, event, **terms))
+    assert faults() == []
+    return done
+
+
+def paid(firm, *actions):
+    member = Member.objects.get(code=firm)
+    found = (statement_for(member, action.pk) for action in actions)
+    return [statement.totals.get("CAD", 0) if statement else None for statement in found]
+
+
+def longs():
+    found = Position.objects.filter(series__state="open", long__gt=0).select_related("series")
+    return {(p.series.expiry, p.account.member.code): p.long for p in found}
+
+
+def terms_of(symbol):
+    c = ContractClass.objects.get(symbol=symbol, active=True)
+    return c.multiplier, c.deliverable["shares"], c.deliverable["cash"]
+
+
+def wrongly(nights, event, *, rulebook="cdcc", **terms):
+    nights.list("ABC", rulebook=rulebook)
+    nights.positions(THU, pair("ABC", 50, 10))
+    nights.prices(THU, price("ABC", 50, "4"))
+    return nights.desk.run("ABC", event, **terms)
+
+
+def test_a_2_for_1_becomes_3_for_1_on_todays_positions(nights):
+    desk, action = nights.desk, wrongly(nights, split(2, 1))
+    nights.positions(FRI, pair("ABC", 25, 24), pair("ABC", 30, 2), pair("ABC", 25, 4, expiry=LATER))
+    done = amended(desk, action, split(3, 1), reference_price="60")
+    assert sorted((s.strike, s.positions.get(long__gt=0).long) for s in Series.objects.all()) == [
+        (Decimal("16.67"), 6),
+        (Decimal("16.67"), 36),
+        (20, 3),
+    ]
+    (one,) = classes_in(done.application.report)
+    assert (one["contract_factor"], one["value"]["within_tolerance"]) == ("3/2", True)
+    assert done.application.report["amendment"]["wrong_terms"]["event"]["new"] == "2"
+
+
+def test_it_is_keyed_twice_and_value_checked(nights, settings):
+    settings.EXDATE_REKEY = True
+    desk, action = nights.desk, wrongly(nights, split(2, 1))
+    market = {"reference_price": "60", "prices_after": {"ABC": "20"}}
+    draft = desk.submit(amend(desk, action, split(4, 1), **market))
+    assert {"event.new", "event.old"} < signing.terms_to_rekey(draft, draft.pending).keys()
+    assert "value_changed" in {w["code"] for w in draft.pending.report["warnings"]}
+    unpriced = desk.report(amend(desk, action, split(3, 1)))
+    assert "value_unchecked" in {w["code"] for w in unpriced["warnings"]}
+
+
+def test_positions_that_cannot_be_converted_are_listed_and_never_rounded(nights):
+    desk, action = nights.desk, wrongly(nights, split(2, 1))
+    nights.positions(FRI, pair("ABC", 25, 21))
+    draft = amend(desk, action, split(3, 1))
+    listed = desk.report(draft)["amendment"]["inexact"]
+    assert [(p["member"], p["long_after"], p["short_after"]) for p in listed] == [
+        ("ALDER", "31.5", "0"),
+        ("BIRCH", "0", "31.5"),
+    ]
+    with pytest.raises(Refused, match="cannot be converted exactly: 2"):
+        desk.submit(draft)
+    nights.positions(FRI, pair("ABC", 25, 22))
+    desk.finish(draft)
+    assert book() == {("ABC", "16.67"): 33}
+
+
+def test_a_wrong_equalisation_is_returned_to_those_who_held_the_contracts_then(nights):
+    wrong, right = cash("7", cum_price="50"), cash("3", cum_price="50")
+    desk, action = nights.desk, wrongly(nights, wrong, rulebook="euronext")
+    desk.account("CEDAR", "1")
+    nights.positions(FRI, [row.replace("ALDER", "CEDAR") for row in pair("ABC", 43, 10)])
+    done = amended(desk, action, right)
+    # 4 × (100 − 116 × 0.86) was paid on each of ten contracts, and 4 × (100 − 106 × 0.94) is due.
+    assert paid("ALDER", action, done) == [Decimal("9.60"), Decimal("4.80")]
+    assert paid("BIRCH", action, done) == [Decimal("-9.60"), Decimal("-4.80")]
+    assert paid("CEDAR", action, done) == [None, 0]
+    assert (book(), terms_of("ABC")) == ({("ABC", "47"): 10}, (106, {"ABC": "106"}, "0.00"))
+
+
+def failed_takeover(nights):
+    nights.list("ABC", rulebook="occ")
+    nights.positions(THU, pair("ABC", 50, 10), pair("ABC", 50, 5, expiry=LATER))
+    action = nights.desk.run("ABC", TAKEOVER, new_expiry=FORWARD)
+    assert longs() == {(FORWARD, "ALDER"): 15}
+    return action
+
+
+def test_a_cash_merger_that_failed_gives_back_the_share_and_the_expiries(nights):
+    action = failed_takeover(nights)
+    nights.positions(FRI, pair("ABC", 50, 15, expiry=FORWARD), pair("ABC", 60, 1, expiry=FORWARD))
+    amended(nights.desk, action)
+    assert longs() == {(EXPIRY, "ALDER"): 10, (LATER, "ALDER"): 5, (FORWARD, "ALDER"): 1}
+    assert terms_of("ABC") == (100, {"ABC": "100"}, "0.00")
+    assert Security.objects.get(symbol="ABC").ended_on is None
+
+
+def test_a_changed_position_that_came_from_several_series_is_listed(nights):
+    action = failed_takeover(nights)
+    nights.positions(FRI, pair("ABC", 50, 14, expiry=FORWARD))
+    listed = nights.desk.report(amend(nights.desk, action))["amendment"]["inexact"]
+    assert [(p["long"], p["short"], p["long_after"]) for p in listed] == [
+        (14, 0, None),
+        (0, 14, None),
+    ]
+
+
+def merged_futures(nights):
+    nights.list("ABC", rulebook="occ", product="future")
+    nights.positions(THU, pair("ABC", "", 10), pair("ABC", "", 10, expiry=LATER))
+    nights.prices(THU, price("ABC", "", "54"), price("ABC", "", "56", expiry=LATER))
+    return nights.desk.run("ABC", TAKEOVER, new_expiry=FORWARD)
+
+
+def test_futures_merged_at_different_prices_are_paid_the_difference(nights):
+    action = merged_futures(nights)
+    (one,) = classes_in(action.application.report)
+    assert [(row["settlement_price"], row["to_long"]) for row in one["payments"]] == [
+        ("56.00", "-200.00")
+    ]
+    assert (paid("ALDER", action), paid("BIRCH", action)) == ([-2000], [2000])
+    assert (prices(), faults()) == ({("ABC", "0"): "54.00"}, [])
+    lines = statement_for(Member.objects.get(code="ALDER"), action.pk).lines()
+    assert {line.payment_kind for line in lines} == {"", "price_difference"}
+
+
+def test_and_get_it_back_with_their_own_prices_if_the_merger_fails(nights):
+    action = merged_futures(nights)
+    nights.positions(FRI, pair("ABC", "", 20, expiry=FORWARD))
+    nights.prices(FRI, price("ABC", "", "54", expiry=FORWARD))
+    done = amended(nights.desk, action)
+    assert {s.expiry: s.price for s in Series.objects.all()} == {EXPIRY: 54, LATER: 56}
+    assert paid("ALDER", action, done) == [-2000, 2000]
+
+
+def test_a_close_out_that_did_not_happen_reopens_the_class_and_returns_its_payments(nights):
+    nights.list("ABC", rulebook="euronext")
+    nights.positions(THU, pair("ABC", 50, 10))
+    values = {Series.objects.get().pk: "5.20"}
+    action = nights.desk.run("ABC", TAKEOVER, fair_values=values)
+    nights.desk.now += timedelta(days=1)
+    revalued = amended(nights.desk, action, TAKEOVER, fair_values=dict.fromkeys(values, "5.50"))
+    assert book() == {}
+    undone = amended(nights.desk, action)
+    assert paid("ALDER", action, revalued, undone) == [5200, 300, -5500]
+    assert book() == {("ABC", "50"): 10}
+
+
+def test_a_consolidation_that_did_not_happen_takes_its_symbol_back(nights):
+    new_isin = {"ABC": {"isin": "US0378331005"}}
+    action = wrongly(nights, split(1, 4), securities=new_isin)
+    nights.positions(FRI, pair("ABC1", 200, 8), pair("ABC", 50, 1), pair("ABC", 60, 2))
+    amended(nights.desk, action)
+    assert book() == {("ABC", "50"): 9, ("ABC", "60"): 2}
+    assert ContractClass.objects.filter(active=True).count() == 1
+    assert Security.objects.get().isin == ""
+
+
+def test_the_right_terms_may_need_another_method_and_a_new_symbol(nights):
+    action = wrongly(nights, split(2, 1))
+    nights.positions(FRI, pair("ABC", 25, 22))
+    amended(nights.desk, action, split(1, 2))
+    assert (book(), terms_of("ABC1")[1]) == ({("ABC1", "100"): 11}, {"ABC": "50"})
+    assert terms_of("ABC") == (100, {"ABC": "100"}, "0.00")
+
+
+def test_a_merger_into_the_wrong_security(nights):
+    action = wrongly(nights, {"kind": "merger", "securities": {"NEW": "1"}}, rulebook="occ")
+    nights.positions(FRI, pair("NEW1", 50, 9))
+    amended(nights.desk, action, {"kind": "merger", "securities": {"NOW": "2"}})
+    c = ContractClass.objects.get(active=True)
+    assert (c.symbol, c.underlying.symbol, c.deliverable["shares"]) == (
+        "NOW1",
+        "NOW",
+        {"NOW": "200"},
+    )
+
+
+def test_later_actions_are_taken_again_on_top_of_the_right_terms(nights):
+    desk, action = nights.desk, wrongly(nights, split(2, 1))
+    desk.run("ABC", cash("2"))
+    nights.positions(FRI, pair("ABC", 23, 22), pair("ABC", 28, 2))
+    amended(desk, action, split(5, 1))
+    assert book() == {("ABC", "8"): 55, ("ABC", "10"): 5}
+
+
+def test_an_amendment_can_be_amended_again_or_reversed(nights):
+    desk, action = nights.desk, wrongly(nights, split(2, 1))
+    nights.positions(FRI, pair("ABC", 25, 22))
+    amended(desk, action, split(3, 1))
+    with pytest.raises(Refused, match="the book that it already has"):
+        amend(desk, action, split(3, 1))
+    again = amended(desk, action, split(4, 1))
+    assert book() == {("ABC", "12.5"): 44}
+    desk.reverse(again)
+    assert (book(), faults()) == ({("ABC", "16.67"): 33}, [])
+
+
+def test_the_next_days_file_loads_on_the_right_terms_and_is_held_on_the_wrong_ones(nights):
+    action = wrongly(nights, split(2, 1))
+    nights.positions(FRI, pair("ABC", 25, 22))
+    amended(nights.desk, action, split(3, 1))
+    nights.positions(MON, pair("ABC", 25, 22))
+    assert book() == {("ABC", "16.67"): 33}
+    nights.positions(MON, pair("ABC", "16.67", 30))
+    assert book() == {("ABC", "16.67"): 30}
+
+
+def test_a_correction_is_keyed_twice_and_checked_too(desk, settings):
+    settings.EXDATE_REKEY = True
+    desk.list_class("ABC")
+    stated = {"ABC": {"multiplier": "104", "deliverable": {"shares": {"ABC": "105"}}}}
+    action = desk.submit(
+        desk.enter("ABC", {"kind": "correction", "classes": stated}, reason="Lot.")
+    )
+    assert "event.classes.ABC.multiplier" in signing.terms_to_rekey(action, action.pending)
+    codes = {w["code"] for w in action.pending.report["warnings"]}
+    assert codes == {"lot_differs", "value_unchecked"}

@@ -43,7 +43,7 @@ def qualified(classes: Sequence[ContractClass]) -> list[ContractClass]:
 def class_named(name: str, classes: Sequence[ContractClass], path: str) -> ContractClass | None:
     """The one of these qualified classes that fits. If two do, the refusal asks which."""
     found = [c for c in classes if _fits(name, c)]
-    for mark in _MARKS:
+    for mark in _MARKS if len({(c.product, c.venue_id) for c in found}) == 1 else ():
         found = [c for c in found if not mark(c)] or found
     if len(found) > 1:
         text = Text(

@@ -53,8 +53,12 @@ SECURITIES = Records(
         Input("name", _("Name"), "text"),
         Input("name_fr", _("Name in French"), "text"),
         Input("currency", _("Currency"), "currency"),
+        Input("market", _("Listing market"), "text"),
     ),
-    _("A new ISIN or CUSIP; and for a security that is new to the book, its name and currency."),
+    _(
+        "A new ISIN, CUSIP or name, and the currency of a security that is new to the book. Give"
+        " the market only if the ticker means another security elsewhere."
+    ),
 )
 PRICES_AFTER = Pairs(
     "prices_after",

@@ -57,7 +57,7 @@ def of_series(class_ids: Collection[int]) -> dict[int, int]:
 
 def of_positions(class_ids: Collection[int], *, but_for: str = "") -> dict[int, int]:
     """Each class's checksum. ``but_for`` is a query of the ids of series to leave out."""
-    sums = {}
+    sums: dict[int, int] = {}
     for ids in _lists(class_ids):
         chosen = f"contract_class_id IN ({ids})"
         if but_for:

@@ -12,8 +12,9 @@ from adjustments.book import calendars
 from adjustments.imports import models as imports
 from adjustments.queries.lateness import Timing, timing_of
 from adjustments.wording import say
-from adjustments.workflow import order, readiness
+from adjustments.workflow import authors, order, readiness
 from adjustments.workflow.models import CLOSED, Action, Decision, Revision, Status
+from adjustments.workflow.report_types import Report
 from members.models import User
 from members.roles import Role
 
@@ -78,8 +79,10 @@ def agenda(*, user: User, now: datetime, most: int | None = None) -> dict[str, S
     user's to deal with.
     """
     found: dict[str, list[Item]] = {key: [] for key in SECTIONS}
-    for item in open_items(now):
-        mine = _personal_section(item, user)
+    items = open_items(now)
+    to_sign = signable(user, [item.action for item in items])
+    for item in items:
+        mine = "to_sign" if item.action.pk in to_sign else _personal_section(item, user)
         shared = _state_section(item, now)
         if shared is None and item.action.pending and mine != "to_sign":
             shared = "with_approver"
@@ -98,14 +101,19 @@ def agenda(*, user: User, now: datetime, most: int | None = None) -> dict[str, S
     return sections
 
 
-def may_sign(user: User, action: Action) -> bool:
-    pending = action.pending
-    return bool(pending and user.has_role(Role.APPROVER) and user.pk not in pending.author_ids)
+def signable(user: User, actions: list[Action]) -> set[int]:
+    """The ids of those that await a sign-off which the user may give."""
+    pending = [action.pending for action in actions if action.pending]
+    if not (pending and user.has_role(Role.APPROVER)):
+        return set()
+    return {revision.action_id for revision in pending} - authors.barred(user, pending)
 
 
 def next_to_sign(*, user: User, now: datetime) -> Action | None:
     """The most pressing, but never ahead of a related action that it is worked out on."""
-    waiting = [item.action for item in open_items(now) if may_sign(user, item.action)]
+    actions = [item.action for item in open_items(now)]
+    to_sign = signable(user, actions)
+    waiting = [action for action in actions if action.pk in to_sign]
     first_day = [a for a in waiting if a.effective_date == waiting[0].effective_date]
     return order.in_order(first_day)[0] if waiting else None
 
@@ -163,7 +171,7 @@ def _setbacks() -> dict[int, Decision]:
 def _personal_section(item: Item, user: User) -> str | None:
     action = item.action
     if action.pending:
-        return "to_sign" if may_sign(user, action) else None
+        return None
     revision = action.draft or (item.setback.revision if item.setback else None)
     if revision is None or not user.has_role(Role.OPERATOR):
         return None
@@ -192,7 +200,7 @@ def _state_section(item: Item, now: datetime) -> str | None:
     return "tonight" if is_due else None
 
 
-def _notes(item: Item, report: dict[str, Any] | None) -> list[str]:
+def _notes(item: Item, report: Report | None) -> list[str]:
     action, notes = item.action, []
     if setback := item.setback:
         text = gettext("Returned by %(name)s: %(reason)s") if setback.actor else "%(reason)s"

@@ -28,7 +28,7 @@ def of_each(revisions: Iterable[Revision]) -> dict[int, set[int]]:
     entries = AuditEntry.objects.filter(
         subject__in=by_subject, verb__in=[RESULT_CHANGED, "action.approved"]
     )
-    changers = defaultdict(set)
+    changers: dict[str, set[int]] = defaultdict(set)
     for subject, verb, actor in entries.values_list("subject", "verb", "actor"):
         changers[subject] = changers[subject] | {actor} if verb == RESULT_CHANGED else set()
     return {

@@ -129,4 +129,4 @@ def _life_cycle_faults(action: Action, entries: list[AuditEntry]) -> Iterator[st
     except ObjectDoesNotExist as missing:
         edited = [str(missing)]
     if edited:
-        yield f"{_('it was changed outside Exdate.')} [{'; '.join(edited)}]"
+        yield _("it was changed outside Exdate.") + f" [{'; '.join(edited)}]"

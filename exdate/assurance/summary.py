@@ -6,6 +6,7 @@ from typing import Any
 from adjustments.wording import say
 from adjustments.workflow import reports
 from adjustments.workflow.models import Action, Application, Revision
+from adjustments.workflow.report_types import ClassReport, Side
 from adjustments.workflow.terms import flattened
 from exdate.assurance import verifying
 from members.audit.labels import label_of
@@ -45,9 +46,9 @@ def context(actor: User, action: Action, now: datetime) -> dict[str, Any]:
     }
 
 
-def _class(one: dict[str, Any]) -> dict[str, Any]:
-    def described(side: dict[str, Any] | None) -> dict[str, Any] | None:
-        return side and side | {"delivers": [say(part) for part in side["deliverable_parts"]]}
+def _class(one: ClassReport) -> dict[str, Any]:
+    def described(side: Side | None) -> dict[str, Any] | None:
+        return {**side, "delivers": [*map(say, side["deliverable_parts"])]} if side else None
 
     return {
         "sides": [described(one["before"]), described(one["after"])],

@@ -1,6 +1,6 @@
 """A report's tables of series, whole, as one spreadsheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -38,7 +38,9 @@ def series_file(report: Report, name: str, kind: str) -> HttpResponse:
 
 def _rows(report: Report) -> Iterator[dict[str, Any]]:
     for part in report["parts"]:
-        for one in (one for one in part["classes"] if one["after"]):
+        for one in part["classes"]:
+            if one["after"] is None:
+                continue
             common = {
                 "venue": part["venue"]["code"],
                 "currency": part["currency"],
@@ -48,17 +50,17 @@ def _rows(report: Report) -> Iterator[dict[str, Any]]:
             for row in one["strikes"]:
                 note = _("Collides") if row["collides"] else _("Overridden") * row["overridden"]
                 yield common | _cells(row, strike="old", new_strike="new") | {"note": note}
-            for row in one["futures"]:
-                yield common | _cells(row, price="old", new_price="new")
-            for row in one["payments"]:
+            for future in one["futures"]:
+                yield common | _cells(future, price="old", new_price="new")
+            for payment in one["payments"]:
                 paid = {"fair_value": "fair_value", "to_long": "to_long"}
-                yield common | _cells(row, strike="strike", price="settlement_price", **paid)
-            for row in one["left_out"]:
+                yield common | _cells(payment, strike="strike", price="settlement_price", **paid)
+            for series in one["left_out"]:
                 left = {"new_class": None, "note": _("Left out: no open interest")}
-                yield common | _cells(row, strike="strike") | left
+                yield common | _cells(series, strike="strike") | left
 
 
-def _cells(row: dict[str, Any], **keys: str) -> dict[str, Any]:
+def _cells(row: Mapping[str, Any], **keys: str) -> dict[str, Any]:
     figures = {column: Decimal(row[key]) for column, key in keys.items() if row[key] is not None}
     expiry = date.fromisoformat(row["expiry"]) if "expiry" in row else None
     return {**figures, "expiry": expiry, "right": right_of(row)}

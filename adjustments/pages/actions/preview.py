@@ -1,5 +1,6 @@
 """A report arranged for the page. Nothing is worked out here: figures are only put in words."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from fractions import Fraction
 from typing import Any
@@ -16,7 +17,7 @@ from adjustments.wording import figures_in, say, spoken
 from adjustments.workflow import figures
 from adjustments.workflow.cautions import POSSIBLE_DUPLICATE
 from adjustments.workflow.models import Action
-from adjustments.workflow.report_types import Advice
+from adjustments.workflow.report_types import Advice, ClassReport, PartReport, Side
 from adjustments.workflow.reports import Report, classes_in
 from common.ui import formats
 
@@ -69,17 +70,18 @@ def _advice(advice: Advice) -> Json:
     return {"text": say(advice["text"]), "at": "securities-0-key" if in_rows else advice["field"]}
 
 
-def _part(part: Json, given: frozenset[Fraction]) -> Json:
+def _part(part: PartReport, given: frozenset[Fraction]) -> Json:
     classes = [_class(one, given) for one in part["classes"]]
-    return part | {"working": spoken(part["working"], given), "classes": classes}
+    return {**part, "working": spoken(part["working"], given), "classes": classes}
 
 
-def _class(one: Json, given: frozenset[Fraction]) -> Json:
-    tables = {key: _bounded(one.get(key) or []) for key in _TABLES}
+def _class(one: ClassReport, given: frozenset[Fraction]) -> Json:
+    by_key: Mapping[str, Any] = one
+    tables = {key: _bounded(by_key.get(key) or []) for key in _TABLES}
     tables["left_out"]["count"] = one.get("left_out_count", 0)
     if one["method"] == "close_out":  # no strike is left to compare
         tables["strikes"] = _bounded([])
-    before, after = _facts(one["before"], "1"), one["after"] and _after(one)
+    before, after = _facts(one["before"], "1"), _after(one, one["after"]) if one["after"] else None
     return spoken(
         {key: value for key, value in one.items() if key not in (*_TABLES, "series")}, given
     ) | {
@@ -87,7 +89,7 @@ def _class(one: Json, given: frozenset[Fraction]) -> Json:
         "closes": "close_out" in (one["method"], one.get("reversed_method")),
         "strikes_move": any(row["old"] != row["new"] for row in one.get("strikes", [])),
         "rule_title": say(ROWS[one["rule"]].title) if one.get("rule") in ROWS else "",
-        "method_name": METHOD_NAMES.get(one["method"]),
+        "method_name": METHOD_NAMES.get(one["method"] or ""),
         "facts": [
             {"label": label, "before": was, "after": after[label] if after else None}
             for label, was in before.items()
@@ -97,14 +99,14 @@ def _class(one: Json, given: frozenset[Fraction]) -> Json:
     }
 
 
-def _after(one: Json) -> dict[str, list[str]]:
-    facts = _facts(one["after"], one["contract_factor"])
+def _after(one: ClassReport, side: Side) -> dict[str, list[str]]:
+    facts = _facts(side, one["contract_factor"])
     if one["method"] == "close_out":
         return {label: [] for label in facts} | {_("Contracts"): ["0"]}
     return facts
 
 
-def _facts(side: Json, contracts: str) -> dict[str, list[str]]:
+def _facts(side: Side, contracts: str) -> dict[str, list[str]]:
     limit = side["position_limit"]
     facts = {
         _("Symbol"): [side["label"]],
@@ -118,7 +120,7 @@ def _facts(side: Json, contracts: str) -> dict[str, list[str]]:
         ],
         "CUSIP": [side["cusip"]],
         "ISIN": [side["isin"]],
-        _("Position limit"): [limit and formats.number(limit)],
+        _("Position limit"): [formats.number(limit) if limit else ""],
         _("Trading"): [_("Closing trades only") if side["closing_only"] else _("Unrestricted")],
     }
     return {label: list(filter(None, lines)) for label, lines in facts.items()}
@@ -131,7 +133,7 @@ def _bounded(rows: list[Json]) -> Json:
     return {"rows": [row | {"right": right_of(row)} for row in shown], "count": len(rows)}
 
 
-def right_of(row: Json) -> str:
+def right_of(row: Mapping[str, Any]) -> str:
     return str(Series.Right(row["right"]).label) if row.get("right") else ""
 
 

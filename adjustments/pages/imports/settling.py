@@ -20,6 +20,7 @@ from common.refusals import Refused
 from common.ui import formats
 from common.ui.forms import refusals_on
 from members.access import actor_of, allow
+from members.approvers import logins_in_reach
 from members.models import User
 from members.roles import Role
 
@@ -55,7 +56,7 @@ def choices(job: Import, user: User) -> dict[str, Any]:
         "may_make_final": loads and settling.provisional(job).exists(),
         "may_overrule": loads and has_file and settling.overrulable(job).exists(),
         "may_set_aside": decides or (loads and not states.isdisjoint(OPEN)),
-        "may_sign": decides and user.pk not in settling.authors_of(job),
+        "may_sign": decides and not logins_in_reach(user) & settling.authors_of(job),
         "may_take_back": loads and is_in and has_file and not built_on,
         "may_redate": loads and has_file and not built_on and job.status != Status.FAILED,
         "built_on": built_on[:3] if is_in and has_file else [],

@@ -41,7 +41,7 @@ def page(request: HttpRequest, venue: str, day: date) -> HttpResponse:
         "night": night,
         "standing": standing_of(night),
         "day_before": calendars.trading_day_before(found, day),
-        "to_sign": [a.pk for a in night.to_come if agenda.may_sign(actor_of(request), a)],
+        "to_sign": agenda.signable(actor_of(request), list(night.to_come)),
         "close_states": dict(Close.State.choices),
     }
     return render(request, "night/night.html", context)

@@ -1,6 +1,8 @@
 """Numbers, money and dates in the reader's language, with no digit lost."""
 
 import datetime as dt
+from collections.abc import Callable
+from contextvars import ContextVar
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cache
@@ -14,6 +16,8 @@ Exact = Decimal | Fraction | int | str
 NBSP = "\u00a0"
 ENDLESS_PLACES = 10
 _PRECISION = 400
+# Gives the zone of a time that is shown without one.
+usual_zone: ContextVar[Callable[[], str]] = ContextVar("usual_zone", default=lambda: "UTC")
 
 
 def number(value: Exact, places: int = 0, *, language: str | None = None) -> str:
@@ -50,9 +54,9 @@ def day(value: dt.date | str, *, language: str | None = None) -> str:
     return dates.format_date(date, pattern, locale)
 
 
-def moment(value: dt.datetime, zone: str = "UTC", *, language: str | None = None) -> str:
-    """``16 January 2015, 16:00 EST``, in the named time zone."""
-    local = value.astimezone(ZoneInfo(zone))
+def moment(value: dt.datetime, zone: str = "", *, language: str | None = None) -> str:
+    """``16 January 2015, 16:00 EST``, in the named time zone or else the usual one."""
+    local = value.astimezone(ZoneInfo(zone or usual_zone.get()()))
     if _locale(language) == "fr_CA":
         time = f"{local.hour}{NBSP}h{NBSP}{local:%M}"
     else:

@@ -22,6 +22,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "exdate.desk_zone.DeskZoneMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "members.logins.sessions.SessionGuardMiddleware",
     "members.logins.sessions.LoginRequiredMiddleware",

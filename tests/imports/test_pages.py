@@ -21,7 +21,7 @@ def test_an_operator_uploads_answers_reviews_and_loads(operator):
     operator.post(reverse("imports:new"), {"file": file, "as_of": DAY})
     job = Import.objects.latest("pk")
     polled = reverse("imports:progress", args=[job.pk])
-    assert "Waiting for a worker" in operator.get(job.get_absolute_url()).text
+    assert "Waiting to be read" in operator.get(job.get_absolute_url()).text
     assert "HX-Refresh" not in operator.get(polled)
     worked(job)
     assert operator.get(polled)["HX-Refresh"] == "true"

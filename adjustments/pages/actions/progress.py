@@ -35,7 +35,7 @@ def progress_of(action: Action, now: datetime) -> Progress:
             reasons = [action.pending.terms["reason"]]
             return Progress(1, _("Its cancellation awaits an approver."), "warn", reasons)
         if last and last.revision_id == action.pending_id:
-            headline = _("The worker changed nothing, and sent it back for a new sign-off.")
+            headline = _("Nothing was applied, and it is back for a new sign-off.")
             return Progress(1, headline, "warn", [last.reason, *holds])
         return Progress(1, _("An approver must sign it off or return it."), "info", holds)
     if action.status == Status.APPLIED:
@@ -54,11 +54,11 @@ def _signed_off(action: Action, now: datetime, notes: list[str]) -> Progress:
         headline = _("Nothing applies until a revision gives what is missing and is signed off.")
         return Progress(2, headline, "warn", [*needs, *notes])
     if action.status == Status.FAILED:
-        headline = _("The worker could not apply it, and changed nothing. It keeps trying.")
+        headline = _("It could not be applied, and the book is unchanged. It will be tried again.")
         return Progress(2, headline, "bad", notes)
     waits = readiness.waits_for(action, now)
     if not waits:
-        return Progress(2, _("It is due, and a worker is about to apply it."), "info", notes)
+        return Progress(2, _("It is due, and about to be applied."), "info", notes)
     reasons = [*(say(reason.text) for reason in waits), *notes]
     if waits[0].code == readiness.NOT_DUE:
         return Progress(2, _("It is signed off, and not yet due."), "info", reasons)

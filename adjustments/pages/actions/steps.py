@@ -56,7 +56,7 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.OPERATOR, Role.APPROVER)
 @require_POST
 def retry(request: HttpRequest, pk: int) -> HttpResponse:
-    return _step(request, pk, annotating.retry, _("A worker will try again now."))
+    return _step(request, pk, annotating.retry, _("It will be tried again now."))
 
 
 @allow(Role.OPERATOR)

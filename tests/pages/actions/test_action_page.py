@@ -89,7 +89,7 @@ def test_an_open_page_hears_nothing_until_something_changes(desk, split, operato
     desk.apply(split)
     page = poll()
     assert page.texts("//*[@id='announcer']") == ["Applied. The book is adjusted."]
-    assert "Series in the journal 4" in page.text
+    assert "Series concerned 4" in page.text
     (replaced,) = page.tree.xpath("//*[@id='poll']/@hx-select-oob")
     for selector in replaced.split(","):
         assert page.tree.xpath("//*[@id=$id]", id=selector[1:].partition(":")[0]), selector
@@ -102,7 +102,7 @@ def test_a_failure_shows_its_cause_and_can_be_tried_again(desk, split, operator,
         desk.apply(split)
         desk.now = split.retry_at
     page = operator.open("detail", split)
-    assert "The worker could not apply it" in page.text
+    assert "It could not be applied" in page.text
     assert "ZeroDivisionError: division by zero" in page.texts("//*[@id='state']")[0]
     assert page.press("Try again now").action.status == "approved"
 

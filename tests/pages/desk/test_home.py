@@ -81,7 +81,7 @@ def test_files_that_need_an_answer_are_listed_and_old_refusals_are_not(desk, sta
 
 
 def test_the_desk_is_told_when_the_workers_stop(staff):
-    alarm = "The workers may have stopped"
+    alarm = "Automatic processing may have stopped"
     sweep = LastSweep.objects.create(finished_at=timezone.now() - timedelta(hours=1))
     assert alarm in text(staff.get("/"))
     sweep.finished_at = timezone.now()

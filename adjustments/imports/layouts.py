@@ -136,7 +136,8 @@ def remove(*, actor: User, name: str, now: datetime) -> None:
 def _locked(name: str) -> Layout:
     if is_shipped(name):
         raise Refused(_("This layout comes with Exdate. Save your own under another name."))
-    if row := Layout.objects.select_for_update().filter(key=name.casefold()).first():
+    rows = Layout.objects.select_for_update()
+    if saved_layouts.NAME.fullmatch(name) and (row := rows.filter(key=name.casefold()).first()):
         return row
     raise Conflict(_("There is no layout named “%(name)s”.") % {"name": quoted(name)})
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from adjustments.engine import exact
 from adjustments.formats.iso.message import Instrument
-from adjustments.formats.iso.seev import SYMBOL_SCHEME
+from adjustments.formats.iso.seev_facts import SYMBOL_SCHEME
 
 Tree = dict[str, Any]
 

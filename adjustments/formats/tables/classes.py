@@ -37,8 +37,8 @@ def _currency(cell: Cell) -> str:
 
 def _expiries(cell: Cell) -> list[str]:
     """Days with the year first, or with the month in words, so that no order is guessed."""
-    if isinstance(cell, date) or (isinstance(cell, Number) and cell.day):
-        return [(cell if isinstance(cell, date) else cell.day).isoformat()[:10]]
+    if isinstance(day := cell.day if isinstance(cell, Number) else cell, date):
+        return [day.isoformat()[:10]]
     days = set()
     text = "" if says_nothing(text := text_of(cell)) else text
     for part in re.split(r"[;|,\n]|\s+(?=[0-9]{4}-?[0-9]{2}-?[0-9]{2})", text):

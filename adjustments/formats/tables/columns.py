@@ -46,7 +46,9 @@ class Source:
 
     def _reading(self) -> Callable[[Cell], Any]:
         kind, rule = self.column.read, self.rule
-        read = getattr(self.conventions, kind) if isinstance(kind, str) else kind
+        read: Callable[..., Any] = (
+            getattr(self.conventions, kind) if isinstance(kind, str) else kind
+        )
         if kind in FIGURES:
             self._check_unit()
             read = partial(read, scale=rule.scale)

@@ -1,4 +1,4 @@
-"""FIXML position reports, streamed, as the rows of a position file: one for each report."""
+"""FIXML position reports as the rows of a position file: one for each report."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,31 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from django.utils.translation import gettext as _
-from lxml import etree
 
 from adjustments.formats.tables import limits
 from adjustments.formats.tables.cells import BATCH_ROWS, Broken, Cell, Month, Number, Row
+from adjustments.formats.tables.fixml_stream import local_name, mentions, reports
 from adjustments.formats.tables.problems import BadValue, quoted
 from adjustments.formats.tables.table import Table
 from common.refusals import Refused
 
 _COLUMNS = ("member", "account", "class", "expiry", "strike", "right", "long", "short", "version")
-_BLOCK_BYTES = 64 * 1024
-_ROOT = re.compile(
-    rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:<.*?)?<(?:[\w.-]+:)?FIXML[\s>/]", re.S
-)
 _FIGURE = re.compile(r"-?(?:[0-9]{1,18}(?:\.[0-9]{0,18})?|\.[0-9]{1,18})")
 _NOT_POSITIONS = {"1", "2", "3", "4", "5", "6"}
-
-
-def _ascii(data: bytes) -> bytes:
-    """Enough of UTF-16 to look for a name in."""
-    return data.replace(b"\0", b"")
-
-
-def is_fixml(path: Path) -> bool:
-    with path.open("rb") as file:
-        return bool(_ROOT.match(_ascii(file.read(_BLOCK_BYTES))))
 
 
 class Reports:
@@ -49,22 +35,13 @@ class Reports:
         self.stated: set[tuple[str, str, str, str, str]] = set()
 
     def table(self) -> Table:
-        names = _COLUMNS if self._has_versions() else _COLUMNS[:-1]
+        names = _COLUMNS if mentions(self.path, b"OptAt") else _COLUMNS[:-1]
         return Table(self, 0, list(names), {name: [place] for place, name in enumerate(names)})
-
-    def _has_versions(self) -> bool:
-        with self.path.open("rb") as file:
-            tail = b""
-            while block := file.read(limits.MEGABYTE):
-                if b"OptAt" in (text := tail + _ascii(block)):
-                    return True
-                tail = text[-5:]
-        return False
 
     def batches(self) -> Iterator[tuple[Sequence[int], list[Row], float]]:
         rows: list[Row] = []
         first = 1
-        for report, share in _reports(self.path):
+        for report, share in reports(self.path):
             try:
                 rows.append(self._row(report))
             except BadValue as error:
@@ -88,7 +65,7 @@ class Reports:
         parties: dict[str, list[Any]] = {}
         instruments, finals = [], []
         for child in report:
-            if (name := _local(child.tag)) == "Pty":
+            if (name := local_name(child.tag)) == "Pty":
                 parties.setdefault(child.get("R"), []).append(child)
             elif name == "Instrmt":
                 instruments.append(child)
@@ -126,85 +103,6 @@ class Reports:
             raise Refused(cause % {"day": day, "as_of": self.as_of}, code="wrong_day")
 
 
-@lru_cache(256)
-def _local(tag: Any) -> str:
-    return tag.rpartition("}")[2] if isinstance(tag, str) else ""
-
-
-def _refusal(line: int, cause: str) -> Refused:
-    return Refused(
-        _("Line %(line)s: %(cause)s") % {"line": line, "cause": cause}, code="unreadable"
-    )
-
-
-def _reports(path: Path) -> Iterator[tuple[Any, float]]:
-    """Each PosRpt with the share of the file read, dropped from memory once it has been seen."""
-    parser = etree.XMLPullParser(
-        tag=["{*}PosRpt", "{*}Batch", "{*}FIXML"],
-        resolve_entities=False,
-        no_network=True,
-        remove_comments=True,
-        remove_pis=True,
-    )
-    size, held, in_batch = path.stat().st_size, 0, 0
-    with path.open("rb") as file:
-        block = file.read(_BLOCK_BYTES)
-        # is_fixml found the root in this block, and a DOCTYPE can only come before the root.
-        if doctype := re.search(rb"<!(DOCTYPE|ENTITY)", start := _ascii(block)):
-            line = start.count(b"\n", 0, doctype.start()) + 1
-            raise _refusal(line, _("a DOCTYPE or an entity is not allowed."))
-        block = block if b"\0" in block else block.lstrip()
-        while True:
-            _feed(parser, block)
-            held += len(block)
-            for _event, element in parser.read_events():
-                held, name = 0, _local(element.tag)
-                if name == "PosRpt":
-                    in_batch += 1
-                    yield element, file.tell() / size
-                else:
-                    _check_no_other_message(element)
-                    _check_count(element, in_batch)
-                    in_batch = 0
-                if (parent := element.getparent()) is not None:
-                    element.clear()
-                    while (before := element.getprevious()) is not None:
-                        _check_no_other_message([before])
-                        parent.remove(before)
-            if not block:
-                return
-            if held > limits.REPORT_BYTES:
-                raise Refused(
-                    _("The XML runs for more than 1 MB without a position report (PosRpt)."),
-                    code="too_large",
-                )
-            block = file.read(_BLOCK_BYTES)
-
-
-def _feed(parser: Any, block: bytes) -> None:
-    try:
-        parser.feed(block) if block else parser.close()
-    except etree.XMLSyntaxError as error:
-        cause = re.sub(r",? line [0-9]+(, column [0-9]+)?", "", error.msg)[:200]
-        raise _refusal(
-            error.lineno or 1, _("the XML is not well formed (%(cause)s).") % {"cause": cause}
-        ) from None
-
-
-def _check_no_other_message(elements: Any) -> None:
-    for element in elements:
-        if (name := _local(element.tag)) not in ("PosRpt", "Batch", "Hdr"):
-            cause = _("%(name)s is not a position report (PosRpt).") % {"name": quoted(name)}
-            raise _refusal(element.sourceline, cause)
-
-
-def _check_count(batch: Any, found: int) -> None:
-    stated = batch.get("TotMsg", "").strip()
-    if stated and stated.lstrip("0") != str(found).lstrip("0"):
-        cause = _("the batch announces %(stated)s reports (TotMsg), but holds %(found)s.")
-        raise _refusal(batch.sourceline, cause % {"stated": quoted(stated), "found": found})
-
-
 def _one(elements: list[Any], name: str) -> Any:
     if len(elements) != 1:
         raise BadValue(
@@ -220,7 +118,7 @@ def _account(parties: dict[str, list[Any]]) -> str:
     subs = [
         sub.get("ID", "").strip()
         for sub in party
-        if _local(sub.tag) == "Sub" and (role == "38" or sub.get("Typ") == "26")
+        if local_name(sub.tag) == "Sub" and (role == "38" or sub.get("Typ") == "26")
     ]
     name = party.get("ID", "").strip()
     return "/".join([name, *filter(None, subs)]) if name else ""

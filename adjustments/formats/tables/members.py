@@ -1,6 +1,7 @@
 """Files of clearing members: the firms that position files name."""
 
 from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -48,7 +49,7 @@ class MemberReader(Reader):
 
     def combine(self, values: Columns) -> Columns:
         absent = dict.fromkeys(self.layout.by_name)
-        rows = [
+        rows: list[dict[str, Any]] = [
             absent | dict(zip(values, cells, strict=True))
             for cells in zip(*values.values(), strict=True)
         ]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import fixml, limits, words
 from adjustments.formats.tables.cells import Cell, folded, says_nothing, text_of
+from adjustments.formats.tables.fixml_stream import is_fixml
 from adjustments.formats.tables.layout import Column, Layout
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import BadRows, BadValue, Problem, quoted
@@ -109,7 +110,7 @@ class PositionReader(SeriesReader):
         self.accounts = Numbering(_account_key, limits.ACCOUNTS)
 
     def find(self, options: Options, layouts: Sequence[SavedLayout]) -> Table:
-        if fixml.is_fixml(self.file.path):
+        if is_fixml(self.file.path):
             return fixml.Reports(self.file.path).table()
         return super().find(options, layouts)
 

@@ -44,16 +44,15 @@ class PriceReader(SeriesReader):
         super().__init__(*args, **kwargs)
         self.check_price: Callable[[Decimal], object] = lambda price: None
 
-    def keeps(self, row: Row) -> bool:
+    def wants(self, row: Row) -> bool:
         assert self.table.saved is not None
         if self.table.saved.listed_only and self.book and (source := self.sources.get("class")):
             try:
                 symbol = source.read(source.cells([[cell] for cell in row])[0])
             except BadValue:
                 return True
-            if symbol and not self.book.has(symbol):
-                return False
-        return super().keeps(row)
+            return not symbol or self.book.has(symbol)
+        return True
 
     def combine(self, values: Columns) -> Columns:
         series, found = self.numbered(values), self.series.found

@@ -4,11 +4,9 @@ A batch is read a column at a time through caches, since a book repeats few dist
 batch that holds something odd is gone through row by row, with the same functions.
 """
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -23,11 +21,11 @@ from adjustments.formats.tables.layout import Layout, key_of
 from adjustments.formats.tables.non_data_rows import Furniture, classify
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import BadRows, BadValue, Problem, Question, quoted
+from adjustments.formats.tables.row_shapes import Shapes
 from adjustments.formats.tables.saved_layouts import SavedLayout
 from common.refusals import Refused
 
 NOTES_KEPT = 20
-_THOUSANDS = re.compile("-?[1-9][0-9]{0,2},[0-9]{3}")
 
 Columns = dict[str, list[Any]]
 
@@ -64,11 +62,7 @@ class Reader:
         self.sources = {
             c.name: Source(c, self.table, self.conventions, below) for c in self.columns
         }
-        self._counts = [
-            place
-            for column in self.columns
-            if column.read in ("count", "net") and (place := self.place[column.name]) >= 0
-        ]
+        self._shapes = Shapes(self.table, self.layout)
         self.restart()
 
     def find(self, options: Options, layouts: Sequence[SavedLayout]) -> table.Table:
@@ -89,6 +83,10 @@ class Reader:
         """Check the cells of each row together, and give the columns that callers get."""
         raise NotImplementedError
 
+    def wants(self, row: Row) -> bool:
+        """Whether to read a row that a saved layout's filters have let through."""
+        return True
+
     def finish(self) -> None:
         """Add the problems that only the whole file shows."""
 
@@ -97,7 +95,9 @@ class Reader:
         for numbers, rows, share in self.table.batches():
             self.share = share
             if self.table.saved:
-                numbers, rows = self._filtered(numbers, rows)
+                self.filtered += len(rows)
+                numbers, rows = self._shapes.filtered(numbers, rows, self.wants)
+                self.filtered -= len(rows)
                 if not rows:
                     continue
             try:
@@ -165,32 +165,10 @@ class Reader:
             return []
         return [f"{name} ← {heading}" for name, heading in headings.items()]
 
-    def keeps(self, row: Row) -> bool:
-        """Whether a saved layout's filters let a whole row through."""
-        return all(passes(row[place]) for place, passes in self._filters)
-
-    @cached_property
-    def _filters(self) -> list[tuple[int, Any]]:
-        assert self.table.saved is not None
-        places = self.table.saved.places(self.table.header)
-        filters = self.table.saved.filters
-        return [(places[f.heading][0], lru_cache(CACHED_CELLS)(f.passes)) for f in filters]
-
-    def _filtered(self, numbers: Sequence[int], rows: list[Row]) -> tuple[list[int], list[Row]]:
-        width = len(self.table.header)
-        # A row whose cells may have shifted is kept, to be refused by name.
-        kept = [
-            place
-            for place, row in enumerate(rows)
-            if len(row) < width or any(row[width:]) or not any(row) or self.keeps(row)
-        ]
-        self.filtered += len(rows) - len(kept)
-        return [numbers[place] for place in kept], [rows[place] for place in kept]
-
     def _convert(self, rows: list[Row]) -> Columns:
         width, lengths = len(self.table.header), set(map(len, rows))
         if lengths != {width}:
-            rows = [self._fitted(row) for row in rows]
+            rows = [self._shapes.fitted(row) for row in rows]
         cells = list(zip(*rows, strict=True))
         values = {}
         for name, source in self.sources.items():
@@ -204,42 +182,6 @@ class Reader:
                     _("%(column)s: %(cause)s") % {"column": heading, "cause": error}
                 ) from None
         return self.combine(values)
-
-    def _fitted(self, row: Row) -> Row:
-        width = len(self.table.header)
-        spare = len(row) > width and all(not cell or is_blank(cell) for cell in row[width:])
-        if spare and (len(row) in self._usual_lengths or not self._may_split_a_count(row)):
-            return row[:width]
-        # Some programs leave out empty cells at the end, but a row cut short looks the same.
-        if max(self._counts, default=0) < len(row) <= width and not isinstance(row[0], Broken):
-            return row + [""] * (width - len(row))
-        if row and isinstance(row[0], Broken):
-            raise BadValue(row[0].cause)
-        if len(row) > width:
-            cause = _(
-                "It has %(found)s cells where the header has %(width)s. A value that holds the "
-                "separator needs quotation marks."
-            )
-        else:
-            cause = _("It has %(found)s cells where the header has %(width)s. Is it cut short?")
-        raise BadValue(cause % {"found": len(row), "width": width})
-
-    def _may_split_a_count(self, row: Row) -> bool:
-        """An unquoted 1,200 long before an empty short looks like 1 long and 200 short."""
-        pairs = (row[place : place + 2] for place in self._counts)
-        return self.table.sheet.separator == "," and any(
-            _THOUSANDS.fullmatch(",".join(map(str, pair))) for pair in pairs
-        )
-
-    @cached_property
-    def _usual_lengths(self) -> set[int]:
-        """How many cells the header has, spare ones too, and the first rows that leave no doubt."""
-        numbers, rows, _share = next(self.table.sheet.batches())
-        return {
-            len(row)
-            for number, row in zip(numbers, rows, strict=True)
-            if number >= self.table.header_row and not self._may_split_a_count(row)
-        }
 
     def _count(self, values: Columns) -> Columns:
         self.rows += len(next(iter(values.values())))

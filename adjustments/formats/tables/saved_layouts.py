@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,7 @@ def _word(cell: Cell) -> str:
     return folded(text_of(cell))
 
 
+@lru_cache(8192)
 def _heading_key(cell: Cell) -> str:
     """Signs count, or one layout would take "Price (£)" for "Price ($)"."""
     return key_of(cell) + "".join(re.findall("[$£€¢₹%#]", str(cell)))

@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
+from babel.numbers import is_currency
 from django.utils.translation import gettext as _
 
 from adjustments.engine import exact
@@ -96,7 +97,7 @@ def in_sentence(text: str) -> str:
 
 def in_column(text: str) -> str:
     """The unit in a cell of a column of currencies."""
-    return named_in(f" {text}") or (text if re.fullmatch("[A-Z]{3}", text) else "")
+    return named_in(f" {text}") or (text if is_currency(text) else "")
 
 
 def is_foreign(heading: str, *, to_contracts: bool) -> bool:
@@ -122,10 +123,10 @@ def rate_of(unit: str, currency: str, *, loose: bool, answer: str = "") -> Decim
     """What one of the unit is in the currency. ``answer`` settles a loose one."""
     names = {"unit": _("cents") if unit == MINOR else unit, "currency": currency}
     if (rate := _rate(unit, currency)) is None:
-        raise BadValue(
-            _("The file gives amounts in %(unit)s, but the class is quoted in %(currency)s.")
-            % names
-        )
+        cause = _("The file gives amounts in %(unit)s, but the class is quoted in %(currency)s.")
+        if loose:
+            cause += " " + _("If that is said of something else, take it out of the file.")
+        raise BadValue(cause % names)
     if not loose or rate == 1:
         return rate
     if answer:

@@ -88,7 +88,7 @@ class LayoutForm(forms.Form):
         for column in self.columns:
             rule = start.get("columns", {}).get(column.name, {})
             self._add_column(column, {"from": rule} if isinstance(rule, str) else rule)
-        filters = [*start.get("filters", []), {}]
+        filters: list[dict[str, Any]] = [*start.get("filters", []), {}]
         self.filter_count = len(filters)
         for place, each in enumerate(filters):
             self._add_filter(place, each)

@@ -80,6 +80,18 @@ def test_a_file_with_other_headings_needs_its_layout_named(tmp_path):
         read(tmp_path, FILE, layout(), layout="Front office")
 
 
+def test_a_filter_on_the_first_column_passes_over_records_of_any_length(tmp_path):
+    rows, reader = read(tmp_path, f"{FILE}CASH{',1' * 12}\nEND,4\n", layout())
+    assert (rows, reader.filtered) == (ROWS, 3)
+
+
+def test_a_row_cut_short_of_its_filter_is_refused(tmp_path):
+    content = "Acct,Sub,Prod,Mat,Px,PC,Net,Rec\nC,,HOU,03/04/2027,00002500,1,-5"
+    with pytest.raises(BadRows) as refusal:
+        read(tmp_path, content, layout())
+    assert "cut short" in refusal.value.problems[0].cause
+
+
 def test_a_side_signs_the_quantity(tmp_path):
     sided = layout(columns=COLUMNS | {"side": {"from": "Rec", "values": {"POS": "short"}}})
     assert [row[-4:] for row in read(tmp_path, FILE, sided)[0]] == ["0,35", ",0,5"]
@@ -89,7 +101,7 @@ def test_a_side_signs_the_quantity(tmp_path):
     ("row", "cause"),
     [
         ("POS,C,B,HOU,03/04/2027,00002500,2,1", "neither a call"),
-        ("X,POS,C,B,HOU,03/04/2027,00002500,0,1", "9 cells"),
+        ("POS,X,C,B,HOU,03/04/2027,00002500,0,1", "9 cells"),
         ("POS,C,B,HOU,03/04/2027,00002500,0", "cut short"),
         ("POS,C,AAA,HOU,03/04/2027,00002500,0,1", "repeats"),
     ],

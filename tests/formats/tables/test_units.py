@@ -23,6 +23,7 @@ def priced(tmp_path, cell, heading="price", above="", below="", under=""):
         {"cell": "2.39", "under": ",,,,(£)\n"},
         {"cell": "2.39", "under": ",,,,GBP\n"},
         {"cell": "239,GBp", "heading": "price,currency"},
+        {"cell": "239,LOT", "heading": "price,unit"},
         {"cell": "239", "above": "All prices in pence\n"},
     ],
     ids=str,

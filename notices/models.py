@@ -9,7 +9,7 @@ from django.utils.translation import get_language, pgettext_lazy
 from adjustments.book.columns import DocumentField
 from adjustments.book.models import ContractClass, Venue
 from adjustments.workflow import seals
-from adjustments.workflow.models import Action, Application, Decision
+from adjustments.workflow.models import Action, Application, Decision, Restatement
 
 
 class Stage(models.TextChoices):
@@ -72,6 +72,8 @@ class Notice(models.Model):
     sign_off = models.ForeignKey(Decision, models.PROTECT, related_name="notices")
     # Set when it reports tables that moved between sign-off and application.
     application = models.ForeignKey(Application, models.PROTECT, null=True, related_name="notices")
+    # Set too when they moved again, on a corrected close.
+    restatement = models.ForeignKey(Restatement, models.PROTECT, null=True, related_name="notices")
     classes = models.ManyToManyField(ContractClass, related_name="notices")
     # Old and new symbols, ISINs and CUSIPs, with a space on each side of each: " HOU HOU2 ".
     symbols = models.TextField()
@@ -124,7 +126,7 @@ class Notice(models.Model):
     @property
     def report(self) -> dict[str, Any]:
         """The whole action's report, which has a part for each venue."""
-        return (self.application or self.sign_off).report
+        return (self.restatement or self.application or self.sign_off).report
 
     @property
     def seal(self) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from adjustments.book import calendars
 from adjustments.book.identifiers import NOT_A_CUSIP
 from adjustments.book.models import Venue
-from adjustments.workflow.models import Action, Application, Decision
+from adjustments.workflow.models import Action, Application, Decision, Restatement
 from adjustments.workflow.reports import Report
 from common.reminders import remind
 from notices import editions, letterheads, proofs
@@ -18,6 +18,7 @@ from notices.content.changes import moved_tables
 from notices.content.document import compose, title_of
 from notices.editions import Edition
 from notices.models import Notice, NumberRun, Stage
+from notices.signals import action_restated
 from notices.tasks import publish_notice
 
 
@@ -48,15 +49,24 @@ class Publisher:
             _queue(edition, action, sign_off, None, now)
 
     def applied(self, *, action: Action, application: Application, now: datetime) -> None:
-        for edition in editions.drafts(action, application.report):
-            if (signed := edition.previous) is None:
-                continue
-            # A class that was signed off may have retired since.
-            told = {one["before"]["label"]: one for one in signed.classes}
-            if any(moved_tables(told[one["before"]["label"]], one) for one in edition.classes):
-                # Nobody signs this one off, so it keeps the wording that somebody did.
-                update = replace(edition, stage=Stage.UPDATE.value, letterhead=signed.letterhead)
-                _queue(update, action, application.sign_off, application, now)
+        _update(application, None, now)
+
+    def restated(self, *, restatement: Restatement, firms: set[int], now: datetime) -> None:
+        _update(restatement.application, restatement, now)
+        action_restated.send(sender=Restatement, restatement=restatement, firms=firms, now=now)
+
+
+def _update(application: Application, restatement: Restatement | None, now: datetime) -> None:
+    action = application.action
+    for edition in editions.drafts(action, (restatement or application).report):
+        if (signed := edition.previous) is None:
+            continue
+        # A class that was signed off may have retired since.
+        told = {one["before"]["label"]: one for one in signed.classes}
+        if any(moved_tables(told[one["before"]["label"]], one) for one in edition.classes):
+            # Nobody signs this one off, so it keeps the wording that somebody did.
+            update = replace(edition, stage=Stage.UPDATE.value, letterhead=signed.letterhead)
+            _queue(update, action, application.sign_off, application, now, restatement)
 
 
 def _queue(
@@ -65,6 +75,7 @@ def _queue(
     sign_off: Decision,
     application: Application | None,
     now: datetime,
+    restatement: Restatement | None = None,
 ) -> None:
     """The number is taken in the caller's transaction, so a rollback leaves no gap."""
     venue = Venue.objects.get(pk=edition.venue_id)
@@ -85,6 +96,7 @@ def _queue(
         parent_id=edition.parent.pk if edition.parent else None,
         sign_off=sign_off,
         application=application,
+        restatement=restatement,
         symbols=_symbols(edition),
         titles={language: title_of(edition, language) for language in edition.languages},
         letterhead=edition.letterhead,

@@ -135,10 +135,6 @@ def moves_strikes_otherwise(old: Posting, new: Posting) -> bool:
     return any(differs for _series, differs in sql.fetch(query, [old.pk, new.pk]))
 
 
-def changes_statements(old: Posting, new: Posting) -> bool:
-    return bool(members_restated(old, new))
-
-
 def members_restated(old: Posting, new: Posting) -> set[int]:
     """The ids of the firms whose contracts, payments or reference prices differ between the two."""
     lines = """SELECT j.series_id, j.account_id, j.long_before, j.short_before, j.long_after,

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 
 from adjustments.book.models import Venue
-from adjustments.workflow.models import Action, Application, Decision
+from adjustments.workflow.models import Action, Application, Decision, Restatement
 from adjustments.workflow.reports import Report
 
 
@@ -30,6 +30,9 @@ class Publisher(Protocol):
 
     def applied(self, *, action: Action, application: Application, now: datetime) -> None:
         """Queue an updated notice if the tables are not those signed off."""
+
+    def restated(self, *, restatement: Restatement, firms: set[int], now: datetime) -> None:
+        """Tell these firms that their statements have changed, and all if the tables have."""
 
 
 def publisher() -> Publisher:

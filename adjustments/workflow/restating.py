@@ -22,6 +22,7 @@ from adjustments.imports.models import Close, Kind
 from adjustments.workflow import hand_overs, reports, seals
 from adjustments.workflow.models import Application, Restatement
 from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.publisher import publisher
 from adjustments.workflow.report_types import ClassReport, Report
 from adjustments.workflow.terms import read_terms
 from members import audit
@@ -40,7 +41,8 @@ class _Version:
     application: Application
     posting: Posting
     report: Report
-    changes_statements: bool
+    # The firms whose statements it changes.
+    firms: set[int]
     new_warnings: list[Text]
 
 
@@ -54,8 +56,8 @@ def restate(corrections: Sequence[Correction], now: datetime) -> None:
         with transaction.atomic(), versions.workspace():
             replay = _Replay(corrections, now)
             made = replay.run()
-            _check_signed(closes, [v for v in made if v.changes_statements], replay.day)
-            replay.write_back(moves_positions=any(v.changes_statements for v in made))
+            _check_signed(closes, [v for v in made if v.firms], replay.day)
+            replay.write_back(moves_positions=any(v.firms for v in made))
             for version in made:
                 _record(version, closes, now)
     except _Stopped as stopped:
@@ -63,7 +65,7 @@ def restate(corrections: Sequence[Correction], now: datetime) -> None:
             close.becomes(*stopped.fate)
             close.signed_by = None
         return
-    if restated := [v for v in made if v.changes_statements]:
+    if restated := [v for v in made if v.firms]:
         text = Text("It corrected the close that %(action)s used.", action=_references(restated))
         for close in closes:
             close.becomes(State.RESTATED, LAST_CUM, text)
@@ -169,7 +171,7 @@ class _Replay:
         unseen = [warning for warning in fresh["warnings"] if warning["name"] not in seen]
         report["warnings"] = [*then["warnings"], *unseen]
         texts = [Text.from_json(warning["text"]) for warning in unseen]
-        return _Version(application, new, report, versions.changes_statements(old, new), texts)
+        return _Version(application, new, report, versions.members_restated(old, new), texts)
 
     def _plan(
         self, application: Application, then: Report, old: Posting, changes: list[ClassChange]
@@ -298,11 +300,13 @@ def _record(version: _Version, closes: list[Close], now: datetime) -> None:
         signed_by=close.signed_by,
         at=now,
         report=version.report,
-        changes_statements=version.changes_statements,
+        changes_statements=bool(version.firms),
     )
+    if version.firms:
+        publisher().restated(restatement=restatement, firms=version.firms, now=now)
     audit.record(
         actor=None,
-        verb="action.restated" if version.changes_statements else "action.repriced",
+        verb="action.restated" if version.firms else "action.repriced",
         subject=version.application.action,
         now=now,
         posting=version.posting.pk,

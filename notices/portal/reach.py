@@ -8,9 +8,9 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Q, Subquery
 
-from adjustments.book.models import AccountRecord, ContractClass, Position, PositionChange
+from adjustments.book.models import AccountRecord, ContractClass, Position, PositionChange, Posting
 from adjustments.engine.events import NOTICE_ONLY
-from adjustments.workflow.models import Action, Application, Kind
+from adjustments.workflow.models import Action, Application, Kind, Restatement
 from adjustments.workflow.projecting import by_class_id
 from notices.models import Notice
 from notices.portal.models import AffectedFirm, StatementIndex, Survey
@@ -20,16 +20,29 @@ def on_publication(*, notice: Notice, **_: Any) -> None:
     survey(notice)
 
 
+def on_restatement(*, restatement: Restatement, firms: set[int], **_: Any) -> None:
+    """A firm that the corrected close leaves out keeps its statement, which says so."""
+    _index(restatement.application).firms.add(*firms)
+    Survey.objects.filter(notice__action=restatement.application.action_id).update(
+        final=False, basis=""
+    )
+
+
+def _index(application: Application) -> StatementIndex:
+    named = {"security_name": application.report["security"]["name"]}
+    posting = application.posting_id
+    firms = _firms(PositionChange.objects.filter(posting=posting)) if posting else ()
+    with transaction.atomic():
+        index, new = StatementIndex.objects.get_or_create(application=application, defaults=named)
+        if new:
+            index.firms.add(*firms)
+    return index
+
+
 def catch_up() -> None:
     """Follow what has been applied or imported since the records were made."""
-    unindexed = Application.objects.filter(statement_index=None).values_list("pk", "posting")
-    for pk, posting_id in list(unindexed):
-        firms = _firms(PositionChange.objects.filter(posting=posting_id)) if posting_id else ()
-        with transaction.atomic():
-            named = {"security_name": Application.objects.get(pk=pk).report["security"]["name"]}
-            index, new = StatementIndex.objects.get_or_create(application_id=pk, defaults=named)
-            if new:
-                index.firms.add(*firms)
+    for pk in list(Application.objects.filter(statement_index=None).values_list("pk", flat=True)):
+        _index(Application.objects.get(pk=pk))
     unsettled = Notice.objects.published().filter(Q(survey=None) | Q(survey__final=False))
     for notice in unsettled.light().select_related("survey"):
         survey(notice)
@@ -73,11 +86,11 @@ def _basis(notice: Notice, action: Action, day: date) -> str:
 def _affected(notice: Notice, action: Action, day: date) -> set[int]:
     # A reversal touches those whom the original did, who may hold nothing after a close-out.
     source = action.parent_id if action.kind == Kind.REVERSAL else action.pk
-    posting_id = Application.objects.filter(action=source).values_list("posting", flat=True).first()
-    if posting_id and not _only_tells(notice):
+    posting = Posting.objects.filter(application__action=source).first()
+    if posting and not _only_tells(notice):
         return _firms(
             PositionChange.objects.filter(
-                posting=posting_id, series__contract_class__venue=notice.venue_id
+                posting=posting.standing, series__contract_class__venue=notice.venue_id
             )
         )
     return _firms(

@@ -1,17 +1,21 @@
 """A statement as CSV, XLSX or JSON. Headings are the same in every language, for programs."""
 
 import json
+from collections import namedtuple
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 from common import spreadsheets
+from notices.portal import restated
 from notices.portal.payments import Payment
 from notices.portal.statements import Line, Statement, Terms
 from notices.portal.streams import ROWS_AT_ONCE, csv_chunks
 
 MEDIA_TYPES = {"csv": spreadsheets.CSV, "xlsx": spreadsheets.XLSX, "json": "application/json"}
+# A line that a restatement changed, after "was" or "now".
+Changed = namedtuple("Changed", ("version", *Line._fields))  # type: ignore[misc]
 
 
 def filename(statement: Statement, kind: str) -> str:
@@ -23,7 +27,12 @@ def chunks(statement: Statement, kind: str) -> Iterable[bytes]:
         return csv_chunks(Line._fields, statement.lines())
     if kind == "xlsx":
         return [_workbook(statement)]
-    return _json(_overview(statement), payments=statement.payments, lines=statement.lines())
+    return _json(
+        _overview(statement),
+        payments=statement.payments,
+        lines=statement.lines(),
+        changes=_changes(statement),
+    )
 
 
 def summary(statement: Statement) -> dict[str, Any]:
@@ -31,7 +40,14 @@ def summary(statement: Statement) -> dict[str, Any]:
     return _overview(statement) | {"payments": [plain(each) for each in statement.payments]}
 
 
-def plain(record: Line | Terms | Payment) -> dict[str, Any]:
+def _changes(statement: Statement) -> Iterator[Changed]:
+    for change in restated.changes(statement):
+        for version, line in zip(change._fields, change, strict=True):
+            if line:
+                yield Changed(version, *line)
+
+
+def plain(record: Line | Changed | Terms | Payment) -> dict[str, Any]:
     """A record as JSON, with its decimals as strings."""
 
     def written(value: Any) -> Any:
@@ -51,6 +67,7 @@ def _overview(statement: Statement) -> dict[str, Any]:
 
 def _heading(statement: Statement) -> dict[str, Any]:
     action, posting = statement.action, statement.posting
+    restatement = restated.last_restatement(statement)
     return {
         "member": statement.firm.code,
         "action": action.reference,
@@ -58,11 +75,12 @@ def _heading(statement: Statement) -> dict[str, Any]:
         "security": action.security.symbol,
         "reverses": action.parent.reference if statement.is_reversal and action.parent else None,
         "effective_date": posting.effective_date.isoformat(),
-        "applied_at": posting.posted_at.isoformat(),
+        "applied_at": (posting.restates or posting).posted_at.isoformat(),
+        "restated_at": restatement and restatement.at.isoformat(),
     }
 
 
-def _json(head: dict[str, Any], **lists: Iterable[Line | Payment]) -> Iterator[bytes]:
+def _json(head: dict[str, Any], **lists: Iterable[Line | Changed | Payment]) -> Iterator[bytes]:
     yield json.dumps(head).removesuffix("}").encode()
     for key, records in lists.items():
         yield f',\n"{key}": ['.encode()
@@ -85,6 +103,7 @@ def _workbook(statement: Statement) -> bytes:
             "totals": (("currency", "payment"), statement.totals.items()),
             "classes": (Terms._fields, statement.terms()),
             "statement": (list(heading), [list(heading.values())]),
-        },
+        }
+        | ({"changes": (Changed._fields, _changes(statement))} if heading["restated_at"] else {}),
         large=count > ROWS_AT_ONCE,
     )

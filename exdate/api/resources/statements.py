@@ -1,11 +1,14 @@
 """A firm's accounts before and after each adjustment. Another firm's are as if they were not."""
 
+from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from adjustments.workflow.models import Application, Kind
@@ -15,7 +18,7 @@ from exdate.api.core.operations import EVERYONE, Call, Routes
 from exdate.api.core.shapes import Figure, Shape, text_at
 from members.models import Member
 from members.roles import STAFF
-from notices.portal import statement_files, statements, streams
+from notices.portal import restated, statement_files, statements, streams
 
 routes = Routes("Statements")
 
@@ -49,12 +52,6 @@ class StatementClass(Shape):
     currency = serializers.CharField()
 
 
-class Statement(StatementSummary):
-    member = text_at("firm.code")
-    classes = StatementClass(many=True, source="terms")
-    totals = serializers.DictField(child=Figure(), help_text="The net payment, by currency.")
-
-
 class StatementLine(Shape):
     account = serializers.CharField()
     right = serializers.CharField()
@@ -75,6 +72,30 @@ class StatementLine(Shape):
     payment_per_long = Figure(allow_null=True)
     payment = Figure(allow_null=True, help_text="Positive when the account receives it.")
     currency = serializers.CharField()
+
+
+class StatementChange(Shape):
+    was = StatementLine(allow_null=True)
+    now = StatementLine(allow_null=True)
+
+
+class Statement(StatementSummary):
+    member = text_at("firm.code")
+    classes = StatementClass(many=True, source="terms")
+    totals = serializers.DictField(child=Figure(), help_text="The net payment, by currency.")
+    applied_at = serializers.DateTimeField(source="action.application.applied_at")
+    restated_at = serializers.SerializerMethodField(help_text="On a corrected close.")
+    changes = serializers.SerializerMethodField(
+        help_text="The first 1,000 lines that this changed. The JSON download has them all."
+    )
+
+    def get_restated_at(self, statement: statements.Statement) -> datetime | None:
+        restatement = restated.last_restatement(statement)
+        return restatement.at if restatement else None
+
+    @extend_schema_field(StatementChange(many=True))
+    def get_changes(self, statement: statements.Statement) -> Any:
+        return StatementChange(islice(restated.changes(statement), 1000), many=True).data
 
 
 class Payment(Shape):

@@ -16,9 +16,11 @@ from adjustments.queries import agenda, lateness
 from adjustments.queries.unsettled import Unsettled, named, unsettled
 from adjustments.wording import say
 from adjustments.workflow import readiness
+from adjustments.workflow.authors import signers
 from adjustments.workflow.models import APPLIABLE, Action, Decision, Revision, Status
 from common.ui import formats
 from members import audit
+from members.models import RoleGrant
 from members.roles import Role
 from notices.delivery import models, notice_alerts, recipients
 from notices.delivery.composing import compose, link
@@ -97,11 +99,19 @@ def _awaiting(item: agenda.Item, revision: Revision) -> Iterator[Alert]:
         f"awaiting:{revision.pk}:{sent_back.pk if sent_back else 0}",
         partial(_say_awaiting, action, revision, sent_back),
         roles=(Role.APPROVER,),
-        not_for=tuple(revision.author_ids),
+        not_for=_need_not_hear(revision),
     )
     if item.timing.held_back_soon:
         words = partial(_say_held_back, action, revision, item.deadline_at)
         yield Alert(Kind.HELD_BACK, f"held_back:{revision.pk}", words)
+
+
+def _need_not_hear(revision: Revision) -> tuple[int, ...]:
+    """Those who may not sign it off. If nobody may, its page tells the others the way out."""
+    if not (able := [user.pk for user in signers(revision)]):
+        return tuple(revision.author_ids)
+    others = RoleGrant.objects.filter(role=Role.APPROVER).exclude(user__in=able)
+    return tuple(others.values_list("user", flat=True))
 
 
 def _approved(item: agenda.Item) -> Iterator[Alert]:

@@ -68,9 +68,9 @@ def key_of(heading: object) -> str:
     return "".join(_words(str(heading)))
 
 
-def _loose_key(heading: str, column: Column) -> str:
+def _loose_key(heading: str, counts: bool) -> str:
     """The same for singular and plural, and for contracts with or without their measure."""
-    idle = _MEASURES if column.read == "count" else ()
+    idle = _MEASURES if counts else ()
     singular = (
         word[:-1] if len(word) > 3 and word[-1] == "s" else word for word in _words(heading)
     )
@@ -96,7 +96,10 @@ class Layout:
     @cached_property
     def _loosely_known(self) -> dict[Column, dict[str, int]]:
         return {
-            column: {_loose_key(h, column): rank for h, rank in reversed(column.groups.items())}
+            column: {
+                _loose_key(h, column.read == "count"): rank
+                for h, rank in reversed(column.groups.items())
+            }
             for column in self.columns
         }
 
@@ -112,8 +115,9 @@ class Layout:
     def _bare(self, heading: str) -> tuple[Column, int] | None:
         if found := self._known.get(key_of(heading)):
             return found
+        keys = {counts: _loose_key(heading, counts) for counts in (False, True)}
         for column, ranks in self._loosely_known.items():
-            if (key := _loose_key(heading, column)) in ranks:
+            if (key := keys[column.read == "count"]) in ranks:
                 return column, ranks[key]
         # A heading in both languages, such as "Member / Membre".
         halves = [self._known.get(key_of(half)) for half in re.split(r"[/\n|]| - ", heading)]

@@ -20,6 +20,7 @@ from exdate.api.resources import (
     desk,
     drafts,
     imports,
+    indicative,
     layouts,
     letterheads,
     members,
@@ -48,6 +49,7 @@ _RESOURCES = (
         adjustments,
         notices,
         statements,
+        indicative,
     ),
     *(
         desk,

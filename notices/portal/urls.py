@@ -1,6 +1,6 @@
 from django.urls import path
 
-from notices.portal.pages import acknowledgements, feed, listing, notice, statements
+from notices.portal.pages import acknowledgements, feed, indicative, listing, notice, statements
 
 app_name = "portal"
 urlpatterns = [
@@ -16,5 +16,11 @@ urlpatterns = [
     path("notices/<int:pk>/acknowledgements/", acknowledgements.overview, name="acknowledgements"),
     path("statements/", statements.statement_list, name="statements"),
     path("statements/<int:pk>/", statements.page, name="statement"),
+    path("statements/<int:pk>/indicative/", indicative.page, name="indicative_statement"),
+    path(
+        "statements/<int:pk>/indicative/file/",
+        indicative.download,
+        name="indicative_statement_file",
+    ),
     path("statements/<int:pk>/<slug:kind>/", statements.download, name="statement_file"),
 ]

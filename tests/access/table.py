@@ -36,6 +36,15 @@ _TABLE = [
             list_statement_payments download_statement""",
         ),
     ),
+    (ANY_ROLE, _in("portal", "indicative_statement indicative_statement_file")),
+    (
+        ANY_ROLE,
+        _in(
+            "api",
+            """list_indicative_statements get_indicative_statement
+            list_indicative_statement_lines download_indicative_statement""",
+        ),
+    ),
     ("member", "portal:acknowledge api:acknowledge_notice"),
     (STAFF, "metrics members:audit notices:draft_pdf portal:acknowledgements setup:rulebooks"),
     (STAFF, "assurance:evidence delivery:outbox delivery:mail"),

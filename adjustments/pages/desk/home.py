@@ -15,7 +15,7 @@ from adjustments.pages.setup import checklist
 from adjustments.queries.agenda import agenda, imports_needing_attention
 from adjustments.queries.night_steps import hand_overs_owed
 from adjustments.queries.unsettled import unsettled
-from adjustments.workflow.hand_overs import HANDERS
+from adjustments.workflow.hand_overs import HANDERS, is_handed_over
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.todo import follow_ups_due
 from members.access import actor_of
@@ -64,7 +64,13 @@ def _things_to_try() -> dict[str, Any]:
     )
     hou = ContractClass.objects.filter(symbol="HOU", underlying__actions=None).first()
     as_of = hou and hou.positions_as_of
+    first = Action.objects.filter(security__symbol="TZH", venue__code="MAPLE").last()
+    night = None
+    if first and first.venue and first.effective_date:
+        day = calendars.trading_day_before(first.venue, first.effective_date)
+        night = None if is_handed_over(first.venue, day) else day
     return {
+        "night": night,
         "follow_up": follow_up.first(),
         "hou_day": calendars.trading_day_after(hou.venue, as_of) if hou and as_of else None,
     }

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from exdate.demo.book import build_book
+from exdate.demo.closes import load_close
 from exdate.demo.letterheads import write_letterheads
 from exdate.demo.stages import stage_events
 from members.models import Member, User
@@ -52,6 +53,7 @@ class Command(BaseCommand):
             logins.append(
                 {"username": username, "role": role.value, "firm": firm, "password": password}
             )
+        load_close(operator=users[Role.OPERATOR], now=now)
         stage_events(operator=users[Role.OPERATOR], approver=users[Role.APPROVER], now=now)
         settings.EXDATE_HOME.mkdir(parents=True, exist_ok=True)
         path = settings.EXDATE_HOME / "demo-logins.json"

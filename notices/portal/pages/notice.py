@@ -8,9 +8,9 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 
-from common import spreadsheets
+from common import spreadsheets, streams
 from notices.models import Notice, Stage
-from notices.portal import bundles, finding, statements, streams
+from notices.portal import bundles, finding, indicative, statements
 from notices.portal.pages.listing import tone_of
 from notices.portal.pages.readers import readers
 
@@ -43,6 +43,7 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         made = notice.acknowledgements.filter(member=firm).select_related("user").first()
         statement = statements.statement_for(firm, notice.action_id)
         context |= {"firm": firm, "acknowledgement": made, "statement": statement}
+        context["indicative"] = indicative.announced_to(firm).filter(pk=notice.action_id).exists()
     return render(request, "portal/notice.html", context)
 
 

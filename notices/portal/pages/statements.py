@@ -14,21 +14,22 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from adjustments.workflow.models import Application, Status
+from common import streams
 from common.refusals import Refused
 from common.ui.lists import Column, Filter, Listing
 from members.access import actor_of, allow
 from members.models import Member
 from members.roles import STAFF, Role
 from notices.models import Notice
-from notices.portal import statement_files, statements, streams
+from notices.portal import indicative, statement_files, statements
 
 LINES_A_PAGE = 100
-_OUTCOMES = {
+OUTCOMES = {
     statements.MERGED: pgettext_lazy("series", "Merged away"),
     statements.MERGED_INTO: pgettext_lazy("series", "Takes in merged series"),
     statements.CLOSED_OUT: pgettext_lazy("series", "Closed out"),
 }
-_PAYMENTS = {
+PAYMENTS = {
     statements.EQUALISATION: gettext_lazy("Equalisation payment"),
     statements.CLOSE_OUT: gettext_lazy("Close-out payment"),
     statements.PRICE_DIFFERENCE: gettext_lazy("Price difference"),
@@ -39,7 +40,7 @@ _PAYMENTS = {
 def statement_list(request: HttpRequest) -> HttpResponse:
     if actor_of(request).has_role(*STAFF) and not request.GET.get("member"):
         return _choose_firm(request)
-    firm, day = _firm(request), "posting__effective_date"
+    firm, day = firm_of(request), "posting__effective_date"
     return Listing(
         request,
         statements.applications_touching(firm).annotate(
@@ -69,7 +70,10 @@ def statement_list(request: HttpRequest) -> HttpResponse:
         order="-applied_at",
         empty=_("No adjustment has touched this firm's positions yet."),
     ).respond(
-        lede=_("Accounts of %(firm)s, before and after each adjustment.") % {"firm": firm.name}
+        "portal/statements.html",
+        announced=indicative.announced_to(firm),
+        firm_query=firm_query(request),
+        lede=_("Accounts of %(firm)s, before and after each adjustment.") % {"firm": firm.name},
     )
 
 
@@ -84,12 +88,12 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
     reversal = Application.objects.filter(posting__reverses=statement.posting)
     context = {
         "statement": statement,
-        "firm_query": _firm_query(request),
+        "firm_query": firm_query(request),
         "account": account,
         "by_account": by_account,
         "page": shown,
-        "lines": [(x, _OUTCOMES.get(x.outcome), _PAYMENTS.get(x.payment_kind)) for x in lines],
-        "payment_kinds": [_PAYMENTS[kind] for kind in {x.payment_kind for x in lines} if kind],
+        "lines": [(x, OUTCOMES.get(x.outcome), PAYMENTS.get(x.payment_kind)) for x in lines],
+        "payment_kinds": [PAYMENTS[kind] for kind in {x.payment_kind for x in lines} if kind],
         "has_futures": any(not line.right for line in lines),
         "has_options": any(line.right for line in lines),
         "has_payments": bool(statement.totals),
@@ -131,7 +135,7 @@ def _choose_firm(request: HttpRequest) -> HttpResponse:
     ).respond(lede=_("Choose a firm to see its statements as it sees them."))
 
 
-def _firm(request: HttpRequest) -> Member:
+def firm_of(request: HttpRequest) -> Member:
     firm = statements.firm_for(actor=actor_of(request), code=request.GET.get("member", ""))
     if firm is None:
         raise Http404
@@ -139,18 +143,18 @@ def _firm(request: HttpRequest) -> Member:
 
 
 def _statement(request: HttpRequest, pk: int) -> statements.Statement:
-    if (statement := statements.statement_for(_firm(request), pk)) is None:
+    if (statement := statements.statement_for(firm_of(request), pk)) is None:
         raise Http404
     return statement
 
 
-def _firm_query(request: HttpRequest) -> str:
+def firm_query(request: HttpRequest) -> str:
     code = request.GET.get("member")
     return f"?{urlencode({'member': code})}" if code else ""
 
 
 def _address(request: HttpRequest, name: str, pk: int) -> str:
-    return reverse(name, args=[pk]) + _firm_query(request)
+    return reverse(name, args=[pk]) + firm_query(request)
 
 
 def _event(application: Application) -> str:

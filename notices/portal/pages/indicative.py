@@ -1,0 +1,53 @@
+"""A firm's indicative statement. Staff name the firm with ``?member=CODE``."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from adjustments.book.sql import consistent_read
+from common import spreadsheets, streams
+from members.access import allow
+from members.roles import STAFF, Role
+from notices.portal import indicative, statements
+from notices.portal.pages.statements import LINES_A_PAGE, OUTCOMES, PAYMENTS, firm_of, firm_query
+
+
+@allow(Role.MEMBER, *STAFF)
+@consistent_read()
+def page(request: HttpRequest, pk: int) -> HttpResponse:
+    firm = firm_of(request)
+    if (statement := indicative.indicative_for(firm, pk, timezone.now())) is None:
+        if statements.statement_for(firm, pk) is None:
+            raise Http404
+        messages.info(request, _("The adjustment has been made. This statement is the final one."))
+        return redirect(reverse("portal:statement", args=[pk]) + firm_query(request))
+    account = request.GET.get("account", "").strip()
+    rows = statement.rows(account=account)
+    shown = Paginator(rows, LINES_A_PAGE).get_page(request.GET.get("page"))
+    lines = [statement.line(row) for row in shown]
+    context = {
+        "statement": statement,
+        "firm_query": firm_query(request),
+        "account": account,
+        "page": shown,
+        "lines": [(x, OUTCOMES.get(x.outcome), PAYMENTS.get(x.payment_kind)) for x in lines],
+        "payment_kinds": [PAYMENTS[kind] for kind in {x.payment_kind for x in lines} if kind],
+        "has_futures": any(not line.right for line in lines),
+        "has_options": any(line.right for line in lines),
+        "has_payments": bool(statement.totals),
+        "notices": statement.action.notices.published().light(),
+    }
+    return render(request, "portal/indicative.html", context)
+
+
+@allow(Role.MEMBER, *STAFF)
+@consistent_read()
+def download(request: HttpRequest, pk: int) -> HttpResponseBase:
+    if (statement := indicative.indicative_for(firm_of(request), pk, timezone.now())) is None:
+        raise Http404
+    return streams.streamed(statement.as_csv(), statement.filename, spreadsheets.CSV)

@@ -5,9 +5,22 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
+from django.utils.translation import pgettext
+
 from adjustments.engine import exact
-from adjustments.engine.contracts import FUTURE, ClassTerms, Deliverable
+from adjustments.engine.contracts import FUTURE, ClassTerms, Deliverable, label_of
 from adjustments.workflow.report_types import ClassReport, PartReport, Side
+
+
+def _worded(side: Side) -> Side:
+    """With what tells it from its namesakes in brackets, so that none takes that for the symbol."""
+    plain = label_of(side["symbol"], side["version"])
+    if side["label"] == plain:
+        return side
+    words = {"option": pgettext("class", "options"), "future": pgettext("class", "futures")}
+    # A notice is of one venue, so that need not be said.
+    marks = [words.get(m, m) for m in side["label"].removeprefix(plain).split() if m[0] != "@"]
+    return side | {"label": f"{plain} ({', '.join(marks)})" if marks else plain}
 
 
 @dataclass(frozen=True)
@@ -38,12 +51,12 @@ class Entry:
 
     @property
     def before(self) -> Side:
-        return self.one["before"]
+        return _worded(self.one["before"])
 
     @property
     def after(self) -> Side:
         """The same as before, until something is worked out."""
-        return self.one["after"] or self.before
+        return _worded(self.one["after"] or self.one["before"])
 
     @cached_property
     def old(self) -> ClassTerms:

@@ -44,6 +44,8 @@ def unadjusted_report(
         "id": c.pk,
         "product": c.product,
         "flex": c.flex,
+        "name": c.label,
+        "expiries": c.expiries,
         "method": None,
         "before": before,
         "after": None,

@@ -179,6 +179,9 @@ class ClassReport(VenueFigures):
     id: int
     product: str
     flex: bool
+    # What the terms call it, and the expiries that it covers if it names any.
+    name: NotRequired[str]
+    expiries: NotRequired[list[str]]
     method: str | None
     before: Side
     after: Side | None

@@ -6,7 +6,7 @@ A report of release 1.0.0 has none of these settings, and gets the usual words.
 from collections.abc import Iterator
 
 from adjustments.workflow.models import Kind
-from common.ui.formats import number
+from common.ui.formats import day, number
 from notices.content import blocks
 from notices.content.blocks import Fact
 from notices.content.voice import gettext as _
@@ -54,6 +54,8 @@ def formulas_to_come(entry: Entry) -> list[str]:
 
 
 def conditions(entry: Entry) -> Iterator[Fact]:
+    if expiries := entry.one.get("expiries"):
+        yield blocks.fact(_("Expiries covered"), ", ".join(map(day, expiries)))
     one, rules = entry.one, entry.part["settings"]
     if theoretical := one.get("theoretical_lot"):
         yield blocks.fact(_("Theoretical contract size"), number(theoretical))

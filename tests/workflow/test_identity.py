@@ -1,5 +1,6 @@
 """A ticker is not a company, and a symbol is not a class."""
 
+import json
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 
@@ -12,6 +13,8 @@ from adjustments.workflow import drafting, reports
 from adjustments.workflow.models import Status
 from common.refusals import Refused
 from exdate.assurance.verifying import verify
+from notices import editions
+from notices.content.document import compose
 from tests.desk_support import EFFECTIVE, LAST_CUM
 from tests.engine.documents import cash, split
 
@@ -283,6 +286,16 @@ def test_classes_that_share_a_symbol_are_each_adjusted(desk, trent):
         ("TRENT", "option", 225, 225),
         ("TRENT", "future", 150, 150),
     ]
+
+
+def test_a_notice_tells_them_apart_in_its_own_language(desk, trent):
+    edition, *_ = editions.drafts(action := desk.enter("TRENT", BONUS), desk.report(action))
+    english, french = (
+        json.dumps(compose(edition, code), ensure_ascii=False) for code in ("en", "fr")
+    )
+    assert "TRENT (futures), TRENT (options, 2026-06-30), TRENT (options, 2026-07-28)" in english
+    assert "Expiries covered" in english
+    assert "TRENT (contrats à terme)" in french
 
 
 def test_an_override_names_one_of_them_or_is_asked_which(desk, trent):

@@ -34,11 +34,11 @@ def name_in_list(series: Series) -> str:
 SECURITIES = [
     Column("symbol", _("Symbol"), kind="code", sort=True, link=link("desk:security")),
     Column("name", _("Name"), value=wording.name_of, sort=True),
-    Column("market", _("Listing market"), kind="code", sort=True),
     Column("isin", "ISIN", kind="code", sort=True),
     Column("cusip", "CUSIP", kind="code", sort=True),
     Column("currency", _("Currency"), sort=True),
     Column("class_count", _("Classes"), kind="num", sort=True),
+    Column("market", _("Listing market"), kind="code", sort=True),
     Column("ended_on", _("Ended on"), sort=True),
 ]
 SECURITY_STATUS = Filter(

@@ -20,7 +20,7 @@ def test_securities_and_classes_are_searched_filtered_and_sorted(desk, staff):
     def first_cells(address):
         return [row.split()[0] for row in rows(staff.get(address))]
 
-    assert rows(staff.get("/book/?currency=CAD")) == ["ABC ABC Example Corp. — — — CAD 2 —"]
+    assert rows(staff.get("/book/?currency=CAD")) == ["ABC ABC Example Corp. — — CAD 2 — —"]
     assert first_cells("/book/?sort=class_count") == ["DEF", "ABC"]
     assert first_cells("/book/classes/?q=abc&sort=-symbol") == ["ABF", "ABC"]
     assert first_cells("/book/classes/?product=future") == ["ABF"]

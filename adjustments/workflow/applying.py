@@ -190,6 +190,8 @@ def _post(
         return original and posting.reverse(original=original, now=now)
     if isinstance(plan, Amendment):
         return plan.post(now)
+    if action.kind == Kind.INFORMATION:
+        return None
     if report["purpose"] != reports.ADJUST and not any(m.result.changes for m in plan.moves):
         return None
     return posting.post(

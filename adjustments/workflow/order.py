@@ -52,6 +52,7 @@ def in_line() -> QuerySet[Action]:
     """The actions that hold their place. One that was returned keeps it while it is mended."""
     last = Decision.objects.filter(revision__action=OuterRef("pk")).order_by("-pk")
     unfinished = Action.objects.filter(status__in=set(Status) - set(CLOSED))
+    unfinished = unfinished.exclude(kind=Kind.INFORMATION)
     return unfinished.alias(verdict=Subquery(last.values("verdict")[:1])).filter(
         ~Q(status=Status.DRAFT) | Q(verdict=Decision.Verdict.RETURNED)
     )

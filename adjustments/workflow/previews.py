@@ -9,7 +9,7 @@ from adjustments.book.sql import consistent_read
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 from adjustments.wording import refusing
-from adjustments.workflow import amending, coverage, order, plans, projecting, reports
+from adjustments.workflow import amending, coverage, notice_only, order, plans, projecting, reports
 from adjustments.workflow.advice import advice_on, unprintable
 from adjustments.workflow.cautions import cautions
 from adjustments.workflow.models import Action, Decision, Kind, Revision
@@ -47,12 +47,16 @@ def work_out(action: Action, raw: dict[str, Any], now: datetime) -> tuple[Plan |
     if action.kind == Kind.REVERSAL:
         return None, reversal_report(action, raw)
     terms = read_terms(raw, action.security.symbol)
-    projection = projecting.before(action, terms, now)
+    # Information is about the book as it is, and takes no place among other actions.
+    informs = action.kind == Kind.INFORMATION
+    projection = projecting.Projection() if informs else projecting.before(action, terms, now)
     plan = plans.plan_for(action, terms, now, projection.book)
     # Once these terms are signed off, what has happened since is judged against that sign-off.
     signed = action.sign_off is not None and action.sign_off.revision.terms == raw
     report = plans.report_of(plan, now, signed=signed)
-    projecting.add_order(report, plan, projection)
+    notice_only.finish(report)
+    if not informs:
+        projecting.add_order(report, plan, projection)
     if (conflict := order.conflict(action, plan.terms)) and not signed:
         report["blockers"].append(reports.noted(order.ORDER_CONFLICT, conflict))
     report["warnings"] += map(reports.warning_json, cautions(action, plan.terms, report))

@@ -20,7 +20,7 @@ def waits_for(action: Action, now: datetime) -> list[Caution]:
     """Empty if it can be applied. The action must be signed off and complete."""
     assert action.sign_off is not None
     report, effective = action.sign_off.report, action.effective_date
-    if action.kind == Kind.REVERSAL:
+    if action.kind in (Kind.REVERSAL, Kind.INFORMATION):
         return []
     assert effective is not None
     classes = list(action.classes.select_related("venue"))

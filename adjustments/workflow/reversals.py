@@ -37,6 +37,8 @@ def obstacles(original: Action) -> list[Text]:
         ]
     if original.kind == Kind.REVERSAL:
         return [Text("A reversal cannot be reversed. Enter the action again instead.")]
+    if original.kind == Kind.INFORMATION:
+        return [Text("It changed nothing. Tell members with another notice of information.")]
     children = original.children.exclude(status__in=CLOSED).exclude(
         kind__in=[Kind.REVERSAL, Kind.CORRECTION, Kind.AMENDMENT]
     )

@@ -91,6 +91,12 @@ class Edition:
         return dt.date.fromisoformat(day) if day else None
 
     @property
+    def first_day(self) -> dt.date | None:
+        """The first on the new terms. It is later if the book had passed the effective date."""
+        late = self.report.get("late") if self.adjusts else None
+        return dt.date.fromisoformat(late["first_day"]) if late else self.effective_date
+
+    @property
     def ex_date(self) -> dt.date | None:
         """Only where contracts are adjusted after its close, and take effect the day after."""
         day = self.terms.get("effective_date")
@@ -197,6 +203,6 @@ def _stage(report: Report, previous: Edition | None) -> str:
         return (Stage.UPDATE if previous else Stage.PRELIMINARY).value
     if previous and previous.report["complete"]:
         return Stage.UPDATE.value
-    if report["kind"] == Kind.CORRECTION:
+    if report["kind"] in (Kind.CORRECTION, Kind.AMENDMENT):
         return Stage.CORRECTION.value
     return (Stage.FOLLOW_UP if report["kind"] in FOLLOW_UPS else Stage.FINAL).value

@@ -13,6 +13,7 @@ from django.db.models import Q, QuerySet
 
 from adjustments.book.columns import scale
 from adjustments.book.models import ClassChange, ContractClass, Posting, Series, SeriesChange
+from adjustments.engine import exact
 from adjustments.engine.contracts import ClassTerms, Deliverable
 
 _CARRIED = (Series.State.OPEN, Series.State.MERGED)
@@ -40,6 +41,13 @@ class Step:
     cash_to_long: Decimal
     undone: bool
     class_before_id: int
+    # Only an amendment has one above 1: each so many contracts became ``factor``.
+    divisor: int = 1
+
+    @property
+    def contracts(self) -> Fraction:
+        """Contracts after, for each one before."""
+        return Fraction(self.factor, self.divisor)
 
 
 def find_series(
@@ -120,14 +128,17 @@ def _standing_changes(series: Series) -> list[SeriesChange]:
     return [by_first[pk] for pk in sorted(by_first)]
 
 
-def terms_on(series: Series, day: date, steps: list[Step] | None = None) -> tuple[SeriesTerms, int]:
+def terms_on(
+    series: Series, day: date, steps: list[Step] | None = None
+) -> tuple[SeriesTerms, int | str]:
     """Its terms on that day, and how many contracts each of its first ones had become by then.
 
     A reversed adjustment counts as never made. Pass ``steps`` if you have its chain already.
     """
     steps = chain(series) if steps is None else steps
     if made := in_force(steps, day):
-        return made[-1].after, prod(step.factor for step in made)
+        became = prod((step.contracts for step in made), start=Fraction(1))
+        return made[-1].after, int(became) if became.denominator == 1 else exact.write(became)
     if first := next((step for step in steps if not step.undone), None):
         return first.before, 1
     terms = series.contract_class.terms
@@ -181,7 +192,8 @@ def _step(series: Series, change: SeriesChange) -> Step:
     elif change.state_before not in _CARRIED:
         before = replace(after, state=change.state_before)
     undone = posting.reverses_id is not None or hasattr(posting, "reversal")
-    return Step(posting, before, after, change.factor, change.cash, undone, change.class_before_id)
+    figures = (change.factor, change.cash, undone, change.class_before_id, change.divisor or 1)
+    return Step(posting, before, after, *figures)
 
 
 def terms_in(contract_class: ContractClass, state: dict[str, Any]) -> ClassTerms:

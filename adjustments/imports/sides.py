@@ -231,7 +231,8 @@ def _traces(
     for row in sql.fetch(
         """SELECT c.series_id, COALESCE(c.merged_into_id, c.series_id), c.class_before_id,
                c.class_after_id, c.expiry_before, c.expiry_after, c.strike_before, c.strike_after,
-               s."right", c.price_before, c.price_after, c.state_after, c.factor
+               s."right", c.price_before, c.price_after, c.state_after,
+               CASE WHEN c.divisor > 1 THEN 1 ELSE c.factor END
         FROM book_serieschange c JOIN book_series s ON s.id = c.series_id
         WHERE c.posting_id = %s AND c.state_before = 'open'
           AND c.state_after IN ('open', 'merged', 'closed')""",

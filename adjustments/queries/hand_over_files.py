@@ -7,12 +7,19 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from django.db.models import BigIntegerField, F, Q, Sum
-from django.db.models.functions import Cast
+from django.db.models.functions import Cast, Coalesce
 
 from adjustments.book import sql
 from adjustments.book.classes import State
 from adjustments.book.columns import SCALE, unscale
-from adjustments.book.models import ClassChange, PositionChange, Posting, Security, Series
+from adjustments.book.models import (
+    ClassChange,
+    PositionChange,
+    Posting,
+    Security,
+    Series,
+    SeriesChange,
+)
 from adjustments.engine import exact
 from adjustments.workflow.hand_over_models import HandOver
 from adjustments.workflow.models import Action
@@ -115,7 +122,7 @@ class Contents:
                     *(*origin, old.contract_class.product, s.right, *_name(old.before), *was),
                     *((*_name(new), *becomes) if lives else [None] * 5),
                     "adjusted" if s.state_after == Series.State.OPEN else s.state_after,
-                    *(s.factor if lives else 0, s.cash),
+                    *(_factor(s) if lives else 0, s.cash),
                 )
 
     def positions(self) -> Iterator[Row]:
@@ -175,7 +182,8 @@ class Contents:
             currency=F("series_change__class_before__currency"),
         )
         # Whole units and the rest are summed apart: a scaled price times a position can overflow.
-        net, whole = F(f"long_{side}") - F(f"short_{side}"), F("cash") / SCALE
+        net = Coalesce("paid_on", F(f"long_{side}") - F(f"short_{side}"))
+        whole = F("cash") / SCALE
         sums = (
             rows.filter(Q(cash__gt=0) | Q(cash__lt=0))
             .values_list("account__member__code", "account__code", "currency")
@@ -224,6 +232,12 @@ def _named(change: ClassChange, rows: Any) -> Iterator[Row]:
 
 def _name(state: State) -> tuple[str, int]:
     return state["symbol"], state["version"]
+
+
+def _factor(change: SeriesChange) -> int | str:
+    """An amendment may make three contracts of two."""
+    whole = change.divisor in (None, 1)
+    return change.factor if whole else f"{change.factor}/{change.divisor}"
 
 
 def _terms(state: State) -> Row:

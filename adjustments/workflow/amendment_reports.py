@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from adjustments.book import conversions
+from adjustments.book import calendars, conversions
 from adjustments.book.columns import unscale
 from adjustments.book.moves import OPEN
 from adjustments.engine import exact
@@ -30,6 +30,9 @@ def report_of(plan: Amendment) -> Report:
         "inexact": inexact,
         "inexact_count": count,
     }
+    if plan.terms.effective_date not in (None, plan.live_on):
+        close = calendars.trading_day_before(plan.parts[0].venue, plan.live_on)
+        report["late"] = {"book_day": str(close), "first_day": str(plan.live_on), "evidence": []}
     if plan.right.plan:
         # The right terms answer to the checks of any action, on the book of that day.
         right = reports.report_of(plan.right.plan)

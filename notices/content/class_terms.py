@@ -8,7 +8,7 @@ from adjustments.engine import exact
 from adjustments.engine.text import Text, formula
 from adjustments.workflow.report_types import Side
 from common.ui.formats import day, number
-from notices.content import blocks, deliverable, venue_rules
+from notices.content import amendment, blocks, deliverable, venue_rules
 from notices.content.blocks import Compared, Comparison, Fact
 from notices.content.phrases import NONE, contracts, notice_cited
 from notices.content.voice import gettext as _
@@ -50,9 +50,9 @@ def _limit(edition: Edition, side: Side, *, new: bool) -> str:
 
 
 def table(edition: Edition, entry: Entry) -> Comparison:
-    return blocks.comparison(
-        [_("Term"), _("Before, if different"), _("After")], rows(edition, entry)
-    )
+    amends = edition.adjusts and "amendment" in edition.report
+    sides = amendment.columns() if amends else [_("Before, if different"), _("After")]
+    return blocks.comparison([_("Term"), *sides], rows(edition, entry))
 
 
 def rows(edition: Edition, entry: Entry) -> list[Compared]:

@@ -34,7 +34,9 @@ def class_section(edition: Edition, entry: Entry, *, with_terms: bool = True) ->
     if entry.method is None:
         body = _waiting(edition, entry)
     elif entry.method == "none":
-        body = iter([blocks.paragraph(_("This class is not adjusted."), say(entry.one["reason"]))])
+        later = entry.one.get("deferred")
+        lead = _("This class is adjusted later.") if later else _("This class is not adjusted.")
+        body = iter([blocks.paragraph(lead, say(entry.one["reason"]))])
     elif entry.method == "close_out":
         body = (_expired_early if "final_price" in entry.one else _closed)(edition, entry)
     else:
@@ -61,6 +63,8 @@ def _adjusted(edition: Edition, entry: Entry, *, with_terms: bool) -> Iterator[B
 
 
 def _method(edition: Edition, entry: Entry) -> str:
+    if entry.method == "restate" and edition.report["kind"] != Kind.CORRECTION:
+        return say(entry.one["reason"])
     if edition.report["kind"] == Kind.RENAME:
         return _("The contracts follow the share to its new symbol. Their value is not affected.")
     if entry.one.get("reversed_method") == "close_out":

@@ -7,7 +7,17 @@ from django.utils.translation import pgettext
 from adjustments.engine.events import NOTICE_ONLY
 from adjustments.workflow import reports
 from common.ui.formats import day
-from notices.content import blocks, changes, classes, event, examples, notice_only, phrases, summary
+from notices.content import (
+    amendment,
+    blocks,
+    changes,
+    classes,
+    event,
+    examples,
+    notice_only,
+    phrases,
+    summary,
+)
 from notices.content.blocks import Block, Content, Section
 from notices.content.instructions import what_to_do
 from notices.content.overview import overview
@@ -71,19 +81,23 @@ def _sections(edition: Edition) -> Iterator[Section]:
     entries = [
         entry
         for entry in edition.entries
-        if edition.adjusts or (entry.method == "reversal" and not edition.cancels)
+        if edition.adjusts or (entry.method in ("reversal", "restate") and not edition.cancels)
     ]
     if edition.adjusts and edition.previous:
         yield changes.what_changed(edition, edition.previous)
     if edition.adjusts and edition.event_kind in NOTICE_ONLY:
         yield from notice_only.sections(edition)
         return
+    amends = edition.adjusts and "amendment" in edition.report
+    if amends:
+        yield amendment.wrong_and_right(edition)
     first = [what_to_do(edition, entries)]
     if any(entry.has_new_terms for entry in entries):
         first.insert(len(entries) > _LINES_BEFORE_INSTRUCTIONS, overview(edition, entries))
     yield from first
     if edition.adjusts:
-        yield blocks.section(_("The event"), _event(edition))
+        if not (amends and edition.terms.get("did_not_happen")):
+            yield blocks.section(_("The event"), _event(edition))
     else:
         undone = edition.report["purpose"] in (reports.CANCEL, reports.REVERSE)
         title = _("What had been announced") if undone else _("The event")

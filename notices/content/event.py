@@ -67,6 +67,11 @@ def subject(edition: Edition) -> str:
     text = " ".join(own_words(edition, "title").split()) or _headline(_event_of(edition))
     if edition.report["kind"] == Kind.REVERSAL:
         text = _("%(event)s (reversal)") % {"event": text}
+    elif edition.report["kind"] == Kind.AMENDMENT:
+        undone = edition.terms.get("did_not_happen")
+        text = (_("%(event)s (did not happen)") if undone else _("%(event)s (amended terms)")) % {
+            "event": text
+        }
     return _("%(event)s (cancellation)") % {"event": text} if edition.cancels else text
 
 

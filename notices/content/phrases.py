@@ -79,7 +79,9 @@ def named(edition: Edition, symbol: str) -> str:
 
 def days(edition: Edition) -> dict[str, str]:
     """The last day on the old terms and the first on the new, in words while they are unknown."""
-    last, first = edition.parts[0]["last_cum_day"], edition.effective_date
+    last, first = edition.parts[0]["last_cum_day"], edition.first_day
+    if first != edition.effective_date:
+        last = edition.report["late"]["book_day"]
     return {
         "last": day(last) if last else _("the last trading day before the effective date"),
         "first": day(first) if first else _("the effective date, once it is set"),

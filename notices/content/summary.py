@@ -6,7 +6,7 @@ from adjustments.engine.events import NOTICE_ONLY, Information, NewIdentifiers
 from adjustments.workflow import reports
 from adjustments.workflow.models import Kind
 from common.ui.formats import day, number
-from notices.content import blocks, phrases
+from notices.content import blocks, phrases, timing
 from notices.content.blocks import Block, Fact
 from notices.content.phrases import labelled, listed, own_words
 from notices.content.voice import gettext as _
@@ -50,7 +50,7 @@ def facts(edition: Edition) -> Iterator[Fact]:
         yield blocks.fact(_("Rule"), phrases.rule_cited(edition))
     yield from _source(edition)
     links = [(_("Cancels") if edition.cancels else _("Replaces"), edition.previous)]
-    relations = {"reversal": _("Reverses"), "correction": _("Corrects")}
+    relations = {"reversal": _("Reverses"), "correction": _("Corrects"), "amendment": _("Corrects")}
     links.append((relations.get(edition.report["kind"], _("Follows")), edition.parent))
     for label, other in links:
         if other and other.date:
@@ -67,8 +67,8 @@ def _effective_date(edition: Edition) -> Iterator[Fact]:
         when = _("None: the adjustment is cancelled")
     elif edition.stage == Stage.REVERSAL:
         when = _("At once")
-    elif edition.effective_date:
-        when = _("%(day)s, at the opening") % {"day": day(edition.effective_date)}
+    elif edition.first_day:
+        when = _("%(day)s, at the opening") % {"day": day(edition.first_day)}
     else:
         when = _("To be determined")
     if edition.ex_date and not edition.cancels:
@@ -113,6 +113,7 @@ def standing(edition: Edition) -> Iterator[Block]:
     """What a reader must know before the detail: that it waits, or undoes something."""
     if text := _standing(edition):
         yield blocks.callout(text)
+    yield from timing.callouts(edition)
     if edition.adjusts and (conditions := own_words(edition, "conditions")):
         yield blocks.callout(labelled(_("Still subject to"), conditions))
     if reason := edition.terms.get("reason"):
@@ -137,6 +138,11 @@ def _standing(edition: Edition) -> str:
         return blocks.run_on(
             _("Still to be determined: %(terms)s.") % {"terms": awaited},
             _("Nothing is adjusted until a later notice completes this one."),
+        )
+    if not edition.adjusts and any(entry.has_new_terms for entry in edition.entries):
+        return _(
+            "Series and positions are already held as adjusted, and do not change. This notice"
+            " records the terms of their classes."
         )
     if not edition.adjusts:
         return _("Positions are already held on their adjusted terms. No further change is made.")

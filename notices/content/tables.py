@@ -9,7 +9,7 @@ from django.utils.translation import pgettext
 from adjustments.engine.contracts import FUTURE
 from adjustments.workflow.report_types import ClassReport, PaymentRow, SeriesRow, StrikeRow
 from common.ui.formats import day, money, number
-from notices.content import blocks
+from notices.content import amendment, blocks
 from notices.content.blocks import Block
 from notices.content.phrases import NONE, days
 from notices.content.voice import gettext as _
@@ -38,7 +38,10 @@ def tables(edition: Edition, entry: Entry) -> Iterator[Block]:
     if one["futures"]:
         yield from _futures(one, price)
     if one["payments"]:
-        yield from _payments(one, price)
+        amends = edition.adjusts and "amendment" in edition.report
+        yield from _payments(one, price, amends=amends)
+        if amends:
+            yield amendment.who_is_paid(entry)
     if one["needs_prices"] and (one["futures"] or one["payments"]):
         yield from _which_prices(edition, entry)
     if one["left_out"]:
@@ -89,10 +92,17 @@ def _futures(one: ClassReport, price: Price) -> Iterator[Block]:
     )
 
 
-def _payments(one: ClassReport, price: Price) -> Iterator[Block]:
+def _payments(one: ClassReport, price: Price, *, amends: bool) -> Iterator[Block]:
     closes = "close_out" in (one["method"], one.get("reversed_method"))
     if one["method"] == "reversal":
         yield blocks.heading(_("Payments returned"))
+    elif amends:
+        yield blocks.heading(_("Payments corrected"))
+    elif one["product"] == FUTURE and not closes:
+        yield blocks.heading(_("Price differences"))
+        yield blocks.paragraph(
+            _("Futures that come to share an expiry take one price, and are paid the difference.")
+        )
     else:
         yield blocks.heading(_("Close-out payments") if closes else _("Equalisation payments"))
     yield blocks.paragraph(
@@ -109,10 +119,11 @@ def _payments(one: ClassReport, price: Price) -> Iterator[Block]:
         return [price(basis), price(row["to_long"]) if row["to_long"] else to_come]
 
     if one["product"] == FUTURE:
+        first = 0 if closes else 1  # otherwise the basis is the settlement price again
         yield blocks.table(
-            [_("Expiry"), _("Settlement price"), basis_label, _("To the long")],
+            [_("Expiry"), _("Settlement price"), *[basis_label, _("To the long")][first:]],
             (
-                [day(r["expiry"]), price(r["settlement_price"]), *figures(r)]
+                [day(r["expiry"]), price(r["settlement_price"]), *figures(r)[first:]]
                 for r in one["payments"]
             ),
             words=1,

@@ -56,8 +56,9 @@ def test_it_waits_for_the_days_positions_and_prices(desk):
 
 @pytest.mark.parametrize(("choice", "long"), [("as_it_stands", 20), ("already_adjusted", 10)])
 def test_a_book_dated_past_the_action_needs_a_signed_off_choice(desk, choice, long):
-    desk.list_class("ABC", positions_as_of=EFFECTIVE)
+    desk.list_class("ABC")
     action = desk.approve(desk.enter("ABC", split(2, 1)))
+    ContractClass.objects.update(positions_as_of=EFFECTIVE)
     assert waits(desk, action) == ["book_ahead"]
     desk.finish(desk.revise(action, book=choice))
     assert max(p.long for p in Position.objects.all()) == long

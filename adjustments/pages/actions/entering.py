@@ -19,7 +19,8 @@ from adjustments.pages.actions.forms import layout, starting
 from adjustments.pages.actions.forms.choosing import KINDS, EventChoice
 from adjustments.pages.actions.forms.terms_form import TermsForm
 from adjustments.pages.actions.preview import preview_of
-from adjustments.workflow import drafting, previews
+from adjustments.wording import say
+from adjustments.workflow import amending, drafting, previews
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.reports import Report
 from common.refusals import Refused
@@ -77,6 +78,16 @@ def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(f"{reverse('actions:new')}?{urlencode(query)}")
 
 
+@allow(Role.OPERATOR)
+def amend(request: HttpRequest, pk: int) -> HttpResponse:
+    parent = find(pk)
+    if why := amending.obstacle(parent):
+        messages.warning(request, say(why))
+        return redirect("actions:detail", pk)
+    amendment = Action(security=parent.security, kind=Kind.AMENDMENT, parent=parent)
+    return _terms_page(request, amendment)
+
+
 def _terms_page(request: HttpRequest, action: Action) -> HttpResponse:
     data, do, more = posted(request), request.POST.get("do", "save"), request.POST.get("more", "")
     saving = data is not None and do == "save" and not more
@@ -112,7 +123,9 @@ def _save(request: HttpRequest, action: Action, terms: dict[str, Any]) -> HttpRe
     if action.pk:
         drafting.revise(action=action, edit=edit_seen(request), **given)
     else:
-        action = drafting.enter(security=action.security, parent=action.parent, **given)
+        action = drafting.enter(
+            security=action.security, parent=action.parent, kind=action.kind, **given
+        )
     messages.success(request, _("The draft is saved. Check it, then submit it for sign-off."))
     return redirect("actions:detail", action.pk)
 

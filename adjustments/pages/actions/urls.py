@@ -1,6 +1,6 @@
 from django.urls import path
 
-from adjustments.pages.actions import detail, entering, listing, notes, sign_off, steps
+from adjustments.pages.actions import detail, entering, lateness, listing, notes, sign_off, steps
 
 app_name = "actions"
 urlpatterns = [
@@ -11,6 +11,8 @@ urlpatterns = [
     path("<int:pk>/series/<slug:kind>/", detail.series, name="series"),
     path("<int:pk>/edit/", entering.edit, name="edit"),
     path("<int:pk>/follow-up/", entering.follow_up, name="follow_up"),
+    path("<int:pk>/amend/", entering.amend, name="amend"),
+    path("<int:pk>/book/", lateness.choose_book, name="choose_book"),
     path("<int:pk>/sign-off/", sign_off.sign_off, name="sign_off"),
     path("<int:pk>/submit/", steps.submit, name="submit"),
     path("<int:pk>/withdraw/", steps.withdraw, name="withdraw"),

@@ -17,6 +17,7 @@ from django.views.decorators.http import require_POST
 from adjustments.book import calendars, reference
 from adjustments.book.models import MarketClosure, Venue
 from adjustments.pages.setup.editing import RowForm
+from adjustments.queries import closures as around
 from adjustments.rulebooks import shelf
 from adjustments.workflow.models import CLOSED, Action
 from adjustments.workflow.scope import at_venue
@@ -92,11 +93,13 @@ def closures(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             closure = MarketClosure(venue=venue, **form.cleaned_data)
+            signed = around.signed_off(closure)
             reference.add_closure(actor=actor_of(request), closure=closure, now=timezone.now())
             messages.success(request, gettext("The closure is added."))
             if stranded := _effective_during(closure):
                 text = gettext("These actions take effect that day and need a new date: %(names)s.")
                 messages.warning(request, text % {"names": ", ".join(map(str, stranded))})
+            _name_those_affected(request, closure, signed)
             return redirect("setup:closures", pk)
     context = {"venue": venue, "form": form, "closures": venue.closures.order_by("-day")}
     return render(request, "setup/closures.html", context)
@@ -106,9 +109,23 @@ def closures(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def remove_closure(request: HttpRequest, pk: int) -> HttpResponse:
     closure = get_object_or_404(MarketClosure, pk=pk)
+    signed = around.signed_off(closure)
     reference.remove_closure(actor=actor_of(request), closure=closure, now=timezone.now())
     messages.success(request, gettext("The closure is removed."))
+    _name_those_affected(request, closure, signed)
     return redirect("setup:closures", closure.venue_id)
+
+
+def _name_those_affected(request: HttpRequest, closure: MarketClosure, signed: list[int]) -> None:
+    if sent_back := Action.objects.filter(pk__in=signed, sign_off=None).order_by("pk"):
+        text = gettext("These actions are sent back for a new sign-off: %(names)s.")
+        messages.warning(request, text % {"names": ", ".join(map(str, sent_back))})
+    if applied := around.already_applied(closure):
+        text = gettext(
+            "These actions are already applied for that day: %(names)s. Check each, and reverse"
+            " it if its date has moved."
+        )
+        messages.warning(request, text % {"names": ", ".join(map(str, applied))})
 
 
 def _effective_during(closure: MarketClosure) -> list[Action]:

@@ -117,6 +117,7 @@ class SeriesChangeSerializer(Row):
             *("series", "right", "class_before", "class_after", "expiry_before", "expiry_after"),
             *("strike_before", "strike_after", "price_before", "price_after"),
             *("state_before", "state_after", "merged_into", "factor", "cash_to_long"),
+            "divisor",
         )
 
 

@@ -68,7 +68,7 @@ def preview_new_action(call: Call) -> dict[str, Any]:
     with within("terms"), refusing():
         kind = Fields(call.body["terms"]).child("event").choice("kind", Kind.values)
     action = Action(security=call.body["security"], kind=kind)
-    if "parent" in call.body or kind == Kind.REVERSAL:
+    if "parent" in call.body or kind in (Kind.REVERSAL, Kind.AMENDMENT):
         applied = Action.objects.filter(
             security__symbol=action.security.symbol, status=Status.APPLIED
         )
@@ -148,6 +148,16 @@ def follow_up_action(call: Call, pk: int) -> Action:
     parent = action_at(pk)
     with within("terms", beside=["parent"]):
         return drafting.enter(**call.by, security=parent.security, parent=parent, **call.body)
+
+
+@routes.post("actions/<id:pk>/amend/", OPERATOR, body=Draft, reply=ActionSerializer, status=201)
+def amend_action(call: Call, pk: int) -> Action:
+    """Enter a new draft with the terms that an applied action should have had.
+
+    The terms need a `reason`, and either the right `event` or `did_not_happen`.
+    """
+    with within("terms", beside=["parent"]):
+        return drafting.amend(**call.by, action=action_at(pk), **call.body)
 
 
 @routes.post("actions/<id:pk>/retry/", [Role.OPERATOR, Role.APPROVER], reply=ActionSerializer)

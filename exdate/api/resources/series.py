@@ -60,6 +60,7 @@ class SeriesStep(Step):
     before = SeriesTerms()
     after = SeriesTerms()
     factor = serializers.IntegerField(help_text="Contracts after, for each one before.")
+    divisor = serializers.IntegerField(help_text="What an amendment divides the factor by; else 1.")
     cash_to_long = Figure()
     undone = serializers.BooleanField(help_text="It was reversed, or is the reversal.")
 

@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from adjustments.book import reference, trading_days
 from adjustments.book.models import MarketClosure, Venue
+from adjustments.queries import closures
 from exdate.api.core import lists
 from exdate.api.core.amending import amended
 from exdate.api.core.operations import Call, Routes
@@ -79,6 +80,18 @@ class Closure(Row):
     class Meta:
         model = MarketClosure
         fields = ("id", "venue", "day", "reason")
+
+
+class AddedClosure(Closure):
+    already_applied = serializers.SerializerMethodField(
+        help_text="The ids of applied actions that took effect that day, or counted on its close."
+    )
+
+    class Meta(Closure.Meta):
+        fields = (*Closure.Meta.fields, "already_applied")  # type: ignore[assignment]
+
+    def get_already_applied(self, closure: MarketClosure) -> list[int]:
+        return [action.pk for action in closures.already_applied(closure)]
 
 
 class NewClosure(Body):
@@ -154,7 +167,7 @@ def list_closures(call: Call) -> QuerySet[MarketClosure]:
     return MarketClosure.objects.select_related("venue").order_by("day", "pk")
 
 
-@routes.post("closures/", [Role.ADMINISTRATOR], body=NewClosure, reply=Closure, status=201)
+@routes.post("closures/", [Role.ADMINISTRATOR], body=NewClosure, reply=AddedClosure, status=201)
 def create_closure(call: Call) -> MarketClosure:
     """Add a closure.
 

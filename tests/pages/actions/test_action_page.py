@@ -21,7 +21,7 @@ ROLES = {
     **dict.fromkeys(["list", "detail", "revisions", "series", "attachment"], READERS),
     **dict.fromkeys(["comment", "attach", "add_figure", "remove_figure", "retry"], ANNOTATORS),
     **{name: {"operator"} for name in ("new", "edit", "follow_up", "cancel", "reverse")},
-    **{name: {"operator"} for name in ("submit", "withdraw", "discard")},
+    **{name: {"operator"} for name in ("submit", "withdraw", "discard", "amend", "choose_book")},
     "sign_off": {"approver"},
 }
 

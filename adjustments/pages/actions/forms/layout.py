@@ -81,6 +81,10 @@ def hint(kind: str) -> str:
         Kind.RIGHTS_EXPIRY: _("A follow-up that takes lapsed rights out of the deliverable."),
         Information.kind: _("A notice that adjusts nothing, such as of a halt or a tender offer."),
         NewIdentifiers.kind: _("The share keeps its symbol, and takes a new name, ISIN or CUSIP."),
+        Kind.AMENDMENT: _(
+            "Enter the terms that the event should have had. The effective date is that of the"
+            " correction, which is worked out on today’s book."
+        ),
         Kind.CORRECTION: _("States the right terms of classes after an error."),
     }
     return hints.get(kind, "")
@@ -122,6 +126,8 @@ def _candidates(given: Circumstances) -> Iterator[Section]:
         main += _PACKAGE
     if kind in (Kind.MERGER, Kind.SPIN_OFF) and given.takes("ratio"):
         main.append(rows.MARKET_PRICES)
+    if given.amends:
+        main = ["did_not_happen", *main, "reference_price", "reason!"]
     yield Section("event", "", (*main, "effective_date"))
 
     if kind == Kind.SPLIT:
@@ -179,6 +185,7 @@ def _candidates(given: Circumstances) -> Iterator[Section]:
     )
     yield Section("currency", _("Other currencies"), _CURRENCY)
     yield Section("overrides", _("Overrides and colliding strikes"), (rows.OVERRIDES,))
+    yield Section("order", _("Order and venues"), ("comes_before comes_after", rows.VENUES))
     yield Section("book", _("The state of the book"), ("book",))
     yield Section(
         "wording",

@@ -35,6 +35,7 @@ class Circumstances:
     kind: str
     classes: Collection[ContractClass]
     rulebooks: Collection[Rulebook]
+    amends: bool = False
 
     @classmethod
     def of(cls, kind: str, classes: Collection[ContractClass]) -> "Circumstances":
@@ -122,6 +123,8 @@ class Circumstances:
                 both("cash_in_lieu_basis").split(), self.repacks or kind == Kind.CASH_IN_LIEU
             ),
             "show_chart": kind not in NOTICE_ONLY,
-            "reason": kind in (Kind.CORRECTION, Kind.REVERSAL),
+            "reason": self.amends or kind in (Kind.CORRECTION, Kind.REVERSAL),
+            "book": not self.amends,
+            "venues": len({c.venue for c in self.classes}) > 1 and not self.amends,
         }
         return {path for path, bears in applies.items() if not bears}

@@ -38,6 +38,7 @@ FRACTION_PRICES = Pairs(
 KEEP_WAITING = Table(
     "event.keep_waiting", _("Fractions to price later"), (Input("value", _("Symbol"), "symbol"),)
 )
+VENUES = Table("venues", _("Only at these venues"), (Input("value", _("Venue"), "symbol"),))
 FX_RATES = Pairs(
     "fx_rates",
     _("Rates for classes in other currencies"),
@@ -144,5 +145,5 @@ OVERRIDES = Overrides(
 )
 TABLES = (
     *(RECEIVED, MARKET_PRICES, KEEP_WAITING, FX_RATES, SECURITIES, PRICES_AFTER),
-    *(EXAMPLE_STRIKES, EXAMPLE_CONTRACTS, RESTATED, OVERRIDES, ALLOCATION),
+    *(EXAMPLE_STRIKES, EXAMPLE_CONTRACTS, RESTATED, OVERRIDES, ALLOCATION, VENUES),
 )

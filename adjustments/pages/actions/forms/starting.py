@@ -8,6 +8,7 @@ from django.utils import timezone
 from adjustments.book import calendars, retirement
 from adjustments.book.models import ContractClass
 from adjustments.engine.events import FOLLOW_UPS, NewIdentifiers
+from adjustments.workflow import amending, retracing
 from adjustments.workflow.class_names import qualified
 from adjustments.workflow.models import Action, Kind
 from adjustments.workflow.todo import FollowUpDue, follow_ups_due
@@ -46,6 +47,8 @@ def terms_for(action: Action) -> dict[str, Any]:
 def _of_its_kind(action: Action) -> dict[str, Any]:
     if action.kind in FOLLOW_UPS:
         return _follow_up(action)
+    if action.kind == Kind.AMENDMENT and action.parent:
+        return _amendment(action.parent)
     if action.kind == Kind.CORRECTION:
         return _correction(action)
     keeps_its_symbol = action.kind in (Kind.SPLIT, Kind.STOCK_DIVIDEND, NewIdentifiers.kind)
@@ -80,6 +83,15 @@ def _estimate_to_replace(due: FollowUpDue) -> dict[str, Any]:
     }
     tickers = {ticker for ticker, _ in estimates}
     return {} if due.security.symbol in tickers else {"security": min(tickers)}
+
+
+def _amendment(original: Action) -> dict[str, Any]:
+    """The terms that were applied, to be edited into the right ones."""
+    day = str(amending.next_day(original, timezone.now()))
+    applied = retracing.terms_in_force(original).raw
+    own = ("book", "comes_before", "comes_after", "did_not_happen", "reason")
+    past = [key for key in ("new_expiry", "rights_lapse_on") if applied.get(key, day) < day]
+    return {k: v for k, v in applied.items() if k not in (*own, *past)} | {"effective_date": day}
 
 
 def _correction(action: Action) -> dict[str, Any]:

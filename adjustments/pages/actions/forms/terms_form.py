@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -15,7 +16,7 @@ from adjustments.pages.actions.forms.inputs import Input, NumberField, SeveralFi
 from adjustments.pages.actions.forms.relevance import Circumstances
 from adjustments.pages.actions.forms.tables import EMPTY, Cells, Row, Table, Writing, dig
 from adjustments.pages.actions.forms.vocabulary import terms_of
-from adjustments.workflow.models import Action
+from adjustments.workflow.models import Action, Kind
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.terms import FRESH, flattened
 from common.refusals import Refused
@@ -48,9 +49,12 @@ class TermsForm(forms.Form):
         self.start = starting.terms_for(action) if stored is None else stored
         classes = starting.classes_for(action)
         self.labels = [one.label for one in classes]
-        self.circumstances = Circumstances.of(action.kind, classes)
+        amends = action.kind == Kind.AMENDMENT
+        # An amendment is the form of the event that it puts right.
+        self.kind = str(dig(self.start, "event.kind") if amends else action.kind)
+        self.circumstances = replace(Circumstances.of(self.kind, classes), amends=amends)
         self.layout = layout.sections(self.circumstances)
-        inputs = terms_of(action.kind)
+        inputs = terms_of(self.kind)
         self.row_counts: dict[str, int] = {}
         self.places: dict[str, str] = {}
         self.terms: dict[str, Any] = {}
@@ -109,7 +113,7 @@ class TermsForm(forms.Form):
             self.fields[first].widget.attrs["autofocus"] = True
 
     def _write(self, values: Mapping[str, Any]) -> Writing:
-        writing = Writing({"event": {"kind": str(self.action.kind)}})
+        writing = Writing({"event": {"kind": self.kind}})
         for line in self._lines():
             if not isinstance(line, Table):
                 for path in layout.paths_in(line):

@@ -29,7 +29,7 @@ METHOD_NAMES = METHODS | {
 _BOOK = [
     ("", _("Wait for the last cum day’s positions")),
     (AS_IT_STANDS, _("Apply to the book as it stands")),
-    (ALREADY_ADJUSTED, _("Change nothing: the book came in already adjusted")),
+    (ALREADY_ADJUSTED, _("Set only the classes’ terms: the book came in already adjusted")),
 ]
 
 _INPUTS = [
@@ -125,6 +125,14 @@ _INPUTS = [
         "date",
         _("Where only cash is left. Empty means the next monthly expiry."),
     ),
+    Input("did_not_happen", _("The event did not happen"), "flag"),
+    Input(
+        "comes_before",
+        _("Comes just before"),
+        "text",
+        _("An action of the same day, such as CA-00012."),
+    ),
+    Input("comes_after", _("Comes just after"), "text"),
     Input("book", _("When it is due"), "choice", choices=_BOOK),
     Input("position_limit", _("Position limit, adjusted classes")),
     Input("new_series_position_limit", _("Position limit, new series")),

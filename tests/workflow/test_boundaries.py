@@ -1,0 +1,56 @@
+"""What happens exactly on an action's day, and at its last close."""
+
+from datetime import UTC, datetime, time
+
+import pytest
+from django.core.exceptions import PermissionDenied
+
+from adjustments.book.models import ContractClass, Series, Venue
+from adjustments.workflow import applying, drafting
+from tests.desk_support import EFFECTIVE, LAST_CUM
+from tests.engine.documents import cash, split
+
+
+def test_a_series_that_expires_on_the_ex_date_is_adjusted_and_an_earlier_one_is_not(desk):
+    listed = desk.list_class("ABC", [])
+    for expiry in (LAST_CUM, EFFECTIVE):
+        desk.add_series(listed, "50", expiry=expiry)
+    desk.run("ABC", split(2, 1))
+    assert {s.expiry: (s.strike, s.state) for s in Series.objects.all()} == {
+        LAST_CUM: (50, "expired"),
+        EFFECTIVE: (25, "open"),
+    }
+
+
+def test_the_relisted_class_is_dated_as_the_adjusted_one_is(desk):
+    desk.list_class("ABC")
+    desk.run("ABC", split(1, 4))
+    dated = dict(ContractClass.objects.values_list("symbol", "adjusted_on"))
+    assert dated == {"ABC": EFFECTIVE, "ABC1": EFFECTIVE}
+
+
+def test_an_action_falls_due_at_the_last_venues_close(desk):
+    desk.list_class("ABC"), desk.list_class("ABCU", share="ABC", rulebook="occ")
+    Venue.objects.filter(code="OCC").update(closes_at=time(17))
+    action = desk.approve(desk.enter("ABC", split(2, 1)))
+    desk.now = datetime(2026, 1, 15, 21, 59, tzinfo=UTC)
+    assert (desk.apply(action), action.due_at.hour) == (applying.WAITING, 22)
+    desk.now = action.due_at
+    assert desk.apply(action) == applying.APPLIED
+
+
+def test_prices_of_the_ex_date_are_not_cum_prices(desk):
+    desk.list_class("ABC", rulebook="euronext", product="future")
+    action = desk.approve(desk.enter("ABC", cash("1", cum_price="10")))
+    Series.objects.update(price_date=EFFECTIVE)
+    assert desk.apply(action) == applying.WAITING
+    assert [reason["code"] for reason in action.waiting] == ["prices"]
+
+
+def test_only_an_operator_cancels(desk):
+    desk.list_class("ABC")
+    action = desk.enter("ABC", split(2, 1))
+    with pytest.raises(PermissionDenied):
+        drafting.cancel(actor=desk.approver, action=action, reason="No.", now=desk.now)
+    action.refresh_from_db()
+    assert action.status == "draft"

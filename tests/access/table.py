@@ -83,6 +83,7 @@ _TABLE = [
         ),
     ),
     ("operator", _in("actions", "new edit follow_up submit withdraw discard cancel reverse")),
+    ("operator", _in("actions", "amend choose_book")),
     ("operator", "inbox:upload inbox:set_aside"),
     (
         "operator",
@@ -90,6 +91,7 @@ _TABLE = [
             "api",
             """preview_new_action create_action preview_action revise_action discard_draft
             submit_action withdraw_action cancel_action reverse_action follow_up_action
+            amend_action
             receive_announcements start_draft_from_announcement accept_announcement
             set_announcement_aside set_announcements_aside""",
         ),

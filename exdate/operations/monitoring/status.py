@@ -69,22 +69,22 @@ def _broker() -> Line:
 
 def _workers(now: datetime) -> Iterator[Line]:
     titles = {
-        lanes.APPLYING: _("Workers: applying actions"),
-        lanes.FILES: _("Workers: loading files"),
-        lanes.NOTICES: _("Workers: publishing notices"),
-        lanes.MAIL: _("Workers: sending e-mail"),
+        lanes.APPLYING: _("Applying actions"),
+        lanes.FILES: _("Loading files"),
+        lanes.NOTICES: _("Publishing notices"),
+        lanes.MAIL: _("Sending e-mail"),
     }
     sweeps = LaneSweep.objects.in_bulk()
     for lane, title in titles.items():
         if (last := sweeps.get(lane.name)) is None:
-            state, text = BAD, _("None has reported. Start exdate worker and exdate beat.")
+            state, text = BAD, _("No sign of life. Start Exdate’s background processes.")
         else:
             state, text = OK, _("Last heard from on %(when)s.") % _when(last.finished_at)
             if now > last.finished_at + _PATIENCE + timedelta(
                 seconds=settings.EXDATE_SWEEP_SECONDS
             ):
                 state = BAD if lane == lanes.APPLYING else WARN
-                text += " " + _("They are very busy, or exdate worker or exdate beat has stopped.")
+                text += " " + _("It is very busy, or a background process has stopped.")
             elif last.failed:
                 failed = _("The log says why this failed: %(names)s.")
                 state, text = BAD, f"{text} {failed % {'names': ', '.join(last.failed)}}"

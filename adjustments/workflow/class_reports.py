@@ -1,7 +1,6 @@
 """One class's part of a report: its terms on both sides, its tables and its examples."""
 
 from fractions import Fraction
-from typing import Any
 
 from adjustments.book.columns import unscale
 from adjustments.book.identifiers import NOT_A_CUSIP
@@ -28,6 +27,7 @@ from adjustments.workflow.report_types import (
     StoredText,
     StrikeRow,
     ValueReport,
+    VenueFigures,
 )
 
 _USUAL_EXAMPLES = (1, 100)
@@ -44,6 +44,7 @@ def unadjusted_report(
         "id": c.pk,
         "product": c.product,
         "flex": c.flex,
+        "lepo": c.lepo,
         "name": c.label,
         "expiries": c.expiries,
         "method": None,
@@ -119,12 +120,10 @@ def class_report(
     }
 
 
-def _venue_figures(move: ClassMove) -> Any:
-    result, figures = move.result, dict[str, Any]()
+def _venue_figures(move: ClassMove) -> VenueFigures:
+    result, figures = move.result, VenueFigures()
     if move.deferred:
         figures["deferred"] = True
-    if result.before.lepo:
-        figures["lepo"] = True
     if result.theoretical_lot is not None:
         figures["theoretical_lot"] = exact.write(result.theoretical_lot)
     if result.after.standard_multiplier != result.before.standard_multiplier:

@@ -82,7 +82,7 @@ def follow_ups_due() -> list[FollowUpDue]:
 def _estimated() -> dict[tuple[Security, Action | None], list[ContractClass]]:
     """The classes that hold an estimate, by the security and the action that it came from."""
     stored = ContractClass.objects.alias(text=Cast("deliverable", TextField()))
-    found = defaultdict(list)
+    found: dict[tuple[Security, Action | None], list[ContractClass]] = defaultdict(list)
     for c in stored.filter(active=True, text__contains='"estimates"').select_related("venue"):
         changes = c.changes.filter(
             posting__application__action__status=Status.APPLIED, posting__reverses=None

@@ -94,7 +94,7 @@ def _line(part: Part, name: str, currency: str, *, is_right: bool) -> str:
         "fee": _("%(cash)s in fees"),
     }[part.kind] % {
         "holding": holding % {"n": figure(count), "name": name},
-        "cash": money(abs(part.amount or 0), currency),
+        "cash": money(abs(part.amount or Fraction(0)), currency),
     }
 
 

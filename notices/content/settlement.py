@@ -16,14 +16,15 @@ from notices.entries import Entry
 def owed_late(entry: Entry) -> Iterator[str]:
     """The first notice and its follow-up both say what earlier exercises are owed."""
     old, new = entry.old.deliverable, entry.new.deliverable
-    if new.estimates:
-        yield _("The estimated cash is not final. A follow-up notice will give its amount.")
-    if entry.is_future or entry.method != "package":
-        return
-    if new.in_lieu:
+    exercised = entry.method in ("package", "rescale") and not entry.is_future
+    if exercised and new.in_lieu:
         yield _(
             "The cash in lieu is also owed on contracts exercised or assigned before it is fixed."
         )
+    if new.estimates:
+        yield _("The estimated cash is not final. A follow-up notice will give its amount.")
+    if not exercised:
+        return
     change = {"cash": money(abs(new.cash - old.cash), entry.currency)}
     if len(new.priced) > len(old.priced):
         text = _(

@@ -114,3 +114,15 @@ def test_the_strike_of_a_part_that_settles_late_is_paid_late():
 )
 def test_a_refusal_names_its_field(event, given, field):
     assert answer("occ", event, given)["error"]["field"] == field
+
+
+def test_fixing_cash_keeps_the_allocation_and_ends_only_the_cashs_delay():
+    spin_off = SPIN_OFF | {"securities": {"PREF": "1.005"}}
+    priced = {"kind": "cash_in_lieu", "prices": {"PREF": "4"}}
+    held = then(only("occ", spin_off, listed(allocation=ALLOCATION)), priced)["deliverable"]
+    assert [part["late"] for part in held["allocation"]] == [False, True]
+
+    late_cash = [ALLOCATION[0], ALLOCATION[1] | {"part": "cash"}]
+    first = only("occ", cash("1", estimated=True), listed(allocation=late_cash))
+    held = then(first, final("1.10"))["deliverable"]
+    assert [part["late"] for part in held["allocation"]] == [False, False]

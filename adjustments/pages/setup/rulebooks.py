@@ -84,12 +84,13 @@ def read_all() -> tuple[list[Rulebook], dict[str, str]]:
 @require_safe
 def rulebooks(request: HttpRequest) -> HttpResponse:
     usable, broken = read_all()
+    venues = list(Venue.objects.all())
+    usable.sort(key=lambda book: all(venue.rulebook != book.name for venue in venues))
     values = [(book, book.to_json() | {"languages": ", ".join(book.languages)}) for book in usable]
     rows = [
         (key, MEANINGS.get(key, ""), [(own[key], key in book.unconfirmed) for book, own in values])
         for key in ("languages", *SETTINGS)
     ]
-    venues = list(Venue.objects.all())
     context = {
         "rulebooks": [(book, [v for v in venues if v.rulebook == book.name]) for book in usable],
         "rows": rows,

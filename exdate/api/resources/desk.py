@@ -6,9 +6,9 @@ from typing import Any
 from rest_framework import serializers
 
 from adjustments.book import calendars
+from adjustments.engine.events import FOLLOW_UPS
 from adjustments.queries import agenda, finding, months
 from adjustments.queries.unsettled import unsettled
-from adjustments.workflow.models import Kind
 from adjustments.workflow.todo import FollowUpDue, follow_ups_due
 from common.refusals import Refused
 from exdate.api.core.operations import Call, Routes
@@ -50,7 +50,7 @@ class Agenda(Shape):
 
 
 class FollowUp(Shape):
-    kind = serializers.ChoiceField([Kind.CASH_IN_LIEU.value, Kind.RIGHTS_EXPIRY.value])
+    kind = serializers.ChoiceField(FOLLOW_UPS)
     security = text_at("security.symbol")
     parent_ = serializers.IntegerField(source="parent.pk", allow_null=True)
     concerns = serializers.SerializerMethodField(help_text="The fractions or rights, by symbol.")

@@ -16,19 +16,19 @@ def _pass_over(corrections, now):
 FAULTS = {
     "unadjusted_file_loads": (
         {"adjustments.imports.sides.Trial.wrong_side": False},
-        {"stories": ["split"], "chances": {"story": 1, "missed_event": 1}},
+        {"stories": ["split"], "venues": ["cdcc"], "chances": {"story": 1, "missed_event": 1}},
     ),
     "corrected_close_is_refused": (
         {"adjustments.workflow.restating.restate": _pass_over},
-        {"stories": ["split"], "chances": {"story": 1, "corrected": 1}},
+        {"stories": ["split"], "venues": ["cdcc"], "chances": {"story": 1, "corrected": 1}},
     ),
     "repeated_file_wins": (
         {"adjustments.imports.fates.Judge._superseding": lambda *_: None},
-        {"stories": ["split"], "chances": {"story": 0, "corrected": 1}},
+        {"stories": ["split"], "venues": ["cdcc"], "chances": {"story": 0, "corrected": 1}},
     ),
     "related_actions_race": (
         {"adjustments.workflow.order.related_to": lambda entry: []},
-        {"stories": ["split_and_dividend"], "chances": {"story": 1}},
+        {"stories": ["split_and_dividend"], "venues": ["cdcc"], "chances": {"story": 1}},
     ),
     "already_adjusted_keeps_the_lot": (
         {"adjustments.workflow.already_adjusted.plan_for": make_plan},

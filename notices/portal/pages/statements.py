@@ -85,7 +85,8 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
     rows: Any = statement.payments if by_account else statement.rows(account=account)
     shown = Paginator(rows, LINES_A_PAGE).get_page(request.GET.get("page"))
     lines = [] if by_account else [statement.line(row) for row in shown]
-    reversal = Application.objects.filter(posting__reverses=statement.posting)
+    first = statement.posting.restates or statement.posting
+    reversal = Application.objects.filter(posting__reverses=first)
     context = {
         "statement": statement,
         "firm_query": firm_query(request),

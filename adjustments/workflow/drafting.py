@@ -65,7 +65,7 @@ def enter(
         subject=action,
         now=now,
         terms=action.latest_revision.terms,
-        kind=str(kind),
+        **({"amends": parent.reference} if parent and kind == Kind.AMENDMENT else {}),
         seal=seals.of_entry(action.security_id, action.parent_id),
     )
     return action

@@ -177,7 +177,11 @@ class _Replay:
         self, application: Application, then: Report, old: Posting, changes: list[ClassChange]
     ) -> Plan:
         action = application.action
-        if then["purpose"] != reports.ADJUST:
+        amends = "amendment" in then
+        priced = any(one.get("needs_prices") for one in reports.classes_in(then))
+        if amends and (self.of_positions or priced):
+            raise _cannot(application, Text("it is an amendment"))
+        if amends or then["purpose"] != reports.ADJUST:
             text = Text("%(action)s did not use this close.", action=action.reference)
             raise _Stopped(State.PASSED_OVER, OLDER, text)
         states = {c.contract_class_id: c.before for c in changes if c.before["active"]}

@@ -25,7 +25,9 @@ def edited_columns(action: Action, entries: list[AuditEntry]) -> list[str]:
         expected |= {
             "created_by_id": entered.actor_id,
             "created_at": entered.at,
-            "kind": entered.details.get("kind") or entered.details["terms"]["event"]["kind"],
+            "kind": "amendment"
+            if "amends" in entered.details
+            else entered.details["terms"]["event"]["kind"],
         }
     report = None
     if expected["pending_id"]:

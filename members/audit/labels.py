@@ -103,6 +103,7 @@ DETAILS = {
     "added": _("Added"),
     "address": _("E-mail"),
     "after": _("After"),
+    "amends": _("Amends"),
     "as_of": _("As of"),
     "before": _("Before"),
     "by": _("By"),

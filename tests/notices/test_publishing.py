@@ -230,10 +230,10 @@ def test_a_reversal_links_to_the_notice_that_it_undoes_and_turns_its_table_round
     assert notice.parent.get_absolute_url().encode() in file_of(notice, "html")
 
 
-def test_a_book_that_came_in_adjusted_is_said_to_need_no_change(desk):
+def test_a_book_that_came_in_adjusted_has_its_terms_recorded(desk):
     action = signed(desk)
     desk.finish(desk.revise(action, book="already_adjusted"))
-    assert_says(published(desk, action)[1], en=["No further change is made.", "Replaces Notice"])
+    assert_says(published(desk, action)[1], en=["already held as adjusted", "Replaces Notice"])
 
 
 def test_the_sign_off_names_the_wording_but_not_the_series(desk):

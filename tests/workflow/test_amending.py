@@ -14,7 +14,7 @@ from notices.portal.statements import statement_for
 from tests.assurance.history import faults
 from tests.desk_support import EXPIRY
 from tests.engine.documents import cash, split
-from tests.imports.nights import FRI, MON, THU, Nights, book, pair, price, prices
+from tests.imports.nights import FRI, MON, THU, Nights, book, pair, price, prices, states
 
 LATER, FORWARD = EXPIRY.replace(year=2037), date(2026, 2, 20)
 TAKEOVER = {"kind": "merger", "cash": "55"}
@@ -240,6 +240,14 @@ def test_the_next_days_file_loads_on_the_right_terms_and_is_held_on_the_wrong_on
     assert book() == {("ABC", "16.67"): 33}
     nights.positions(MON, pair("ABC", "16.67", 30))
     assert book() == {("ABC", "16.67"): 30}
+
+
+def test_the_prices_that_follow_its_positions_are_not_held(nights):
+    action = wrongly(nights, split(2, 1))
+    nights.positions(FRI, pair("ABC", 25, 22))
+    nights.desk.finish(amend(nights.desk, action, split(3, 1)))
+    assert states(nights.prices(FRI, price("ABC", 25, "2.10"))) == {"ABC": "passed_over"}
+    assert states(nights.positions(FRI, pair("ABC", 25, 24))) == {"ABC": "held"}
 
 
 def test_a_correction_is_keyed_twice_and_checked_too(desk, settings):

@@ -1,8 +1,10 @@
 """A notice for programs: JSON, and ISO 20022. docs/notices.md gives the public layout."""
 
 import json
+from typing import Any
 
 from adjustments.formats.iso.outward import notice_message
+from adjustments.workflow.models import Kind
 from adjustments.workflow.particulars import DATES
 from notices.content import summary
 from notices.content.blocks import Content
@@ -31,7 +33,7 @@ def json_bytes(edition: Edition, content: Content) -> bytes:
         "complete": report["complete"],
         "waiting_for": [term["field"] for term in report["waiting"]],
         "reason": report["terms"].get("reason"),
-        "event": report["terms"]["event"],
+        "event": _event(edition),
         "security": report["security"],
         "securities": report["securities"],
         "audiences": summary.audiences(edition),
@@ -39,7 +41,19 @@ def json_bytes(edition: Edition, content: Content) -> bytes:
         "classes": list(published_classes(edition)),
         "text": list(narrative(content)),
     }
+    if edition.first_day != edition.effective_date:
+        data["adjusted_from"] = str(edition.first_day)
+    if report["kind"] == Kind.AMENDMENT:
+        data["wrong_event"] = report["amendment"]["wrong_terms"]["event"]
+        undone = edition.terms.get("did_not_happen")
+        data["right_event"] = None if undone else edition.terms["event"]
     return json.dumps(data, ensure_ascii=False, indent=1).encode()
+
+
+def _event(edition: Edition) -> dict[str, Any]:
+    """A program must not take an amendment's right terms for another event, and adjust twice."""
+    amends = edition.report["kind"] == Kind.AMENDMENT
+    return {"kind": Kind.AMENDMENT.value} if amends else dict(edition.terms["event"])
 
 
 def xml_bytes(edition: Edition, content: Content) -> bytes:
@@ -49,7 +63,7 @@ def xml_bytes(edition: Edition, content: Content) -> bytes:
         reference=edition.reference,
         underlying=report["security"],
         currency=report["security"]["currency"],
-        event=report["terms"]["event"],
+        event=_event(edition),
         effective_date=edition.ex_date or edition.effective_date,
         narrative=list(narrative(content)),
         securities=report["securities"],

@@ -1,5 +1,7 @@
 """Order, late events, closures and amendments, as staff and members meet them."""
 
+import json
+
 from django.urls import reverse
 
 from adjustments.book.models import ContractClass, Series
@@ -7,7 +9,7 @@ from tests.desk_support import EFFECTIVE, make_user
 from tests.engine.documents import cash
 from tests.engine.documents import split as split_of
 from tests.imports.nights import FRI, THU, Nights, book, pair
-from tests.notices.reading import assert_says, published
+from tests.notices.reading import assert_says, file_of, published
 from tests.pages.actions.pages import Page, Person
 
 MONDAY = "2026-01-19"
@@ -82,7 +84,9 @@ def test_an_amendment_goes_from_the_refused_reversal_to_its_notice(desk, operato
     notice = published(desk, amendment)[0]
     says = ["As applied", "As it should be", "receive 2 new shares", "receive 3 new shares"]
     assert_says(notice, en=says, fr=["Tel qu’appliqué"])
-    assert notice.stage == "correction"
+    data = json.loads(file_of(notice, "json"))
+    assert (notice.stage, data["event"]) == ("correction", {"kind": "amendment"})
+    assert (data["wrong_event"]["new"], data["right_event"]["new"]) == ("2", "3")
     chain = operator.client.get(reverse("desk:series", args=[Series.objects.get().pk]))
     assert "Each contract became 1.5 contracts" in chain.text
 

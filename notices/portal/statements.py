@@ -76,9 +76,9 @@ def firm_for(*, actor: User, code: str = "") -> Member | None:
     return actor.member if actor.member and code in ("", actor.member.code) else None
 
 
-def applications_touching(firm: Member) -> QuerySet[Application]:
+def applications_touching(firm: Member, **which: int) -> QuerySet[Application]:
     """The applied actions, reversals too, on which the firm has a statement."""
-    applied = Application.objects.filter(posting__isnull=False)
+    applied = Application.objects.filter(posting__isnull=False, **which)
     # The sweep indexes an application within seconds. Until then, the journal itself answers.
     fresh = [
         one.pk
@@ -92,7 +92,7 @@ def applications_touching(firm: Member) -> QuerySet[Application]:
 
 
 def statement_for(firm: Member, action_id: int) -> "Statement | None":
-    application = applications_touching(firm).filter(action__pk=action_id).first()
+    application = applications_touching(firm, action__pk=action_id).first()
     return Statement(firm, application) if application else None
 
 

@@ -8,6 +8,8 @@ import pytest
 from django.db import OperationalError, connection, connections, transaction
 from django.db.backends.utils import CursorWrapper
 
+from adjustments.book import sql
+from adjustments.imports import staging
 from adjustments.workflow import applying
 from exdate.operations import seats, time_limits
 from members.models import AuditHead, Member
@@ -130,3 +132,31 @@ def test_an_action_that_meets_a_lock_gives_way_and_has_not_failed(short_limits, 
     action.refresh_from_db()
     assert (action.attempts, action.failure) == (0, "")
     assert applying.apply(action_id=action.pk, now=action.retry_at or desk.now) == "applied"
+
+
+@pytest.mark.on_postgres
+def test_behind_a_pooler_limits_hold_and_nothing_is_left_in_the_session(short_limits, monkeypatch):
+    Member.objects.bulk_create(Member(code=str(n)) for n in range(3))
+    connection.close()
+    monkeypatch.setattr("psycopg.ConnectionInfo.backend_pid", -1)
+    assert sql.fetch("SHOW lock_timeout") == [("1s",)]
+    with sql.consistent_read():
+        assert sql.fetch("SHOW idle_in_transaction_session_timeout") == [("1s",)]
+    assert connection.connection.execute("SHOW lock_timeout").fetchone() == ("0",)
+    firms = Member.objects.iterator(1)
+    next(firms)
+    connection.connection.execute("DISCARD ALL")
+    assert len(list(firms)) == 2
+    with staging.tables():
+        assert connection.in_atomic_block
+
+
+@pytest.mark.on_postgres
+def test_a_process_that_thaws_is_told_of_a_lost_connection(short_limits):
+    connection.close()
+    with another_session() as watcher, pytest.raises(OperationalError), transaction.atomic():  # noqa: PT012
+        pid = connection.connection.info.backend_pid
+        sql.fetch("SELECT 1")
+        alive = "SELECT 1 FROM pg_stat_activity WHERE pid = %s"
+        wait_for(lambda: not watcher.execute(alive, [pid]).fetchone(), "the session's end")
+        sql.fetch("SELECT 1")

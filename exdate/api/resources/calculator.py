@@ -10,6 +10,7 @@ from rest_framework import serializers
 from adjustments import engine, rulebooks
 from adjustments.wording import say
 from common.refusals import Refused
+from exdate.api import calculator_work
 from exdate.api.core.lists import Converted
 from exdate.api.core.operations import EVERYONE, Call, Routes
 from exdate.api.core.shapes import Document, Shape
@@ -58,7 +59,9 @@ def calculate(call: Call) -> Any:
         if len(given) > MAX_DOCUMENTS:
             text = _("Send at most %(limit)s documents at once.") % {"limit": MAX_DOCUMENTS}
             raise Refused(text, code="too_large")
+        calculator_work.admit(given, call.actor)
         return [engine.calculate(one, shelf, render) for one in given]
+    calculator_work.admit([given], call.actor)
     answer = engine.calculate(given, shelf, render)
     if error := answer.get("error"):
         cause = error["message"].removeprefix(f"{error['field']}: ")

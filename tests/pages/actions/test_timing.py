@@ -44,7 +44,7 @@ def test_a_late_event_is_asked_about_and_its_notice_gives_the_true_day(desk, ope
         False,
     )
     assert page.press("Not adjusted yet").offers("Submit for sign-off")
-    says = ["contracts were not adjusted then", "January 19, 2026, at the opening"]
+    says = ["contracts were not adjusted then", "19 January 2026, at the opening"]
     assert_says(published(desk, desk.approve(action))[0], en=says)
 
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.book.models import Security
 from adjustments.engine import fields
-from adjustments.inbox import matching, queue, triage
+from adjustments.inbox import matching, queue, sourcing, triage
 from adjustments.inbox.comparing import changes, proposed_terms
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome
 from adjustments.inbox.symbols import Identifiers, candidates, in_book
@@ -159,13 +159,13 @@ def _take_terms(actor: User, announcement: Announcement, action: Action, now: da
         reason = _("The event has been announced again as one of another kind.")
         drafting.cancel(actor=actor, action=action, reason=reason, now=now)
         triage.start_action(announcement, actor=actor, now=now)
-        triage.attach_original(announcement, actor=actor, now=now)
+        sourcing.attach_original(announcement, actor=actor, now=now)
         return
     if changes(announcement, action):
         if action.pending:
             drafting.withdraw(actor=actor, action=action, now=now)
         drafting.revise(actor=actor, action=action, terms=terms, now=now, unfinished=True)
-    triage.record_sources(announcement)
+    sourcing.record_sources(announcement)
     others = action.announcements.filter(outcome__in=(Outcome.REPLACES, Outcome.DISAGREES))
     for other in others.exclude(pk=announcement.pk):
         if not changes(other, action):

@@ -8,7 +8,7 @@ from adjustments.engine import exact
 from adjustments.inbox.comparing import changes
 from adjustments.inbox.labels import label_of
 from adjustments.inbox.models import Announcement
-from adjustments.inbox.triage import fields_behind
+from adjustments.inbox.sourcing import fields_behind
 from adjustments.wording import say
 from adjustments.workflow.models import Action, Kind
 from adjustments.workflow.terms import flattened, same_term

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from adjustments.formats.iso.files import MAX_BYTES
-from adjustments.inbox import answering, queue, triage
+from adjustments.inbox import answering, queue, sourcing
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome
 from adjustments.inbox.receiving import Receipt, receive
 from adjustments.pages.inbox import tables
@@ -188,7 +188,7 @@ def _answer(request: HttpRequest, message: Announcement, answer: str, form: Any)
 
 @allow(*STAFF)
 def original(request: HttpRequest, pk: int) -> HttpResponse:
-    filename, content = triage.original(_found(pk))
+    filename, content = sourcing.original(_found(pk))
     return download(content, filename, "application/octet-stream")
 
 

@@ -9,7 +9,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from adjustments.formats.iso.files import MAX_MEGABYTES
-from adjustments.inbox import answering, comparing, queue, receiving, triage
+from adjustments.inbox import answering, comparing, queue, receiving, sourcing
 from adjustments.inbox.models import QUESTIONS, Announcement, Outcome
 from adjustments.workflow.terms import MAX_TEXT
 from common import spreadsheets
@@ -153,7 +153,7 @@ def get_announcement(call: Call, pk: int) -> Announcement:
 @routes.get("announcements/<id:pk>/original/", STAFF, files=[BYTES])
 def download_announcement(call: Call, pk: int) -> HttpResponse:
     """Download a message as it came."""
-    filename, content = triage.original(_message(pk))
+    filename, content = sourcing.original(_message(pk))
     return spreadsheets.download(content, filename, BYTES)
 
 

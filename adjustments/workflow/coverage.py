@@ -17,7 +17,6 @@ FREE = frozenset(
         "late",
         "amendment.inexact",
         "amendment.inexact_count",
-        "late.evidence",
         "parts.classes.strikes",
         "parts.classes.futures",
         "parts.classes.payments",

@@ -44,8 +44,7 @@ def undone():
 
 
 def outcome():
-    [journal] = [result for result in verify() if "Postings" in result.title]
-    assert journal.faults == []
+    assert [fault for result in verify() for fault in result.faults] == []
     return book(), prices(), statements()
 
 

@@ -1,7 +1,5 @@
 """Notices, their published files, and each venue's letterhead."""
 
-from typing import Any
-
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import get_language, pgettext_lazy
@@ -10,6 +8,7 @@ from adjustments.book.columns import DocumentField
 from adjustments.book.models import ContractClass, Venue
 from adjustments.workflow import seals
 from adjustments.workflow.models import Action, Application, Decision, Restatement
+from adjustments.workflow.report_types import Report
 
 
 class Stage(models.TextChoices):
@@ -124,7 +123,7 @@ class Notice(models.Model):
         return self.titles[self.language_for()]
 
     @property
-    def report(self) -> dict[str, Any]:
+    def report(self) -> Report:
         """The whole action's report, which has a part for each venue."""
         return (self.restatement or self.application or self.sign_off).report
 

@@ -1,6 +1,6 @@
 """Actions, their revisions, and what was decided about them."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -8,7 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.book.columns import DocumentField
 from adjustments.book.models import ContractClass, Posting, Security, Venue
 from adjustments.wording import say
+from adjustments.workflow.report_types import Report
 from members.models import User
+
+# Null only in a draft, and in a decision that is no sign-off.
+ReportColumn: TypeAlias = "models.Field[Report, Report]"
 
 
 class Kind(models.TextChoices):
@@ -115,7 +119,7 @@ class Revision(models.Model):
     submitted_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     submitted_at = models.DateTimeField(null=True)
     # The plan as it stood at submission; see workflow.reports.
-    report = DocumentField(null=True)
+    report: ReportColumn = DocumentField(null=True)  # type: ignore[assignment]
 
     class Meta:
         ordering = ["number"]
@@ -141,7 +145,7 @@ class Decision(models.Model):
     grounds = DocumentField(null=True)
     digest = models.CharField(max_length=64, blank=True)
     acknowledged = DocumentField(default=list)
-    report = DocumentField(null=True)
+    report: ReportColumn = DocumentField(null=True)  # type: ignore[assignment]
 
     class Meta:
         ordering = ["pk"]
@@ -160,7 +164,7 @@ class Application(models.Model):
     # None where the book came in already adjusted.
     posting = models.OneToOneField(Posting, models.PROTECT, null=True, related_name="application")
     applied_at = models.DateTimeField()
-    report = DocumentField()
+    report: ReportColumn = DocumentField()
 
 
 class Restatement(models.Model):
@@ -172,7 +176,7 @@ class Restatement(models.Model):
     # None unless it needed a sign-off: for a new warning, or once its night was handed over.
     signed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     at = models.DateTimeField()
-    report = DocumentField()
+    report: ReportColumn = DocumentField()
     # False if the file only brought prices that the action did not use, or series that nobody held.
     changes_statements = models.BooleanField(default=True)
 

@@ -23,6 +23,7 @@ from adjustments.engine.rulebook import Rulebook
 from adjustments.engine.text import Money, Text, joined
 from adjustments.workflow import class_names, ex_day, requests, scope
 from adjustments.workflow.models import Action, Decision
+from adjustments.workflow.report_types import Report
 from adjustments.workflow.terms import ALREADY_ADJUSTED, Terms
 from adjustments.workflow.tickers import Tickers, tickers_of, to_store
 
@@ -130,7 +131,7 @@ def make_plan(
     return plan
 
 
-def _last_signed(action: Action) -> dict[str, Any] | None:
+def _last_signed(action: Action) -> Report | None:
     """Its notice is out, even if the sign-off no longer stands."""
     signed = Decision.objects.filter(verdict=Decision.Verdict.APPROVED, revision__action=action.pk)
     return signed.values_list("report", flat=True).last() if action.pk else None

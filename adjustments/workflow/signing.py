@@ -223,9 +223,11 @@ def _reserve_symbols(action: Action, report: reports.Report) -> None:
     action.reservations.all().delete()
     if report["purpose"] != reports.ADJUST or action.kind == Kind.RIGHTS_EXPIRY:
         return  # a class that returns to its root takes no new symbol
-    reserved = set()  # an option and a future may get the same symbol
-    for one in (c for c in reports.classes_in(report) if c["after"]):
-        standard = (one["standard_class"] or {}).get("symbol")
+    reserved: set[str | None] = set()  # an option and a future may get the same symbol
+    for one in reports.classes_in(report):
+        if one["after"] is None:
+            continue
+        standard = one["standard_class"]["symbol"] if one["standard_class"] else None
         new = {one["after"]["symbol"], standard} - {one["before"]["symbol"], *reserved}
         reserved |= new
         for symbol in filter(None, new):

@@ -17,8 +17,10 @@ from adjustments.book.journal_sql import PAIRS
 from adjustments.book.models import Account, ClassChange, Posting, Series
 from adjustments.workflow import reports
 from adjustments.workflow.models import Action, Application
+from adjustments.workflow.report_types import ClassReport
 
 NAMED = 5
+_TERMS = ("symbol", "version", "multiplier", "deliverable")
 _JOURNAL = """
     FROM book_serieschange c
     JOIN book_positionchange j ON j.posting_id = c.posting_id AND j.series_id = c.series_id
@@ -204,13 +206,11 @@ def _report_faults(name: str, posting: Posting, report: reports.Report) -> Itera
     yield from fault(name, _("the journal differs from the report that was applied."), wrong)
 
 
-def _as_reported(change: ClassChange | None, one: dict[str, Any]) -> bool:
-    if change is None:
+def _as_reported(change: ClassChange | None, one: ClassReport) -> bool:
+    if change is None or one["after"] is None:
         return False
     for state, side in ((change.before, one["before"]), (change.after, one["after"])):
-        if any(state[key] != side[key] for key in ("symbol", "version", "multiplier")):
-            return False
-        if state["deliverable"] != side["deliverable"]:
+        if any(state[key] != side.get(key) for key in _TERMS):
             return False
     live = (
         "FROM book_serieschange WHERE posting_id = %s AND class_before_id = %s"
@@ -230,7 +230,7 @@ def _as_reported(change: ClassChange | None, one: dict[str, Any]) -> bool:
     ):
         return False
     live = "FROM book_serieschange WHERE posting_id = %s AND class_before_id = %s"
-    paid = {row["series_id"]: scale(row["to_long"]) for row in one["payments"]}
+    paid = {row["series_id"]: scale(row["to_long"] or 0) for row in one["payments"]}
     if dict(sql.fetch(f"SELECT series_id, cash {live} AND cash <> 0", keys)) != {
         pk: cash for pk, cash in paid.items() if cash
     }:

@@ -15,11 +15,11 @@ from adjustments.book.sql import consistent_read
 from adjustments.inbox.models import Delivery
 from adjustments.wording import spoken
 from adjustments.workflow.models import Action, Application, Decision
+from common.streams import csv_chunks, zip_chunks
 from exdate.assurance import journal_files, summary, verifying
 from members import audit
 from members.models import User
 from members.roles import STAFF, require_role
-from notices.portal.streams import csv_chunks, zip_chunks
 
 MANIFEST = "SHA256SUMS"
 Entries = Iterator[tuple[str, Iterable[bytes]]]

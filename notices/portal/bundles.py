@@ -7,8 +7,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.refusals import Refused
+from common.streams import zip_chunks
 from notices.portal import finding
-from notices.portal.streams import zip_chunks
 
 MAX_NOTICES = 200
 MAX_MEGABYTES = 200

@@ -10,7 +10,7 @@ from django.db.models.functions import Coalesce
 
 from adjustments.book.columns import SCALE, unscale
 from adjustments.engine import exact
-from notices.portal.streams import ROWS_AT_ONCE
+from common.streams import ROWS_AT_ONCE
 
 
 class Payment(NamedTuple):

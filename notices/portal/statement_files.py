@@ -8,10 +8,10 @@ from itertools import islice
 from typing import Any
 
 from common import spreadsheets
+from common.streams import ROWS_AT_ONCE, csv_chunks
 from notices.portal import restated
 from notices.portal.payments import Payment
 from notices.portal.statements import Line, Statement, Terms
-from notices.portal.streams import ROWS_AT_ONCE, csv_chunks
 
 MEDIA_TYPES = {"csv": spreadsheets.CSV, "xlsx": spreadsheets.XLSX, "json": "application/json"}
 # A line that a restatement changed, after "was" or "now".
@@ -33,11 +33,6 @@ def chunks(statement: Statement, kind: str) -> Iterable[bytes]:
         lines=statement.lines(),
         changes=_changes(statement),
     )
-
-
-def summary(statement: Statement) -> dict[str, Any]:
-    """All but the lines, as JSON."""
-    return _overview(statement) | {"payments": [plain(each) for each in statement.payments]}
 
 
 def _changes(statement: Statement) -> Iterator[Changed]:

@@ -14,11 +14,11 @@ from adjustments.book.deliverables import in_words
 from adjustments.book.models import ClassChange, PositionChange, Series
 from adjustments.engine.contracts import Deliverable
 from adjustments.workflow.models import Application
+from common.streams import ROWS_AT_ONCE
 from members.models import Member, User
 from members.roles import STAFF, Role, require_role
 from notices.portal.models import StatementIndex
 from notices.portal.payments import Payments, unscaled
-from notices.portal.streams import ROWS_AT_ONCE
 
 ADJUSTED, RESTORED, AMENDED = "adjusted", "restored", "amended"
 MERGED, MERGED_INTO, CLOSED_OUT = "merged", "merged_into", "closed_out"

@@ -53,8 +53,9 @@ def crowd(desk, accounts, symbol="ABC"):
 
 @pytest.mark.parametrize("kind", statement_files.MEDIA_TYPES)
 def test_the_memory_that_a_file_takes_does_not_follow_its_length(desk, monkeypatch, kind):
-    for module in ("statements", "statement_files", "payments", "streams"):
+    for module in ("statements", "statement_files", "payments"):
         monkeypatch.setattr(f"notices.portal.{module}.ROWS_AT_ONCE", 50)
+    monkeypatch.setattr("common.streams.ROWS_AT_ONCE", 50)
 
     def peak(action):
         tracemalloc.start()
@@ -71,8 +72,8 @@ def test_the_memory_that_a_file_takes_does_not_follow_its_length(desk, monkeypat
 
 
 def test_a_file_made_in_parts_loses_and_doubles_no_line(desk, monkeypatch):
-    for module in ("statement_files", "streams"):
-        monkeypatch.setattr(f"notices.portal.{module}.ROWS_AT_ONCE", 4)
+    for module in ("notices.portal.statement_files", "common.streams"):
+        monkeypatch.setattr(f"{module}.ROWS_AT_ONCE", 4)
     action, accounts = crowd(desk, 13), [f"{n:06}" for n in range(13)]
     assert lines(action, "account") == accounts
     document = json.loads(b"".join(statement_files.chunks(statement(action), "json")))

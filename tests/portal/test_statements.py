@@ -201,7 +201,14 @@ def test_the_three_files_agree_and_an_accounts_name_stays_text(desk):
         "payment": "1.30",
         "currency": "CAD",
     }
-    assert document == statement_files.summary(statement(action))
+    assert document["payments"] == [
+        {"account": "0001", "currency": "CAD", "payment": "-13.00"},
+        {"account": "=1+1", "currency": "CAD", "payment": "1.30"},
+    ]
+    assert (document["action"], document["classes"][0]["class_after"]) == (
+        action.reference,
+        "ABC v1",
+    )
     assert (document["member"], document["totals"]) == ("ALDER", {"CAD": "-11.70"})
     assert [row["account"] for row in csv_rows(got["csv"].getvalue())] == ["0001", "0001", "'=1+1"]
     book = CalamineWorkbook.from_filelike(io.BytesIO(got["xlsx"].getvalue()))

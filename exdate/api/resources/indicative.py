@@ -16,7 +16,7 @@ from exdate.api.resources.statements import (
     StatementLine,
     Whose,
     WhoseAccount,
-    _firm,
+    firm_of,
 )
 from notices.portal import indicative
 
@@ -46,13 +46,13 @@ class IndicativeStatement(Shape):
 @routes.get("indicative-statements/", EVERYONE, query=Whose, rows=AnnouncedAction)
 def list_indicative_statements(call: Call) -> QuerySet[Action]:
     """List the actions on a firm's classes whose final notice is out, and that are yet to apply."""
-    return indicative.announced_to(_firm(call))
+    return indicative.announced_to(firm_of(call))
 
 
 @routes.get(_ONE, EVERYONE, query=Whose, reply=IndicativeStatement)
 def get_indicative_statement(call: Call, action_id: int) -> indicative.Indicative:
     """Get what the announced terms would make of a firm's positions of today."""
-    if (statement := indicative.indicative_for(_firm(call), action_id, call.now)) is None:
+    if (statement := indicative.indicative_for(firm_of(call), action_id, call.now)) is None:
         raise Http404
     return statement
 

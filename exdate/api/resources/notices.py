@@ -11,14 +11,14 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from common import spreadsheets
+from common import spreadsheets, streams
 from common.refusals import Refused
 from exdate.api.core import lists
 from exdate.api.core.operations import EVERYONE, Call, Routes
 from exdate.api.core.shapes import Id, Row, Shape, text_at
 from members.roles import STAFF, Role
 from notices.models import MEDIA_TYPES, Notice, NoticeFile, Stage
-from notices.portal import acknowledging, bundles, finding, streams
+from notices.portal import acknowledging, bundles, finding
 from notices.portal.models import Acknowledgement
 
 routes = Routes("Notices")

@@ -5,6 +5,7 @@ from django.http import FileResponse, HttpResponse
 from rest_framework import serializers
 
 from common import spreadsheets
+from common.streams import ZIP
 from exdate.api.core.errors import within
 from exdate.api.core.operations import Call, Routes
 from exdate.api.core.shapes import Shape
@@ -13,7 +14,6 @@ from exdate.assurance.evidence import export_evidence
 from members.roles import STAFF
 from notices import drafts
 from notices.models import MEDIA_TYPES, Format
-from notices.portal.streams import ZIP
 
 routes = Routes("Actions")
 

@@ -12,13 +12,14 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from adjustments.workflow.models import Application, Kind
+from common import streams
 from common.refusals import Refused
 from exdate.api.core import lists
 from exdate.api.core.operations import EVERYONE, Call, Routes
 from exdate.api.core.shapes import Figure, Shape, text_at
 from members.models import Member
 from members.roles import STAFF
-from notices.portal import restated, statement_files, statements, streams
+from notices.portal import restated, statement_files, statements
 
 routes = Routes("Statements")
 
@@ -113,13 +114,13 @@ class StatementFilters(lists.Filters):
 @routes.get("statements/", EVERYONE, query=Whose, rows=StatementSummary, filters=StatementFilters)
 def list_statements(call: Call) -> QuerySet[Application]:
     """List the applied actions that touched a firm's positions, newest first."""
-    return statements.applications_touching(_firm(call))
+    return statements.applications_touching(firm_of(call))
 
 
 @routes.get("statements/<id:action_id>/", EVERYONE, query=Whose, reply=Statement)
 def get_statement(call: Call, action_id: int) -> statements.Statement:
     """Get a firm's statement: its classes before and after, and its net payment."""
-    if (statement := statements.statement_for(_firm(call), action_id)) is None:
+    if (statement := statements.statement_for(firm_of(call), action_id)) is None:
         raise Http404
     return statement
 
@@ -153,7 +154,7 @@ def download_statement(call: Call, action_id: int, format: str) -> HttpResponseB
     return streams.streamed(parts, name, statement_files.MEDIA_TYPES[format])
 
 
-def _firm(call: Call) -> Member:
+def firm_of(call: Call) -> Member:
     code = call.query.get("member", "")
     if not code and call.actor.has_role(*STAFF):
         raise Refused(_("Name the clearing member by its code."), field="member")

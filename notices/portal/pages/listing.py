@@ -16,10 +16,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext
 
 from adjustments.book.models import Venue
+from common import streams
 from common.refusals import Refused
 from common.ui.lists import Column, Filter, Listing
 from notices.models import Notice, Stage
-from notices.portal import bundles, finding, streams
+from notices.portal import bundles, finding
 from notices.portal.pages.readers import readers
 from notices.portal.summaries import effective_day
 

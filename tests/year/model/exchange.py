@@ -65,7 +65,7 @@ class Exchange:
         for company in self.companies:
             for c in company.classes:
                 c.series = {key: one for key, one in c.series.items() if key[0] >= before}
-            if company not in owed:
+            if company not in owed and not company.winding_up:
                 company.classes = [
                     c for c in company.classes if c.series or c.going or not c.had_series
                 ]

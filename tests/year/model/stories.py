@@ -67,7 +67,7 @@ class Event:
         if self.event.get("estimated"):
             yield sequel({"kind": "final_cash", "amount": "1.37"})
         if self.mend:
-            yield sequel(self.mend[0], amends=self.mend[1])
+            yield sequel(self.mend[0], amends=self.mend[1], terms={"reason": "It was misread."})
 
 
 def _dilution(event):

@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from adjustments.book import calendars
+from adjustments.book import calendars, trading_days
 from adjustments.book.models import ContractClass
 from adjustments.book.sql import consistent_read
 from adjustments.inbox.queue import needing_attention
@@ -48,6 +48,7 @@ def home(request: HttpRequest) -> HttpResponse:
         **queues,
         "follow_up_count": len(follow_ups),
         "now": now,
+        "calendar_ends": trading_days.ends(now),
         "sections": [section for section in sections.values() if section.count],
         "headlines": [sections[key] for key in (own, "tonight", "waiting", "trouble")],
         "calm": not (any(queues.values()) or any(s.count for s in sections.values())),

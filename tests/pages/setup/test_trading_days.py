@@ -52,6 +52,9 @@ def test_a_calendar_that_runs_out_is_warned_of_and_can_be_carried_on(
     monkeypatch.setattr("django.utils.timezone.now", lambda: now)
     assert f"Carry it on through {last_year + 1}" in client.get("/setup/").text
     assert f"ends on 31 December {last_year}" in client.get("/status/").text
+    assert (
+        "An administrator can carry it on" in client_of(make_user("op", "operator")).get("/").text
+    )
     monday = date.fromisocalendar(last_year + 1, 10, 1)
     with pytest.raises(Refused, match="can carry it on"):
         calendars.is_trading_day(venue, monday)

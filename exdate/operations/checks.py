@@ -7,6 +7,7 @@ import re
 import sqlite3
 import ssl
 from collections.abc import Iterator
+from contextlib import suppress
 from email.utils import parseaddr
 from functools import cache
 from pathlib import Path
@@ -18,7 +19,7 @@ from django.core import checks
 from django.core.exceptions import ValidationError
 from django.core.mail.message import sanitize_address
 from django.core.validators import validate_email
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from kombu.utils.url import parse_url
@@ -49,7 +50,10 @@ def of_settings() -> list[checks.Warning]:
 
 
 def warn_at_start() -> None:
-    for warning in [*of_settings(), *_warnings(*_servers(starting=True))]:
+    found = of_settings()
+    with suppress(DatabaseError):
+        found += _warnings(*_servers(starting=True))
+    for warning in found:
         logger.warning("%s", warning.msg, extra={"fields": {"check": warning.id}})
     if not connection.in_atomic_block:
         connection.close()  # the caller is about to fork

@@ -38,7 +38,7 @@ def send_link(user: User) -> bool:
         body = render_to_string("members/password_email.txt", context).lstrip()
     try:
         return bool(send_mail(subject, body, None, [user.email]))
-    except OSError as error:
+    except (OSError, ValueError) as error:
         logger.error("The password link for %s was not sent: %s", user.username, error)
         return False
 

@@ -8,6 +8,7 @@ from importlib.resources import files
 import pytest
 
 from exdate.__main__ import main
+from exdate.api.core.access import Throttle
 from members.logins.limits import client_address
 from tests.desk_support import make_user
 from tests.portal.support import client_of
@@ -24,7 +25,8 @@ from tests.support.environment import ROOT
 )
 def test_a_forwarded_address_may_have_a_port(rf, settings, hop, address):
     settings.EXDATE_PROXIES = 1
-    assert client_address(rf.get("/", headers={"X-Forwarded-For": hop})) == address
+    request = rf.get("/", headers={"X-Forwarded-For": hop})
+    assert client_address(request) == Throttle().get_ident(request) == address
 
 
 @pytest.mark.parametrize(("host", "port"), [("clearing.test", ":8443"), ("other.test", "")])

@@ -8,6 +8,7 @@ from rest_framework import authentication, exceptions, throttling
 from rest_framework.request import Request
 
 from members.logins import second_factor
+from members.logins.limits import client_address
 from members.logins.sessions import VERIFIED
 
 
@@ -23,5 +24,8 @@ class SessionAuthentication(authentication.SessionAuthentication):
 
 
 class Throttle(throttling.UserRateThrottle):
+    def get_ident(self, request: Any) -> str:
+        return client_address(request) or ""
+
     def get_rate(self) -> str:
         return f"{settings.EXDATE_API_RATE}/minute"

@@ -75,7 +75,8 @@ def changed_result(signed: Report, report: Report) -> Text | None:
         *_rows_changed(signed, report),
         *_differences(_comparable(signed, report), _comparable(report, signed), "", "", older),
     ]
-    told = list(dict.fromkeys(filter(None, map(_in_words, found))))
+    first_of_each = {one.key: one for one in reversed(found)}
+    told = [*filter(None, map(_in_words, reversed(first_of_each.values())))]
     return joined(told[:3], " ") if told else CHANGED if found else None
 
 

@@ -118,9 +118,9 @@ def plan_for(action: Action, terms: Terms, now: datetime, book: BookView = TODAY
         check_open(model.venue, terms.effective_date, "effective_date")
         here = [c for c in today.values() if (c.venue, c.currency) == (model.venue, model.currency)]
         made = [one for c in here for one in _conversions(plan, c)]
-        result = replace(model.result, warnings=())
-        if right.plan is None:
-            result = replace(result, ratio=None, factor=None, working=())
+        # The right ratio is only in the working, since it must not be put to today's strikes.
+        working = model.result.working if right.plan else ()
+        result = replace(model.result, ratio=None, factor=None, working=working, warnings=())
         moves = [one.move for one in made]
         classes = [move.contract_class for move in moves]
         plan.parts.append(Part(model.venue, model.currency, model.rulebook, classes, result, moves))

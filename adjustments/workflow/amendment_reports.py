@@ -33,6 +33,9 @@ def report_of(plan: Amendment) -> Report:
     if plan.terms.effective_date not in (None, plan.live_on):
         close = calendars.trading_day_before(plan.parts[0].venue, plan.live_on)
         report["late"] = {"book_day": str(close), "first_day": str(plan.live_on), "evidence": []}
+    for one in reports.classes_in(report):
+        for row in (row for row in one["payments"] if row["right"]):
+            row["settlement_price"] = None  # today's is not what the payment rests on
     if plan.right.plan:
         # The right terms answer to the checks of any action, on the book of that day.
         right = reports.report_of(plan.right.plan)

@@ -24,6 +24,7 @@ FREE = frozenset(
         "parts.classes.left_out",
         "parts.classes.left_out_count",
         "parts.classes.prices_as_of",
+        "parts.classes.needs_prices",
         "parts.classes.value",
         "parts.classes.exercise",
         # These change as earlier actions apply. What they do to this one is in the other keys.

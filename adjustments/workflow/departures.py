@@ -152,6 +152,8 @@ def _rows_changed(signed: Report, report: Report) -> Iterator[Difference]:
             for venue, one in classes
             for table, given, result in _TABLES
             for row in one.get(table, ())
+            # Futures that merge take the price of one of them, whatever their own.
+            if table == "strikes" or not (one.get("new_expiry") or one.get("joins_root"))
         }
 
     was = outcomes(signed)

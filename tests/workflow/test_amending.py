@@ -14,7 +14,19 @@ from notices.portal.statements import statement_for
 from tests.assurance.history import faults
 from tests.desk_support import EXPIRY
 from tests.engine.documents import cash, split
-from tests.imports.nights import FRI, MON, THU, Nights, book, pair, price, prices, states
+from tests.imports.nights import (
+    FRI,
+    MON,
+    THU,
+    WED,
+    Nights,
+    book,
+    evening,
+    pair,
+    price,
+    prices,
+    states,
+)
 
 LATER, FORWARD = EXPIRY.replace(year=2037), date(2026, 2, 20)
 TAKEOVER = {"kind": "merger", "cash": "55"}
@@ -158,6 +170,17 @@ def test_futures_merged_at_different_prices_are_paid_the_difference(nights):
     assert (prices(), faults()) == ({("ABC", "0"): "54.00"}, [])
     lines = statement_for(Member.objects.get(code="ALDER"), action.pk).lines()
     assert {line.payment_kind for line in lines} == {"", "price_difference"}
+
+
+def test_a_price_that_moves_after_sign_off_changes_that_payment_and_sends_nothing_back(nights):
+    nights.list("ABC", rulebook="occ", product="future")
+    held, later = pair("ABC", "", 10) + pair("ABC", "", 10, expiry=LATER), ("56", LATER)
+    nights.positions(WED, held, at=evening(WED))
+    nights.prices(WED, price("ABC", "", "54"), price("ABC", "", *later))
+    action = nights.sign("ABC", TAKEOVER, new_expiry=FORWARD)
+    nights.positions(THU, held)
+    nights.prices(THU, price("ABC", "", "55"), price("ABC", "", *later))
+    assert paid("ALDER", action) == [-1000]
 
 
 def test_and_get_it_back_with_their_own_prices_if_the_merger_fails(nights):

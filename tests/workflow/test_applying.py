@@ -40,7 +40,8 @@ def test_nothing_applies_before_the_close_and_an_added_closure_moves_it(desk):
     desk.now = desk.now.replace(hour=20, minute=59)
     assert waits(desk, action) == []
     desk.now += timedelta(minutes=1)
-    assert desk.apply(action) == applying.APPLIED
+    assert desk.apply(action) == applying.SENT_BACK  # nobody signed off this last cum day
+    assert desk.finish(action).status == "applied"
 
 
 def test_it_waits_for_the_days_positions_and_prices(desk):
@@ -92,7 +93,7 @@ def test_new_series_and_positions_since_sign_off_are_adjusted_too(desk):
 
 @pytest.mark.parametrize(
     ("event", "strike", "cause"),
-    [(cash("3"), "2", "have changed since sign-off"), (split(2, 1), "9.99", "Strikes collide")],
+    [(cash("3"), "2", "has gone from ABC to ABC1"), (split(2, 1), "9.99", "Strikes collide")],
 )
 def test_it_goes_back_for_sign_off_if_the_result_would_differ(desk, event, strike, cause):
     listed = desk.list_class("ABC")

@@ -9,7 +9,7 @@ from adjustments.book.models import ContractClass
 from adjustments.book.series_rows import StoredSeries
 from adjustments.book.view import BookView
 from adjustments.workflow.planning import make_plan
-from adjustments.workflow.reports import report_of
+from adjustments.workflow.reports import classes_in, report_of
 from adjustments.workflow.terms import read_terms
 from tests.engine.documents import cash, split
 
@@ -55,4 +55,7 @@ def test_signed_terms_on_a_past_state_give_the_report_of_that_day(desk, rulebook
     action = desk.run("ABC", event)
     ContractClass.objects.filter(underlying__symbol="XYZ").update(active=False)
     then = action.application.report
-    assert report_of(plan_of(desk, action, past, then))["parts"] == then["parts"]
+    again = report_of(plan_of(desk, action, past, then))
+    # These two tell of the book around the class, which the view does not have.
+    around = {"builds_on": None, "prices_as_of": None}
+    assert [one | around for one in classes_in(again)] == [one | around for one in classes_in(then)]

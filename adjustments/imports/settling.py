@@ -203,7 +203,14 @@ def built_on(job: Import) -> list[str]:
         if (other.day, other.turn) > turns[other.contract_class_id]
     }
     text = _("A later file is loaded over it: %(file)s. Take that back first.")
-    return reasons + [text % {"file": name} for name in later]
+    reasons += [text % {"file": name} for name in later]
+    # What it replaced is not the book that a restatement beneath it would have left.
+    since_then = Close.objects.filter(
+        contract_class__in=list(turns), kind=job.kind, state=State.RESTATED, job__gt=job.pk
+    )
+    text = _("%(file)s has since restated an action. Load the right file in place of this one.")
+    names = set(since_then.values_list("job__name", flat=True))
+    return reasons + [text % {"file": name} for name in sorted(names)]
 
 
 def _undo(job: Import) -> None:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from fractions import Fraction
 from typing import NamedTuple
 
 from adjustments.book import sql
@@ -31,7 +32,7 @@ class Trace(NamedTuple):
     price_after: int | None
     class_after: int
     # Contracts for each one that this posting left.
-    later_factor: int
+    later_factor: Fraction = Fraction(1)
 
 
 class Finding(NamedTuple):
@@ -146,7 +147,7 @@ def trials(
 def find_positions(tried: list[Trial], catalogue: Catalogue) -> None:
     """Fill in the findings of a position file. Its series and accounts are matched already."""
     rows = [
-        (n, posting_id, t.series_id, *places, t.later_factor)
+        (n, posting_id, t.series_id, *places, *t.later_factor.as_integer_ratio())
         for n, (trial, posting_id) in enumerate((t, t.posting.standing.pk) for t in tried)
         for t, *places in trial.placed(catalogue)
     ]
@@ -171,15 +172,16 @@ def find_positions(tried: list[Trial], catalogue: Catalogue) -> None:
             SELECT place_before FROM staged_traces UNION SELECT place_after FROM staged_traces)"""
     )
     staging.analyse("staged_watched")
-    was, became = "(j.long_before + j.short_before)", "(j.long_after + j.short_after) * t.factor"
+    was = "(j.long_before + j.short_before)"
+    became = "(j.long_after + j.short_after) * t.factor / t.divisor"
     off = f"ABS(b.long + b.short - {was})"
     marks = ", ".join(map(str, {row[1] for row in rows}))
     for n, *finding in sql.fetch(
         f"""SELECT t.trial,
             CASE WHEN b.long IS NULL THEN 0
                  WHEN b.long = j.long_before AND b.short = j.short_before THEN 2 ELSE 1 END,
-            CASE WHEN a.long IS NULL THEN 0 WHEN a.long = j.long_after * t.factor
-                  AND a.short = j.short_after * t.factor THEN 2 ELSE 1 END,
+            CASE WHEN a.long IS NULL THEN 0 WHEN a.long * t.divisor = j.long_after * t.factor
+                  AND a.short * t.divisor = j.short_after * t.factor THEN 2 ELSE 1 END,
             COALESCE(t.place_before = t.place_after, FALSE), t.telling,
             COALESCE({off} * 5 <= {was} AND {off} * 2 < ABS(b.long + b.short - {became}), FALSE),
             COALESCE(b.in_book, 0), COUNT(*)
@@ -232,22 +234,22 @@ def _traces(
         """SELECT c.series_id, COALESCE(c.merged_into_id, c.series_id), c.class_before_id,
                c.class_after_id, c.expiry_before, c.expiry_after, c.strike_before, c.strike_after,
                s."right", c.price_before, c.price_after, c.state_after,
-               CASE WHEN c.divisor > 1 THEN 1 ELSE c.factor END
+               c.factor, COALESCE(c.divisor, 1)
         FROM book_serieschange c JOIN book_series s ON s.id = c.series_id
         WHERE c.posting_id = %s AND c.state_before = 'open'
           AND c.state_after IN ('open', 'merged', 'closed')""",
         [posting.standing.pk],
     ):
         pk, into, source, home, expiry, new_expiry, strike, new_strike, right, *rest = row
-        price, new_price, state, factor = rest
+        price, new_price, state, factor, divisor = rest
         old, new = states[source].before, states[home].after
         before = Place(old["symbol"].upper(), expiry, strike, right, old["version"])
         after = Place(new["symbol"].upper(), new_expiry, new_strike, right, new["version"])
-        trace = Trace(pk, before, price, None if state == "closed" else after, new_price, home, 1)
+        trace = Trace(pk, before, price, None if state == "closed" else after, new_price, home)
         if onward := ahead.get(into):
             trace = onward._replace(series_id=pk, before=before, price_before=price)
         if not posting.reverses_id:
-            moved[pk] = trace._replace(later_factor=trace.later_factor * factor)
+            moved[pk] = trace._replace(later_factor=trace.later_factor * factor / divisor)
         if expiry >= day:
             by_class[source].append(trace)
     ahead.update(moved)

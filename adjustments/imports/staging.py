@@ -25,7 +25,7 @@ _TABLES = {
     "staged_totals": "series integer, long bigint, short bigint",
     "staged_prices": "series integer PRIMARY KEY, price bigint",
     "staged_traces": "trial integer, posting_id bigint, series_id bigint, place_before integer,"
-    " place_after integer, telling boolean, factor bigint",
+    " place_after integer, telling boolean, factor bigint, divisor bigint",
     "staged_watched": "series integer, account_id bigint, long bigint, short bigint,"
     " in_book integer",
     "staged_cum_series": "id bigint PRIMARY KEY, number integer, class_id bigint,"

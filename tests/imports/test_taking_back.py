@@ -71,3 +71,13 @@ def test_the_command_takes_back_and_dates_again(nights):
     assert book() == {}
     with pytest.raises(CommandError, match="Taken back"):
         call_command("take_back_import", job.pk, "--reason=Again.")
+
+
+def test_a_load_over_a_close_that_was_since_restated_is_not_taken_back(nights):
+    nights.list("ABC", rulebook="occ")
+    nights.sign("ABC", split(2, 1))
+    nights.positions(THU, pair("ABC", 50, 10))
+    later = nights.positions(FRI, pair("ABC", 25, 23))
+    corrected = nights.positions(THU, pair("ABC", 50, 11))
+    with pytest.raises(Refused, match=f"{corrected.name} has since restated"):
+        nights.do(settling.take_back, later, reason="Wrong.")

@@ -34,9 +34,11 @@ _MARKER_OF_FIXTURE = {
     "transactional_db": "database",
     "live_server": "database",
 }
+_SLOW_FIXTURES = {"browser", "postgres_server", "redis_server", "installation", "embedded"}
 
 
 def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="run the slow tests too")
     parser.addoption("--no-skips", action="store_true", help="fail the run if any test skips")
 
 
@@ -45,12 +47,13 @@ def pytest_configure(config):
         config.addinivalue_line("markers", f"{marker}: {reason}")
     config.addinivalue_line("markers", "database: uses the test database (set automatically)")
     config.addinivalue_line("markers", "slow: walks a browser, fuzzes or starts real servers")
+    config.addinivalue_line("markers", "main_job: slow, but run by default when embedded")
     if not hasattr(config, "workerinput"):
         subprocess.run([sys.executable, ROOT / "exdate" / "catalogues.py"], check=True)
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     for item in items:
         for fixture in _MARKER_OF_FIXTURE.keys() & set(item.fixturenames):
             item.add_marker(_MARKER_OF_FIXTURE[fixture])
@@ -59,6 +62,14 @@ def pytest_collection_modifyitems(items):
         for marker, (met, reason) in _NEEDS.items():
             if item.get_closest_marker(marker) and not met():
                 item.add_marker(pytest.mark.skip(reason=reason))
+        usual = item.get_closest_marker("main_job") and not item.get_closest_marker("postgres")
+        if not usual and _SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker("slow")
+    # Whoever names a test or a marker has chosen already.
+    chosen = config.args_source == config.ArgsSource.ARGS or config.option.markexpr
+    if not (config.getoption("--all") or chosen):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
 
 
 def pytest_sessionfinish(session):

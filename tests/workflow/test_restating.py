@@ -10,6 +10,7 @@ from django.db import transaction
 from adjustments.book import history
 from adjustments.book.models import Series
 from adjustments.imports import settling
+from adjustments.workflow import hand_overs
 from adjustments.workflow.models import Restatement
 from exdate.assurance.verifying import verify
 from tests.desk_support import EXPIRY, make_user
@@ -147,6 +148,8 @@ def test_a_class_that_was_adjusted_empty_is_restated_by_its_own_file(nights):
     assert book() == {("ABC", "25"): 20, ("ABC", "50"): 2, ("XYZ", "5"): 1}
     [step] = history.chain(Series.objects.get(strike=25))
     assert (step.posting.application.action, step.before.strike, step.factor) == (action, 50, 2)
+    nights.desk.reverse(action)
+    assert outcome()[0] == {("ABC", "50"): 10, ("ABC", "100"): 1, ("XYZ", "5"): 1}
 
 
 def test_once_a_later_close_has_loaded_only_the_statement_changes(nights):
@@ -187,6 +190,19 @@ def test_a_new_warning_needs_a_second_persons_sign_off(nights):
     job = nights.do(settling.sign_off, job, by=desk.approver)
     assert (job.summary["restated"], outcome()[0]) == (["ABC"], {("ABC", "7.14"): 77})
     assert Restatement.objects.get().signed_by == desk.approver
+
+
+def test_after_the_hand_over_a_correction_needs_a_sign_off_and_the_latest_wins(nights, monkeypatch):
+    nights.list("ABC", rulebook="occ")
+    nights.sign("ABC", split(2, 1))
+    nights.positions(THU, pair("ABC", 50, 10))
+    monkeypatch.setattr(hand_overs, "is_handed_over", lambda venue, day: day == THU)
+    assert states(nights.prices(THU, price("ABC", 50, "3"))) == {"ABC": "loaded"}
+    first, second = (nights.positions(THU, pair("ABC", 50, n)) for n in (11, 12))
+    nights.positions(THU, pair("ABC", 50, 11))
+    assert (states(first), states(second)) == ({"ABC": "passed_over"}, {"ABC": "to_restate"})
+    nights.do(settling.sign_off, second, by=nights.desk.approver)
+    assert book() == {("ABC", "25"): 24}
 
 
 def test_a_close_on_which_the_class_would_get_other_terms_is_held(nights):

@@ -15,6 +15,7 @@ print(calendars.trading_day_after(hou.venue, hou.positions_as_of))
 """
 
 
+@pytest.mark.main_job
 @pytest.mark.poppler
 def test_hou_goes_from_the_operator_to_a_members_french_pdf(installation, new_page):
     installation.start()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext_noop, pgettext
 
 from adjustments.engine import exact
+from adjustments.engine.contracts import label_of
 from adjustments.engine.text import Text, formula
 from adjustments.workflow.report_types import Side
 from common.ui.formats import day, number
@@ -31,7 +32,7 @@ def side_terms(edition: Edition, entry: Entry, *, new: bool) -> dict[str, str]:
     words = (deliverable.after if new else deliverable.before)(edition, entry)
     limit_label = _("Position limit") if entry.is_future else _("Position and exercise limit")
     return {
-        _("Symbol"): side["label"],
+        _("Symbol"): label_of(side["symbol"], side["version"]),
         _("Lot size") if entry.is_future else _("Multiplier"): number(side["multiplier"]),
         _("Deliverable per contract"): words,
         limit_label: _limit(edition, side, new=new),

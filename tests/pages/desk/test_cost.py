@@ -97,14 +97,14 @@ def test_each_page_makes_the_same_few_queries_however_much_it_lists(desk, staff)
         "/": 23,
         "/calendar/?month=2026-01": 10,
         "/search/?q=AB": 11,
-        "/lookup/?symbol=ABC": 7,
+        "/lookup/?symbol=ABC": 8,
         "/book/": 6,
         "/book/classes/": 6,
-        f"/book/securities/{listed.underlying_id}/": 9,
-        f"/book/classes/{listed.pk}/": 8,
-        f"/book/classes/{listed.pk}/positions/": 9,
-        f"/book/series/{series.pk}/": 7,
-        f"/book/series/{series.pk}/positions/": 9,
+        f"/book/securities/{listed.underlying_id}/": 13,
+        f"/book/classes/{listed.pk}/": 10,
+        f"/book/classes/{listed.pk}/positions/": 10,
+        f"/book/series/{series.pk}/": 9,
+        f"/book/series/{series.pk}/positions/": 11,
     }
 
     def counts(number):

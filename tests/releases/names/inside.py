@@ -4,6 +4,7 @@ import json
 from datetime import UTC, datetime
 
 from adjustments.book.models import ContractClass, Security
+from adjustments.book.seals import sealing
 from adjustments.workflow import applying
 from adjustments.workflow.models import Action
 
@@ -20,6 +21,10 @@ def print_securities():
 
 def apply_what_waits():
     now, statuses = datetime(2026, 3, 2, 23, tzinfo=UTC), {}
+    # SNF's holders are equalised, so it needs that day's prices.
+    priced = ContractClass.objects.get(symbol="SNF", version=0)
+    with sealing([priced.pk]):
+        priced.series.update(price_date=now.date())
     for action in Action.objects.exclude(status="applied"):
         applying.apply(action_id=action.pk, now=now)
         statuses[action.security.symbol] = Action.objects.get(pk=action.pk).status

@@ -3,6 +3,7 @@
 import hashlib
 import json
 
+import lxml.html
 from django.db import connection
 from django.test import Client
 
@@ -15,7 +16,7 @@ from exdate.demo.stages import sign_off
 from members.models import User
 from notices import issuing
 from notices.delivery import tasks as mail
-from notices.models import Notice
+from notices.models import Notice, NoticeFile
 from notices.portal import acknowledging, feed_keys
 from tests.api.client import Api, run_workers
 from tests.api.world import populate
@@ -58,6 +59,11 @@ def print_fingerprint():
     print(json.dumps(found, indent=0, sort_keys=True))
 
 
+def _words_of_the_notice(page):
+    (notice,) = lxml.html.fromstring(page.decode()).find_class("notice")
+    return notice.text_content().split()
+
+
 def carry_on():
     """Open each action and notice, then finish an action that was left waiting."""
     staff = Client(SERVER_NAME="localhost")
@@ -68,6 +74,9 @@ def carry_on():
     for pk in Action.objects.values_list("pk", flat=True):
         addresses += [f"/actions/{pk}/", f"/actions/{pk}/evidence.zip"]
     assert {staff.get(address).status_code for address in addresses} == {200}
+    for file in NoticeFile.objects.filter(format="html"):
+        page = staff.get(file.notice.get_absolute_url(), {"language": file.language})
+        assert _words_of_the_notice(page.content) == _words_of_the_notice(bytes(file.content))
     waiting = Action.objects.get(security__symbol="WTN")
     sign_off(User.objects.get(username="approver"), waiting, NOW)
     print(applying.apply(action_id=waiting.pk, now=NOW), *issuing.publish_due(now=NOW))

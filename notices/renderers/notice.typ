@@ -164,7 +164,13 @@
 
 #let pieces(blocks, last: false) = for (index, it) in blocks.enumerate() {
   let next = blocks.at(index + 1, default: (type: none)).type
-  if last and next == none { last-piece(it) } else { piece(it, next) }
+  if last and next == none {
+    last-piece(it)
+  } else if last and blocks.len() <= 4 and repr(blocks).len() < 1500 {
+    block(width: 100%, sticky: true, piece(it, next)) // a short section goes with it whole
+  } else {
+    piece(it, next)
+  }
 }
 
 #grid(

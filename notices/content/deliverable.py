@@ -80,6 +80,7 @@ def _is_the_issuers(edition: Edition, symbol: str) -> bool:
 
 def _line(part: Part, name: str, currency: str, *, is_right: bool) -> str:
     count = part.quantity or Fraction(0)
+    amount: Fraction = abs(part.amount or Fraction(0))
     if is_right:
         holding = ngettext("%(n)s %(name)s right", "%(n)s %(name)s rights", plural(count))
     else:
@@ -94,7 +95,7 @@ def _line(part: Part, name: str, currency: str, *, is_right: bool) -> str:
         "fee": _("%(cash)s in fees"),
     }[part.kind] % {
         "holding": holding % {"n": figure(count), "name": name},
-        "cash": money(abs(part.amount or Fraction(0)), currency),
+        "cash": money(amount, currency),
     }
 
 

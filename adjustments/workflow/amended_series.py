@@ -65,7 +65,7 @@ class AmendedSeries:
     @cached_property
     def parted(self) -> frozenset[int]:
         """The series that others were merged into, and that the right terms keep apart."""
-        places = defaultdict(set)
+        places: dict[int, set[tuple[date, int]]] = defaultdict(set)
         for s in self.series.values():
             home = self.series.get(s.merged_into or 0) if s.state == MERGED else None
             if home and home.state == OPEN and home.expiry >= self.live_on:

@@ -68,7 +68,7 @@ def standing_terms(action: Action) -> dict[str, Any]:
     ):
         if which and (terms := stated.filter(which).last()):
             return terms
-    return stated.last()
+    return stated.last() or {}
 
 
 def entry_of(

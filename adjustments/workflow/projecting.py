@@ -33,7 +33,7 @@ class Projection:
 
     def lay(self, entry: order.Entry, now: datetime) -> None:
         try:
-            plan = entry.terms and plan_for(entry.action, entry.terms, now, self.book)
+            plan = plan_for(entry.action, entry.terms, now, self.book) if entry.terms else None
         except Refusal:
             plan = None
         if plan is None or any(part.missing for part in plan.parts):

@@ -167,6 +167,8 @@ class VenueFigures(TypedDict, total=False):
     """What only some rulebooks give a class."""
 
     lepo: bool
+    # Whether it takes the event later, once a fraction in it has its price.
+    deferred: bool
     theoretical_lot: Figure
     new_standard_multiplier: Figure
     # The close at which an early expiry settles, once it is known.
@@ -211,8 +213,6 @@ class ClassReport(VenueFigures):
     exercise: NotRequired[list[ExerciseExample]]
     # The actions, applied or still to be, whose results its own figures start from.
     builds_on: NotRequired[list[str]]
-    # Whether it takes the event later, once a fraction in it has its price.
-    deferred: NotRequired[bool]
     # Only in a reversal: the method that it undoes, and the standard class that it takes away.
     reversed_method: NotRequired[str | None]
     withdrawn_class: NotRequired[StandardClass | None]

@@ -76,7 +76,8 @@ def book_before(action: Action) -> BookView:
         posting__application__action__status=Status.APPLIED,
         posting__reverses=None,
     )
-    classes, series = {}, {}
+    classes: dict[int, ContractClass] = {}
+    series: dict[int, list[Row]] = {}
     ids = [one["id"] for one in reports.classes_in(application.report)]
     for today in ContractClass.objects.filter(pk__in=ids).select_related("venue"):
         past = classes[today.pk] = copy(today)

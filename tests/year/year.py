@@ -121,7 +121,7 @@ class Year:
                 self.free_tickers.append(company.ticker)
             elif company.quiet_days > 2 and not self._can_have_news(company):
                 company.winding_up = True
-            if exchange.rulebook != "euronext" and company not in busy and not company.gone:
+            if exchange.rulebook != "euronext" and company.quiet_days > 2 and not company.gone:
                 left = [t for t in company.former_tickers if not _in_use(exchange, t)]
                 company.former_tickers = [t for t in company.former_tickers if t not in left]
                 self.free_tickers += left
@@ -131,7 +131,7 @@ class Year:
             company = exchange.add_company(
                 self.free_tickers.pop() if reused else next(self.tickers)
             )
-            self.desk.list_company(exchange, company, exchange.after(self.today, -1))
+            self.desk.list_company(exchange, company, self.today)
 
     def _can_have_news(self, company):
         going = any(c.going for c in company.classes)
@@ -233,7 +233,6 @@ class Year:
                     live = [row for row in rows if row.split(",")[3] >= str(tomorrow)]
                     self.cum_rows.setdefault(exchange.code, {})[event.company] = live
                 self._finish(event, happens=True)
-        desk.work()
 
     def _finish(self, event, *, happens):
         self.coming.remove(event)
@@ -249,12 +248,12 @@ class Year:
     def _follow_advice(self):
         followed = []
         for _ in range(15):
+            self.desk.work()
             if not (done := advice.follow(self)):
                 self.counts.update(f"advice: {one}" for one in followed)
                 self.advised = self.advised or bool(followed)
                 return
             followed += done
-            self.desk.work()
         raise Failure(f"The desk's advice goes round in a circle: {followed}")
 
     def _morning(self):

@@ -87,7 +87,7 @@ class Teller:
         **{"split": 5, "consolidation": 3, "stock_dividend": 2, "dividend": 4, "rights": 3},
         **{"spin_off": 2, "rename": 2, "cash_merger": 2, "share_merger": 2, "estimated": 1},
         **{
-            "cancelled": 1,
+            "cancelled": 4,
             "notice_only": 1,
             "split_and_dividend": 3,
             "merger_and_consolidation": 3,

@@ -214,9 +214,9 @@ def _clean_terms(c: ContractClass, holding: Iterable[Security]) -> list[Security
     if unknown := sorted(set(held.securities).difference(known)):
         message = _("The deliverable names securities that are not in the book: %(symbols)s.")
         raise Refused(message % {"symbols": ", ".join(unknown)}, field="deliverable")
-    for ended in (s for s in known.values() if s.ended_on):
+    for ended, day in ((s, s.ended_on) for s in known.values() if s.ended_on):
         message = _("%(symbol)s ended on %(day)s. Add the security that has its ticker today.")
-        values = {"symbol": ended.symbol, "day": formats.day(ended.ended_on)}
+        values = {"symbol": ended.symbol, "day": formats.day(day)}
         raise Refused(
             message % values, field="underlying" if ended == c.underlying else "deliverable"
         )

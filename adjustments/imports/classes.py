@@ -140,10 +140,11 @@ class ClassLoader:
         for number, row, _namesakes in read:
             with self._trying(number), refusing():
                 gone = [] if number in paired else ended[row["class"]]
-                if c := class_rows.ended_class(row, gone, self.usual, self.job.as_of):
+                dead = class_rows.ended_class(row, gone, self.usual, self.job.as_of)
+                if dead and dead.ended_on:
                     note = _("%(symbol)s ended on %(day)s, so its row is passed over.")
                     self.outcome.notes.append(
-                        note % {"symbol": c.label, "day": formats.day(c.ended_on)}
+                        note % {"symbol": dead.label, "day": formats.day(dead.ended_on)}
                     )
                 else:
                     rows.append((number, row))
@@ -171,7 +172,7 @@ class ClassLoader:
         blank = {n: v for n, v in given.items() if getattr(security, n) in {"", security.symbol}}
         for name in {"isin", "cusip", "market"} & set(given) - set(blank):
             if given[name].replace(" ", "") != getattr(security, name):
-                kind = Security._meta.get_field(name).verbose_name
+                kind = _("market") if name == "market" else name.upper()
                 raise BadValue(
                     _("The book has %(stored)s for %(symbol)s, not %(given)s.")
                     % {

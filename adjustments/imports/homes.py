@@ -88,4 +88,4 @@ def _which(found: list[ContractClass], *, is_listed: bool) -> str:
         len(venues) > 1 and _("Choose the file's venue, or add a column “venue”."),
         len(kinds) > 1 and _("Add a column “lepo”, with yes or no."),
     ]
-    return " ".join([cause % {"classes": labels}, *filter(None, ways)])
+    return " ".join([cause % {"classes": labels}, *(way for way in ways if way)])

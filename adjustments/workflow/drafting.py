@@ -51,7 +51,7 @@ def enter(
     looks_back = (
         parent or kind in (*FOLLOW_UPS, Kind.CORRECTION) or terms.get("book") == ALREADY_ADJUSTED
     )
-    if (heir := security.renamed_to) and not looks_back:
+    if (heir := security.renamed_to) and security.ended_on and not looks_back:
         message = _("%(old)s became %(new)s on %(day)s. Enter the action on %(new)s.")
         values = {"old": security.symbol, "new": heir.symbol, "day": formats.day(security.ended_on)}
         raise Refused(message % values, field="security")

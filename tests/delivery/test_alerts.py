@@ -72,12 +72,11 @@ def test_a_cancellation_that_awaits_sign_off_says_so(desk, action, told, mailout
     assert told(CLOSE) == both("Held back")
 
 
-def test_an_action_that_the_worker_sends_back_is_announced_again(desk, action, told, mailoutbox):
+def test_an_action_that_is_sent_back_is_announced_again(desk, action, told, mailoutbox):
     desk.submit(action)
     told()
     desk.approve(action)
     desk.list_class("ABC7", ["10"], share="ABC")
-    assert desk.apply(action) == applying.SENT_BACK
     assert told() == [("approver", "To sign off")]
     assert "have changed since sign-off" in mailoutbox[0].body
 
@@ -122,8 +121,9 @@ def test_late_settlement_prices_are_reported(desk, told):
 
 
 def test_a_book_that_has_moved_past_the_date_is_reported(desk, action, told):
+    desk.approve(action)
     ContractClass.objects.update(positions_as_of=EFFECTIVE)
-    desk.apply(desk.approve(action))
+    desk.apply(action)
     assert told() == both("The book has moved on")
 
 

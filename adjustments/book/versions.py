@@ -7,6 +7,7 @@ temporary table, so that Python never loops over them.
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
+from typing import Any
 
 from adjustments.book import journal_sql, sql
 from adjustments.book.columns import unscale
@@ -167,7 +168,7 @@ def write_back(
     The classes in ``whole`` get their series and positions. Those in ``listing`` get only the
     series that are new, and those in ``priced`` their prices.
     """
-    ends = {}
+    ends: dict[int, tuple[Any, ...]] = {}
     for version in versions:
         ends |= {
             row[0]: row
@@ -209,7 +210,7 @@ def write_back(
 
 
 def _write_series(
-    written: list[tuple[object, ...]], prices: list[tuple[int, int]], displaced: list[int]
+    written: Sequence[tuple[Any, ...]], prices: list[tuple[int, int]], displaced: list[int]
 ) -> None:
     sql.execute(f"DELETE FROM {_SERIES}")
     sql.insert_rows(_SERIES, ["id", "price"], dict(prices).items())

@@ -276,10 +276,11 @@ class Catalogue:
         pk = contract_class.pk
         if pk not in self._listed:
             change = self.timeline and self.timeline.next_change.get(pk)
-            if change:
-                rows = journalled_series(change.posting.standing.pk, pk)
-            else:
-                rows = StoredSeries(pk).rows(asks_held=False)
+            rows = (
+                journalled_series(change.posting.standing.pk, pk)
+                if change
+                else StoredSeries(pk).rows(asks_held=False)
+            )
             self._listed[pk] = {row[1:4] for row in rows}
         return self._listed[pk]
 

@@ -1,14 +1,13 @@
 """Holds a file for the last cum day of an applied action against what the action used."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from adjustments.book import sql
 from adjustments.book.series_rows import SeriesRow
 from adjustments.book.versions import journalled_series
 from adjustments.imports import staging
 from adjustments.imports.actions import Correction
-from adjustments.imports.catalogue import Catalogue
+from adjustments.imports.catalogue import Catalogue, Place
 from adjustments.imports.models import Close
 from adjustments.imports.outcome import CHANGES_KEPT, Outcome
 
@@ -37,7 +36,7 @@ class CumSeries:
     Series that expired before the action took effect are none of its business.
     """
 
-    def __init__(self, close: Close, catalogue: Catalogue, places: list[Any]) -> None:
+    def __init__(self, close: Close, catalogue: Catalogue, places: list[tuple[Place, int]]) -> None:
         assert close.posting is not None
         self.close, self.posting_id = close, close.posting.standing.pk
         self.listed = catalogue.then(catalogue.classes[close.contract_class_id])
@@ -45,7 +44,8 @@ class CumSeries:
         self.numbers: dict[int, int] = {}
         for place, number in places:
             if place.expiry >= close.posting.effective_date:
-                row = known.setdefault(place[1:4], SeriesRow(-1 - number, *place[1:4], None, False))
+                new = SeriesRow(-1 - number, place.expiry, place.strike, place.right, None, False)
+                row = known.setdefault(place[1:4], new)
                 self.numbers[row.id] = number
         self.rows = list(known.values())
 
@@ -104,7 +104,8 @@ def of_prices(
     cum: list[Close], catalogue: Catalogue, outcome: Outcome, prices: Mapping[int, int]
 ) -> tuple[list[Correction], list[int]]:
     """Also gives the series of the other classes, whose prices the file only confirms."""
-    corrections, confirmed = [], []
+    corrections: list[Correction] = []
+    confirmed: list[int] = []
     for c in _series(cum, catalogue):
         given = {pk: prices[number] for pk, number in c.numbers.items()}
         differing = [row for row in c.rows if given.get(row.id, row.price) != row.price]
@@ -127,7 +128,7 @@ def _name(c: CumSeries) -> tuple[str, int]:
 
 
 def _series(cum: list[Close], catalogue: Catalogue) -> Iterator[CumSeries]:
-    places: dict[int, list[Any]] = {close.contract_class_id: [] for close in cum}
+    places: dict[int, list[tuple[Place, int]]] = {close.contract_class_id: [] for close in cum}
     for item, home in zip(catalogue.places.items(), catalogue.homes, strict=True):
         if home.pk in places:
             places[home.pk].append(item)

@@ -36,7 +36,7 @@ class Trace(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """How the file has ``count`` of the things traced, at their places before and after."""
+    """How the file has so many of the things traced, at their places before and after."""
 
     before: int
     after: int
@@ -47,7 +47,7 @@ class Finding(NamedTuple):
     near_before: bool
     # What today's book has, on the same scale, where the file has it before.
     in_book: int
-    count: int
+    times: int
 
 
 @dataclass
@@ -72,14 +72,14 @@ class Trial:
     def wrong_side(self) -> bool:
         leans = [(self._lean(f), f) for f in self.findings]
         if not self.dated_after:
-            return sum(lean * f.count for lean, f in leans) < 0
+            return sum(lean * f.times for lean, f in leans) < 0
         left_behind = sum(
-            f.count
+            f.times
             for lean, f in leans
             if lean > 0 and f.before == EXACT and f.after != EXACT and f.in_book != EXACT
         )
         partly = left_behind > 1 and left_behind * 3 > self._traced
-        return partly or sum(lean * f.count for lean, f in leans) > 0
+        return partly or sum(lean * f.times for lean, f in leans) > 0
 
     @property
     def agrees(self) -> bool:
@@ -96,7 +96,7 @@ class Trial:
 
     @property
     def _traced(self) -> int:
-        return sum(f.count for f in self.findings)
+        return sum(f.times for f in self.findings)
 
     def _lean(self, f: Finding) -> int:
         """Above zero for the book before, and below for the book after."""

@@ -215,7 +215,7 @@ def _save(job: Import, status: Status, now: datetime, summary: dict[str, Any], *
     )
     if Import(status=status).is_settled and not job.closes.exists():
         job.chunks.all().delete()
-    details = {name: value for name, value in summary.items() if isinstance(value, int)}
+    details: dict[str, Any] = {name: n for name, n in summary.items() if isinstance(n, int)}
     details |= {fate: closes.listed(summary[fate]) for fate in FATES if summary.get(fate)}
     audit.record(
         actor=None,

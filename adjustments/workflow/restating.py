@@ -186,8 +186,8 @@ class _Replay:
             raise _Stopped(State.PASSED_OVER, OLDER, text)
         states = {c.contract_class_id: c.before for c in changes if c.before["active"]}
         for one in reports.classes_in(then):  # those that it left alone are not in the journal
-            terms = {key: one["before"][key] for key in ("symbol", "version", "deliverable")}
-            states.setdefault(one["id"], terms | {"multiplier": one["before"]["multiplier"]})
+            keys = ("symbol", "version", "multiplier", "deliverable")
+            states.setdefault(one["id"], {k: v for k, v in one["before"].items() if k in keys})
         classes = {pk: _as_it_was(self._class(pk), state) for pk, state in states.items()}
         view = BookView(classes, {pk: self._rows(pk, old) for pk in classes}, alone=True)
         try:

@@ -1,8 +1,7 @@
 """A statement as CSV, XLSX or JSON. Headings are the same in every language, for programs."""
 
 import json
-from collections import namedtuple
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -14,8 +13,6 @@ from notices.portal.payments import Payment
 from notices.portal.statements import Line, Statement, Terms
 
 MEDIA_TYPES = {"csv": spreadsheets.CSV, "xlsx": spreadsheets.XLSX, "json": "application/json"}
-# A line that a restatement changed, after "was" or "now".
-Changed = namedtuple("Changed", ("version", *Line._fields))  # type: ignore[misc]
 
 
 def filename(statement: Statement, kind: str) -> str:
@@ -29,20 +26,19 @@ def chunks(statement: Statement, kind: str) -> Iterable[bytes]:
         return [_workbook(statement)]
     return _json(
         _overview(statement),
-        payments=statement.payments,
-        lines=statement.lines(),
-        changes=_changes(statement),
+        payments=map(plain, statement.payments),
+        lines=map(plain, statement.lines()),
+        changes=({"version": side} | plain(line) for side, line in _changes(statement)),
     )
 
 
-def _changes(statement: Statement) -> Iterator[Changed]:
+def _changes(statement: Statement) -> Iterator[tuple[str, Line]]:
+    """Each line that a restatement changed, after ``was`` or ``now``."""
     for change in restated.changes(statement):
-        for version, line in zip(change._fields, change, strict=True):
-            if line:
-                yield Changed(version, *line)
+        yield from ((side, line) for side, line in zip(change._fields, change, strict=True) if line)
 
 
-def plain(record: Line | Changed | Terms | Payment) -> dict[str, Any]:
+def plain(record: Line | Terms | Payment) -> dict[str, Any]:
     """A record as JSON, with its decimals as strings."""
 
     def written(value: Any) -> Any:
@@ -75,12 +71,12 @@ def _heading(statement: Statement) -> dict[str, Any]:
     }
 
 
-def _json(head: dict[str, Any], **lists: Iterable[Line | Changed | Payment]) -> Iterator[bytes]:
+def _json(head: dict[str, Any], **lists: Iterable[dict[str, Any]]) -> Iterator[bytes]:
     yield json.dumps(head).removesuffix("}").encode()
     for key, records in lists.items():
         yield f',\n"{key}": ['.encode()
         remaining, joint = iter(records), "\n"
-        while part := [json.dumps(plain(each)) for each in islice(remaining, ROWS_AT_ONCE)]:
+        while part := [json.dumps(each) for each in islice(remaining, ROWS_AT_ONCE)]:
             yield (joint + ",\n".join(part)).encode()
             joint = ",\n"
         yield b"]"
@@ -91,14 +87,14 @@ def _workbook(statement: Statement) -> bytes:
     count = statement.rows().count()
     spreadsheets.check_workbook_size(count)
     heading = _heading(statement)
-    return spreadsheets.xlsx_bytes(
-        {
-            "positions": (Line._fields, statement.lines()),
-            "payments": (Payment._fields, statement.payments),
-            "totals": (("currency", "payment"), statement.totals.items()),
-            "classes": (Terms._fields, statement.terms()),
-            "statement": (list(heading), [list(heading.values())]),
-        }
-        | ({"changes": (Changed._fields, _changes(statement))} if heading["restated_at"] else {}),
-        large=count > ROWS_AT_ONCE,
-    )
+    sheets: dict[str, tuple[Sequence[str], Iterable[Sequence[Any]]]] = {
+        "positions": (Line._fields, statement.lines()),
+        "payments": (Payment._fields, statement.payments),
+        "totals": (("currency", "payment"), statement.totals.items()),
+        "classes": (Terms._fields, statement.terms()),
+        "statement": (list(heading), [list(heading.values())]),
+    }
+    if heading["restated_at"]:
+        changed = ((side, *line) for side, line in _changes(statement))
+        sheets["changes"] = (("version", *Line._fields), changed)
+    return spreadsheets.xlsx_bytes(sheets, large=count > ROWS_AT_ONCE)

@@ -8,15 +8,12 @@ from django.db.models import F, QuerySet
 from adjustments.book import retirement
 from adjustments.book.classes import store_class
 from adjustments.book.models import ContractClass, Series
-from adjustments.workflow.models import APPLIABLE, Action, Status
+from adjustments.imports.actions import actions
 
 
 def may_retire(classes: QuerySet[ContractClass], day: date) -> QuerySet[ContractClass]:
     """Leaves out those that an action from before that day has still to adjust."""
-    owed = Action.objects.filter(
-        status__in=(*APPLIABLE, Status.PRELIMINARY), effective_date__lte=day, classes__isnull=False
-    )
-    return classes.exclude(pk__in=owed.values("classes"))
+    return classes.exclude(pk__in={pk for gate in actions().gates(day) for pk in gate.class_ids})
 
 
 def retire_by(classes: QuerySet[ContractClass], day: date) -> list[ContractClass]:

@@ -30,7 +30,9 @@ _GROUPED_UNION = """
 
 def find_changes(*, live_on: date | None) -> None:
     """Stage each account and series in which file and book differ."""
-    live = "WHERE s.expiry >= %s OR s.id IN (SELECT id FROM staged_series_ids)" if live_on else ""
+    # A series that expired at the close which an adjustment used is gone, though its day is not.
+    unexpired = "(s.expiry >= %s AND s.state <> 'expired')"
+    live = f"WHERE {unexpired} OR s.id IN (SELECT id FROM staged_series_ids)" if live_on else ""
     pairing = _FULL_JOIN if connection.vendor == "postgresql" else _GROUPED_UNION
     sql.execute(
         f"""

@@ -40,7 +40,8 @@ def test_it_has_the_book_that_the_last_action_left_and_reconciles(desk, nights, 
     nights.list("ABF", share="ABC", product="future")
     nights.sign("ABC", split(2, 1))
     nights.sign("ABC", split(1, 4))
-    nights.positions(THU, pair("ABC", "50", 10), pair("ABF", "", 3))
+    expiring = pair("ABC", "45", 7, expiry=THU)
+    nights.positions(THU, pair("ABC", "50", 10), expiring, pair("ABF", "", 3))
     nights.prices(THU, price("ABF", "", "48.00"))
     files = files_of(hand_over(desk))
 
@@ -54,6 +55,7 @@ def test_it_has_the_book_that_the_last_action_left_and_reconciles(desk, nights, 
     assert breaks(desk, files["positions.csv"].replace(b",20,0", b",21,0"), day) == 1
     moves = ("old_class", "old_strike", "new_class", "new_strike", "new_price", "contract_factor")
     assert columns(files["series.csv"], *moves) == [
+        "ABC 45.00    0",
         "ABC 50.00 ABC 25.00  2",
         "ABF  ABF  24.00 2",
         "ABC 25.00 ABC1 100.00  1",

@@ -124,8 +124,8 @@ def imports_needing_attention(now: datetime) -> QuerySet[imports.Import]:
     waits = Q(status__in=[status.QUESTION, status.READY, status.FAILED])
     refused = Q(status=status.REFUSED, uploaded_at__gte=now - timedelta(days=1))
     # One that is refused because it is held has a place of its own.
-    refused &= ~Exists(imports.Close.objects.filter(job=OuterRef("pk"), state__in=_HELD_ONCE))
-    return imports.Import.objects.filter(waits | refused).defer("summary").order_by("pk")
+    held = Exists(imports.Close.objects.filter(job=OuterRef("pk"), state__in=_HELD_ONCE))
+    return imports.Import.objects.filter(waits | refused & ~Q(held)).defer("summary").order_by("pk")
 
 
 def open_items(now: datetime) -> list[Item]:

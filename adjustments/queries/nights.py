@@ -201,5 +201,5 @@ def days_with_work(venue: Venue) -> list[date]:
     days.update(Import.objects.filter(Exists(filed)).values_list("as_of", flat=True))
     dated = Action.objects.filter(at_venue(venue.code), effective_date__isnull=False)
     effective = dated.exclude(status=Status.CANCELLED).values_list("effective_date", flat=True)
-    days.update(calendars.trading_day_before(venue, day) for day in set(effective))
+    days.update(calendars.trading_day_before(venue, day) for day in set(effective) if day)
     return sorted((day for day in days if calendars.is_trading_day(venue, day)), reverse=True)

@@ -48,15 +48,16 @@ def rehearse(night: Night) -> list[Rehearsed]:
 
 
 def _rehearsed(action: Action, night: Night, done: dict[str, Rehearsed]) -> Rehearsed:
-    stops, awaits, classes = list(filter(None, [action_step(action)])), [], []
+    stops = list(filter(None, [action_step(action)]))
+    awaits: list[Step] = []
     stops += [Step("on_hold", say(hold.text), action) for hold in action.holds.all()]
     if action.pending and action.pending.cancels:
-        return Rehearsed(action, classes, stops, awaits)
+        return Rehearsed(action, [], stops, awaits)
     try:
         report = previews.work_out(action, order.standing_terms(action), night.now)[1]
     except Refusal as refusal:
         stops.append(Step("refused", say(refusal.text), action))
-        return Rehearsed(action, classes, stops, awaits)
+        return Rehearsed(action, [], stops, awaits)
     stops += _faults(action, report)
     stops += _behind(action, night, done)
     if action.status in APPLIABLE:

@@ -133,7 +133,8 @@ class Indicative:
         for fate in {id(f.move): f for f in map(self._fates.__getitem__, held)}.values():
             currency, ends = fate.move.contract_class.currency, fate.series.state == CLOSED
             after = (fate.after.label, None, "") if ends else _terms(fate.after, currency)
-            found.add(Terms(*_terms(fate.move.result.before, currency), *after, currency))
+            before = _terms(fate.move.result.before, currency)
+            found.add(Terms._make([*before, *after, currency]))
         return sorted(found, key=lambda terms: terms.class_before)
 
     @cached_property

@@ -28,11 +28,15 @@ FAULTS = {
     ),
     "related_actions_race": (
         {"adjustments.workflow.order.related_to": lambda entry: []},
-        {"stories": ["split_and_dividend"], "venues": ["cdcc"], "chances": {"story": 1}},
+        {
+            "stories": ["split_and_dividend"],
+            "venues": ["cdcc"],
+            "chances": {"story": 1, "signed_on_the_night": 1, "workers_at_once": 1},
+        },
     ),
     "already_adjusted_keeps_the_lot": (
         {"adjustments.workflow.already_adjusted.plan_for": make_plan},
-        {"stories": ["late"], "venues": ["euronext"], "chances": {"story": 1}},
+        {"stories": ["late_and_adjusted"], "venues": ["euronext"], "chances": {"story": 1}},
     ),
 }
 

@@ -19,8 +19,10 @@ from tests.year.model.stories import LATE_ADJUSTED, LATE_AS_IT_STANDS, REVERSED,
 FIRST_DAY = date(2025, 1, 6)
 _VENUES = {"cdcc": "CAD", "occ": "USD", "euronext": "EUR"}
 _COMPANIES = 5
-# The chance of each, for one venue on one day.
+# The chance of each, whenever it could happen.
 CHANCES = {
+    "signed_on_the_night": 0.4,
+    "workers_at_once": 0.4,
     **{"story": 0.62, "closure": 0.012, "repeat": 0.15, "corrected": 0.12, "missed_event": 0.15},
     **{"early": 0.04, "stale": 0.04, "dated_yesterday": 0.04, "dated_tomorrow": 0.02},
 }
@@ -75,7 +77,7 @@ class Year:
 
     def _happens(self, name):
         happens = self.dice.random() < self.chances[name]
-        self.counts[f"slip: {name}"] += happens and name != "story"
+        self.counts[f"slip: {name}"] += happens and name not in ("story", "workers_at_once")
         return happens
 
     def _day(self):
@@ -87,8 +89,9 @@ class Year:
         queues, overnight = [], []
         for exchange in trading:
             self._session(exchange, queues, overnight)
+        tonight = {e.action_id for e in self.coming if e.effective <= e.exchange.after(self.today)}
         unsigned = Action.objects.filter(status=Status.AWAITING).values_list("pk", flat=True)
-        queues += [[partial(self.sign, pk)] for pk in unsigned]
+        queues += [[partial(self.sign, pk)] for pk in unsigned if pk in tonight]
         desk.now = self._at(21.5)
         self._shuffled(queues)
         if self.dice.random() < 0.5:
@@ -104,7 +107,7 @@ class Year:
         """Each queue keeps its own order. The workers get a turn now and then."""
         while queues := [queue for queue in queues if queue]:
             self.dice.choice(queues).pop(0)()
-            if self.dice.random() < 0.4:
+            if self._happens("workers_at_once"):
                 self.desk.work()
         self.desk.work()
 
@@ -147,7 +150,7 @@ class Year:
         here = [event for event in self.coming if event.exchange is exchange]
         for event in (e for e in here if e.action_id is None and e.slip not in _LATE):
             self.desk.enter(event, event.keyed)
-            if self.dice.random() < 0.6:
+            if not self._happens("signed_on_the_night"):
                 self.sign(event.action_id)
         if self._happens("closure"):
             shut = exchange.after(self.today)

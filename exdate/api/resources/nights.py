@@ -64,17 +64,10 @@ class NightNotice(Shape):
     published_at = serializers.DateTimeField(allow_null=True)
 
 
-class NightAction(ActionSummary):
-    notices = NightNotice(many=True, source="turn.notices")
-    restated = serializers.IntegerField(source="turn.restated", help_text="How many times.")
-
-    def to_representation(self, instance: nights.Turn) -> dict[str, object]:
-        action = instance.action
-        action.turn = instance
-        return super().to_representation(action)
-
-    class Meta(ActionSummary.Meta):
-        fields = [*ActionSummary.Meta.fields, "notices", "restated"]
+class NightAction(Shape):
+    action = ActionSummary()
+    notices = NightNotice(many=True)
+    restated = serializers.IntegerField(help_text="How many times.")
 
 
 class UnbalancedClass(Shape):

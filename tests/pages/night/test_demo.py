@@ -32,7 +32,7 @@ def test_two_sign_offs_and_a_hand_over_complete_it(db, client, settings, tmp_pat
     assert api.send("GET", f"{night}hand-overs/1/").getvalue().startswith(b"PK")
     done = api.get(night)
     assert (done["complete"], done["next_file_state"]) == (True, "awaited")
-    assert [action["status"] for action in done["actions"]] == ["applied"] * 3
+    assert [turn["action"]["status"] for turn in done["actions"]] == ["applied"] * 3
     assert api.rows("nights/MAPLE/")[0]["complete"]
     assert "This night is complete" in text(client.get(f"/{night}"))
     assert "Finish" not in text(client.get("/"))

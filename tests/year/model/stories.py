@@ -92,7 +92,13 @@ class Teller:
             "split_and_dividend": 3,
             "merger_and_consolidation": 3,
         },
-        **{"split_while_a_fraction_waits": 2, "late": 4, "wrong_terms": 3, "amended": 2},
+        **{
+            "split_while_a_fraction_waits": 2,
+            "late_and_adjusted": 2,
+            "late_and_unadjusted": 2,
+            "wrong_terms": 3,
+            "amended": 2,
+        },
         "corrected": 1,
     }
 
@@ -215,10 +221,13 @@ class Teller:
         heir, merger = self._merger_into_another("0.335", follow_up_after=4)
         return [merger, self._event(_split(2, 1), heir, self.exchange.after(self.day, 2))]
 
-    def late(self):
-        event = self.dice.choice([_split(2, 1), _split(5, 4) if self.by_ratio else self._cash()])
-        slip = self.dice.choice([LATE_ADJUSTED, LATE_AS_IT_STANDS])
+    def late_and_adjusted(self, slip=LATE_ADJUSTED):
+        other = _split(5, 4) if self.by_ratio else self._cash()
+        event = self.dice.choice([_split(2, 1), other, other])
         return self.company.fresh and [self._event(event, slip=slip)]
+
+    def late_and_unadjusted(self):
+        return self.late_and_adjusted(LATE_AS_IT_STANDS)
 
     def wrong_terms(self):
         right, keyed = self.dice.choice(

@@ -1,6 +1,6 @@
 """The arithmetic of adjustments: exact, explained, and free of Django.
 
-The names here are public; docs/calculator.md describes them. The modules behind them are not.
+The names here are public; docs/terms.md describes them. The modules behind them are not.
 """
 
 from adjustments.engine.documents import calculate

@@ -1,4 +1,4 @@
-"""Reads a calculator document into a request. docs/calculator.md gives the format."""
+"""Reads a calculator document into a request. docs/terms.md gives the format."""
 
 from collections import Counter
 from dataclasses import replace

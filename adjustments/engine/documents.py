@@ -1,4 +1,4 @@
-"""The calculator's JSON documents, in and out. docs/calculator.md gives the format."""
+"""The calculator's JSON documents, in and out. docs/terms.md gives the format."""
 
 import json
 from collections.abc import Callable

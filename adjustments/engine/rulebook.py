@@ -1,4 +1,4 @@
-"""A rulebook: which method each event takes, and how to round. docs/rulebooks.md lists them."""
+"""A rulebook: which method each event takes, and how to round. docs/rules.md lists them."""
 
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields

@@ -144,7 +144,7 @@ def _application(application: Application) -> Entries:
 
 
 def _audit_entries(action: Action) -> Iterator[dict[str, Any]]:
-    """The keys come in the order in which they are hashed; see docs/auditor.md."""
+    """The keys come in the order in which they are hashed; see docs/security.md."""
     for entry, previous in verifying.entries_with_previous(action):
         yield {
             "previous": previous,

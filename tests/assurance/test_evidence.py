@@ -71,7 +71,7 @@ def test_an_auditor_downloads_all_that_an_action_left_behind(desk, client):
 
     entries = json.loads(files["audit.json"])
     assert {"action.approved", "action.applied", "notice.published"} <= {e["verb"] for e in entries}
-    for entry in entries:  # the recipe of docs/auditor.md
+    for entry in entries:  # the recipe of docs/security.md
         digest = entry.pop("digest")
         assert hashlib.sha256(json.dumps(list(entry.values())).encode()).hexdigest() == digest
 

@@ -22,7 +22,7 @@ def tables(page, first_heading):
 
 
 def test_the_table_of_methods_is_that_of_the_toml_files():
-    ((heading, *rows),) = tables("rules.md", "setting")
+    (heading, *rows), _required, _optional = tables("rules.md", "setting")
     books = [Shelf().get(name.strip("`")) for name in heading[1:]]
     assert sorted(book.name for book in books) == Shelf().names
     for setting, *cells in rows:
@@ -42,7 +42,7 @@ def test_the_conditions_are_listed_in_the_order_in_which_they_are_tried():
 
 
 def test_every_setting_is_explained_and_an_optional_one_starts_with_its_default():
-    required, optional = (table[1:] for table in tables("rulebooks.md", "setting"))
+    _by_rulebook, required, optional = (table[1:] for table in tables("rules.md", "setting"))
     named = {name for row in required for name in re.findall("`(.+?)`", row[0])}
     assert named - {"languages", "unconfirmed"} == SETTINGS.keys() - OPTIONAL
     assert {row[0].strip("`"): row[1].split(",")[0].strip("`") for row in optional} == {
@@ -55,4 +55,4 @@ def test_the_counts_and_limits_are_those_in_force():
     assert f"hold {len(CASES)} cases" in rules
     assert f"In {sum('derived' in case for case in CASES)} of them" in rules
     limits = f"{MAX_CLASSES:,} classes, and an event or deliverable {MAX_SECURITIES} securities"
-    assert limits in (DOCS / "calculator.md").read_text()
+    assert limits in (DOCS / "terms.md").read_text()

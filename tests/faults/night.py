@@ -177,10 +177,10 @@ def paid(action):
 
 
 def words_of(notice):
-    """A hash of all that it says, but for the numbers and days that depend on when it came."""
+    """A hash of all that it says, but for the ids, numbers and days that depend on when it came."""
     text = json.dumps(notice.content, sort_keys=True, ensure_ascii=False)
     for language in notice.content:
         for today in {notice.date, notice.date - timedelta(days=1)}:
             text = text.replace(formats.day(today, language=language), "")
-    text = re.sub(r"[A-Z]+-\d{4}-\d{3,}|CA-\d+", "", text)
+    text = re.sub(r'[A-Z]+-\d{4}-\d{3,}|CA-\d+|"notice": \d+', "", text)
     return hashlib.sha256(text.encode()).hexdigest()[:16]

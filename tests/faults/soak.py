@@ -89,7 +89,7 @@ def _mail_received(rig):
     processes.wait_for(all_sent, "the mail", seconds=900)
     return [
         (
-            re.search(r"Notice (\S+):", message["Subject"])[1],
+            number[1],
             firm,
             "".join(
                 hashlib.sha256(f.get_content()).hexdigest() for f in message.iter_attachments()
@@ -98,6 +98,7 @@ def _mail_received(rig):
         )
         for firm in FIRMS
         for message in rig.mail.to(f"{firm.lower()}@example.org")
+        if (number := re.search(r"Notice (\S+):", message["Subject"]))
     ]
 
 

@@ -34,7 +34,7 @@ def sweep() -> None:
         failed = _sweep(lanes.APPLYING)
         for lane in lanes.LANES.values():
             if lane != lanes.APPLYING and not waiting_messages(lane.sweeps):
-                sweep_lane.apply_async([lane.name], queue=lane.sweeps)
+                sweep_lane.apply_async((lane.name,), queue=lane.sweeps)
         others = LaneSweep.objects.exclude(lane=lanes.APPLYING.name).order_by("lane")
         failed += [name for other in others for name in other.failed]
     LastSweep.objects.update_or_create(

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.backends.postgresql import base
 from django.db.utils import DatabaseErrorWrapper
-from psycopg.errors import IdleInTransactionSessionTimeout
+from psycopg.errors import IdleInTransactionSessionTimeout, OperationalError
 
 from exdate.operations import time_limits
 
@@ -18,7 +18,7 @@ class _Errors(DatabaseErrorWrapper):
 
     def __exit__(self, kind: Any, error: Any, traceback: Any) -> None:
         if isinstance(error, IdleInTransactionSessionTimeout):
-            kind = self.wrapper.Database.OperationalError
+            kind = OperationalError
         super().__exit__(kind, error, traceback)
 
 

@@ -94,7 +94,9 @@ def actions_to_come(contract_class: ContractClass) -> QuerySet[Action]:
 
 def class_history(contract_class: ContractClass) -> list[ClassStep]:
     """Oldest first."""
-    changes = list(contract_class.changes.select_related("posting").order_by("posting"))
+    # A restatement repeats its action's change of the class.
+    first_versions = contract_class.changes.filter(posting__restates=None)
+    changes = list(first_versions.select_related("posting").order_by("posting"))
     actions = actions_behind(change.posting_id for change in changes)
     return [
         ClassStep(

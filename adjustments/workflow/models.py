@@ -166,6 +166,11 @@ class Application(models.Model):
     applied_at = models.DateTimeField()
     report: ReportColumn = DocumentField()
 
+    @property
+    def standing_report(self) -> Report:
+        """What was applied, with the tables of its latest restatement."""
+        return self.restatements.values_list("report", flat=True).last() or self.report
+
 
 class Restatement(models.Model):
     """An applied action's signed terms, applied again to a corrected close. Append-only."""

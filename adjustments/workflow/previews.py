@@ -92,7 +92,7 @@ def report_for(*, action: Action, revision: Revision, now: datetime) -> Report:
     sign_off = revision.decisions.filter(verdict=Decision.Verdict.APPROVED).last()
     application = getattr(action, "application", None)
     if application and sign_off and application.sign_off_id == sign_off.pk:
-        return application.report
+        return application.standing_report
     return (sign_off or revision).report
 
 

@@ -142,7 +142,7 @@ class _Replay:
 
     def _redo(self, posting: Posting, changes: list[ClassChange]) -> _Version:
         application, old = posting.application, posting.standing
-        then = standing_report(application)
+        then = application.standing_report
         plan = self._plan(application, then, old, changes)
         generations = {c.contract_class_id: c.after["generation"] for c in changes}
         groups = [
@@ -229,12 +229,6 @@ class _Replay:
                 raise _Stopped(State.KEPT, NEEDS_PRICES, text)
         if any(m.cash is None for m in live):
             raise _cannot(application, Text("a series has no fair value"))
-
-
-def standing_report(application: Application) -> Report:
-    """What was applied, with the tables of its latest restatement."""
-    latest = application.restatements.values_list("report", flat=True).last()
-    return latest or application.report
 
 
 def _as_it_was(c: ContractClass, state: dict[str, object]) -> ContractClass:

@@ -108,7 +108,7 @@ def reversal_report(action: Action, raw: dict[str, Any]) -> Report:
     given.finish()
     original = action.parent
     assert original is not None
-    report = deepcopy(original.application.report)
+    report = deepcopy(original.application.standing_report)
     for part in report["parts"]:
         part["ratio"], part["working"] = None, []
     for one in classes_in(report):

@@ -11,10 +11,12 @@ from typing import IO, Any
 
 from django.template.loader import render_to_string
 
+from adjustments.book.models import Posting
 from adjustments.book.sql import consistent_read
 from adjustments.inbox.models import Delivery
 from adjustments.wording import spoken
 from adjustments.workflow.models import Action, Application, Decision
+from adjustments.workflow.report_types import Report
 from common.streams import csv_chunks, zip_chunks
 from exdate.assurance import journal_files, summary, verifying
 from members import audit
@@ -135,12 +137,18 @@ def _decision(decision: Decision) -> dict[str, Any]:
 
 
 def _application(application: Application) -> Entries:
-    yield "journal/applied-report.json", _json(spoken(application.report))
-    if posting := application.posting:
+    yield from _journal("journal", application.report, application.posting)
+    for number, restated in enumerate(application.restatements.select_related("posting"), 1):
+        yield from _journal(f"journal/restated-{number}", restated.report, restated.posting)
+
+
+def _journal(folder: str, report: Report, posting: Posting | None) -> Entries:
+    yield f"{folder}/applied-report.json", _json(spoken(report))
+    if posting:
         series, positions = journal_files.series_rows(posting), journal_files.position_rows(posting)
-        yield "journal/classes.json", _json(journal_files.classes(posting))
-        yield "journal/series.csv", csv_chunks(journal_files.SERIES_HEADER, series)
-        yield "journal/positions.csv", csv_chunks(journal_files.POSITIONS_HEADER, positions)
+        yield f"{folder}/classes.json", _json(journal_files.classes(posting))
+        yield f"{folder}/series.csv", csv_chunks(journal_files.SERIES_HEADER, series)
+        yield f"{folder}/positions.csv", csv_chunks(journal_files.POSITIONS_HEADER, positions)
 
 
 def _audit_entries(action: Action) -> Iterator[dict[str, Any]]:

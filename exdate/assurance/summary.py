@@ -20,8 +20,8 @@ def authors_of(revision: Revision) -> list[str]:
 
 def context(actor: User, action: Action, now: datetime) -> dict[str, Any]:
     application = Application.objects.filter(action=action).first()
-    report = application.report if application else action.current_revision.report
-    posting = application and application.posting
+    report = application.standing_report if application else action.current_revision.report
+    posting = application and application.posting and application.posting.standing
     return {
         "action": action,
         "actor": actor,

@@ -13,7 +13,7 @@ from adjustments.book import posting
 from adjustments.book.models import ContractClass, Position, Series
 from adjustments.book.sql import consistent_read
 from adjustments.imports import position_sql
-from adjustments.workflow import applying, drafting, signing
+from adjustments.workflow import departures, drafting, signing
 from adjustments.workflow.models import Action, Application, Decision
 from exdate.demo.stages import sign_off
 from tests.assurance.history import faults
@@ -100,7 +100,7 @@ def test_a_cancellation_is_refused_once_a_worker_is_applying(desk, race):
     outcomes = race.run(
         lambda: desk.apply(fresh(action)),
         cancelling(desk, action),
-        pause_before=(applying, "_departure"),
+        pause_before=(departures, "departure"),
     )
     # In the control the operator is told that it is held back, and it is applied all the same.
     assert outcomes == ("applied", "closed" if race.locks else None)
@@ -143,13 +143,13 @@ def test_an_apply_waits_for_an_import_and_adjusts_what_it_loaded(desk, race):
     assert longs() == ([14, 14] if race.locks else [7, 7])
 
 
-def test_an_import_waits_for_an_apply_and_is_refused_as_too_old(desk, race):
+def test_an_import_waits_for_an_apply_and_then_restates_it(desk, race):
     action = desk.approve(desk.enter("ABC", split(2, 1)))
     race.guarded_by(ContractClass)
     _, loaded = race.run(
         lambda: desk.apply(fresh(action)), load_late_file, pause_before=(posting, "_write_classes")
     )
-    assert (loaded, longs()) == (("stale_file", [20, 20]) if race.locks else ("loaded", [7, 7]))
+    assert (loaded, longs()) == (("loaded", [14, 14]) if race.locks else ("loaded", [7, 7]))
 
 
 def test_two_actions_on_one_basket_both_end_up_in_its_deliverable(desk, race):
@@ -163,7 +163,7 @@ def test_two_actions_on_one_basket_both_end_up_in_its_deliverable(desk, race):
     outcomes = race.run(
         lambda: desk.apply(fresh(later)),
         lambda: desk.apply(desk.approve(fresh(earlier))),
-        pause_before=(applying, "_departure"),
+        pause_before=(departures, "departure"),
     )
     if race.locks and outcomes == ("applied", "sent_back"):
         desk.finish(earlier)

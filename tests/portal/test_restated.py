@@ -1,6 +1,8 @@
 """What members are told when a corrected close restates an action."""
 
+import io
 import json
+import zipfile
 from decimal import Decimal
 
 import pytest
@@ -80,3 +82,15 @@ def test_an_update_is_published_if_the_tables_move(nights):
         for one in (update.previous, update)
     ]
     assert paid == ["0.61", "0.73"]
+
+
+def test_the_action_and_its_evidence_show_the_restated_figures(nights, client):
+    nights.positions(THU, pair("ABC", 50, 12), pair("ABC", 70, 1))
+    nights.prices(THU, price("ABC", 70, "1"))
+    client.force_login(nights.desk.operator)
+    assert "67.88" in client.get(reverse("actions:detail", args=[nights.action.pk])).text
+    packed = client.get(reverse("assurance:evidence", args=[nights.action.pk])).getvalue()
+    with zipfile.ZipFile(io.BytesIO(packed)) as evidence:
+        *_, last = sorted(name for name in evidence.namelist() if name.endswith("/positions.csv"))
+        assert "restated" in last
+        assert b"ALDER,1,12,0,12,0" in evidence.read(last)

@@ -83,7 +83,7 @@ def _applied(action: Action) -> dict[str, Any]:
     application = getattr(action, "application", None)
     if application is None or application.posting is None:
         return {"application": application}
-    posting = application.posting
+    posting = application.posting.standing
     return {
         "application": application,
         "class_changes": posting.class_changes.select_related("contract_class").order_by("pk"),

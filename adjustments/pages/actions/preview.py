@@ -140,8 +140,8 @@ def right_of(row: Mapping[str, Any]) -> str:
 def _exposure(action: Action, report: Report, now: datetime) -> Json | None:
     application = getattr(action, "application", None) if action.pk else None
     firms: list[Exposure]
-    if application and application.posting_id:
-        firms = exposure_at(application.posting_id)
+    if application and application.posting:
+        firms = exposure_at(application.posting.standing.pk)
     elif action.is_closed:
         return None
     else:

@@ -9,6 +9,7 @@ from datetime import date, timedelta
 
 from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
 
+from adjustments.book import sql
 from adjustments.book.classes import lock_classes, store_class
 from adjustments.book.models import ContractClass, Holding, Security, Series
 from adjustments.engine.contracts import OPTION
@@ -50,7 +51,14 @@ def spent(classes: QuerySet[ContractClass], day: date) -> dict[int, date]:
 def live_on(classes: Iterable[ContractClass], day: date) -> list[ContractClass]:
     """Those of these classes that are active and have not retired by that day."""
     active = [c for c in classes if c.active]
-    gone = spent(ContractClass.objects.filter(pk__in=[c.pk for c in active]), day)
+    # Every plan asks this, and nearly every class has a live series: so a cheap query goes first.
+    query = (
+        f"SELECT id FROM book_contractclass c WHERE id IN {sql.ids(c.pk for c in active)}"
+        " AND NOT EXISTS (SELECT 1 FROM book_series s"
+        " WHERE s.contract_class_id = c.id AND s.state = 'open' AND s.expiry >= %s)"
+    )
+    quiet = [pk for (pk,) in sql.fetch(query, [day])] if active else []
+    gone = spent(ContractClass.objects.filter(pk__in=quiet), day) if quiet else {}
     return [c for c in active if c.pk not in gone]
 
 

@@ -117,10 +117,11 @@ class BookView:
         found = [c for c in self.classes.values() if c.active and fits(c)]
         if not self.alone:
             rest = stored.filter(active=True).exclude(pk__in=list(self.classes))
+            listed = list(rest.select_related("venue", "underlying"))
             if self.day:
                 found = [c for c in found if not self._is_spent(c, self.day)]
-                rest = rest.exclude(pk__in=list(retirement.spent(rest, self.day)))
-            found += rest.select_related("venue", "underlying")
+                listed = retirement.live_on(listed, self.day)
+            found += listed
         return sorted(found, key=lambda c: (c.symbol, c.version, c.product, c.pk < 0, abs(c.pk)))
 
     def _is_spent(self, c: ContractClass, day: date) -> bool:

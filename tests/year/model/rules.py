@@ -183,6 +183,8 @@ class Adjustment:
             root = next(one for one in self.company.classes if one.symbol == _stem(c.symbol))
             for key, series in c.series.items():
                 into = root.series.setdefault(key, Series(series.price))
+                if c.is_future:  # its next margin runs from the price of the series that it joins
+                    self._pay(series, (into.price - series.price) * c.multiplier)
                 for holder, contracts in series.held.items():
                     into.add(holder, *contracts)
             self.company.classes.remove(c)

@@ -8,10 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, NoReturn
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from adjustments.book import delisting, names, reference
@@ -21,14 +19,15 @@ from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.book.seals import sealing
 from adjustments.engine.contracts import OPTION, Deliverable
 from adjustments.formats.tables.classes import ClassReader, key_of, settled
-from adjustments.formats.tables.problems import BadRows, BadValue, Problem, quoted
-from adjustments.imports import class_rows, dating, layouts
+from adjustments.formats.tables.problems import BadRows, BadValue, quoted
+from adjustments.imports import class_rows, dating
 from adjustments.imports.catalogue import last_move_from
 from adjustments.imports.claims import Progress
 from adjustments.imports.class_rows import Row
 from adjustments.imports.models import Import
 from adjustments.imports.outcome import Outcome
 from adjustments.imports.retiring import retire_by
+from adjustments.imports.row_loader import RowLoader
 from adjustments.wording import refusing
 from common.refusals import Refused
 from common.ui import formats
@@ -45,33 +44,15 @@ _AMENDABLE = (
 )
 
 
-class ClassLoader:
+class ClassLoader(RowLoader):
+    reader_type = ClassReader
+
     def __init__(self, job: Import, now: datetime) -> None:
-        self.job, self.now = job, now
-        self.actor = job.confirmed_by or job.uploaded_by
+        super().__init__(job, now)
         self.venues = {venue.code.casefold(): venue for venue in Venue.objects.all()}
         self.usual = job.venue or (
             next(iter(self.venues.values())) if len(self.venues) == 1 else None
         )
-        self.rows: list[tuple[int, Row]] = []
-        self.problems: list[Problem] = []
-
-    def read(self, path: Path, progress: Progress) -> None:
-        reader = layouts.reader_for(ClassReader, self.job, path)
-        try:
-            for numbers, values in reader.batches():
-                self.rows += zip(numbers, values["row"], strict=True)
-                progress(reader.share)
-        except BadRows as refusal:
-            # The other rows are still tried, so that all faults are listed at once.
-            self.problems = refusal.problems
-        self.outcome = Outcome.of(reader)
-
-    def preview(self, progress: Progress) -> Outcome:
-        with transaction.atomic():
-            outcome = self.load(progress)
-            transaction.set_rollback(True)
-        return outcome
 
     def load(self, progress: Progress) -> Outcome:
         with changing(self.actor, self.now):
@@ -102,7 +83,7 @@ class ClassLoader:
             yield
         except (BadValue, Refused) as error:
             if number not in self.bad:
-                self.problems.append(Problem(number, _cause(error)))
+                self.refuse(number, error)
             self.bad.add(number)
 
     def _lock_namesakes(self) -> dict[str, list[ContractClass]]:
@@ -291,11 +272,6 @@ class ClassLoader:
                 )
                 day = formats.day(change.posting.effective_date)
                 raise BadValue(cause % {"symbol": wanted.label, "day": day})
-
-
-def _cause(error: Exception) -> str:
-    field = getattr(error, "field", "")
-    return _("%(column)s: %(cause)s") % {"column": field, "cause": error} if field else str(error)
 
 
 def _assign(instance: ContractClass | Security, values: dict[str, Any]) -> str:

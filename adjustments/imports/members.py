@@ -1,46 +1,21 @@
 """A file of clearing members adds firms and amends them. It removes none."""
 
-from datetime import datetime
-from pathlib import Path
 from typing import Any
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from adjustments.formats.tables.members import MemberReader
-from adjustments.formats.tables.problems import BadRows, Problem
-from adjustments.imports import layouts
+from adjustments.formats.tables.problems import BadRows
 from adjustments.imports.claims import Progress
-from adjustments.imports.models import Import
 from adjustments.imports.outcome import Outcome
+from adjustments.imports.row_loader import RowLoader
 from common.refusals import Refused
 from members import firms
 from members.models import Member
 
 
-class MemberLoader:
-    def __init__(self, job: Import, now: datetime) -> None:
-        self.job, self.now = job, now
-        self.actor = job.confirmed_by or job.uploaded_by
-        self.rows: list[tuple[int, dict[str, Any]]] = []
-        self.problems: list[Problem] = []
-
-    def read(self, path: Path, progress: Progress) -> None:
-        reader = layouts.reader_for(MemberReader, self.job, path)
-        try:
-            for numbers, values in reader.batches():
-                self.rows += zip(numbers, values["row"], strict=True)
-                progress(reader.share)
-        except BadRows as refusal:
-            # The other rows are still tried, so that all faults are listed at once.
-            self.problems = refusal.problems
-        self.outcome = Outcome.of(reader)
-
-    def preview(self, progress: Progress) -> Outcome:
-        with transaction.atomic():
-            outcome = self.load(progress)
-            transaction.set_rollback(True)
-        return outcome
+class MemberLoader(RowLoader):
+    reader_type = MemberReader
 
     def load(self, progress: Progress) -> Outcome:
         # Every firm is locked before the first audit entry, which must be the last lock taken.
@@ -52,8 +27,7 @@ class MemberLoader:
                 if number not in bad:
                     self._store(row, known.get(row["code"].casefold()))
             except Refused as error:
-                cause = _("%(column)s: %(cause)s") % {"column": error.field, "cause": error}
-                self.problems.append(Problem(number, cause if error.field else str(error)))
+                self.refuse(number, error)
             progress(done / len(self.rows))
         if self.problems:
             raise BadRows(self.problems)

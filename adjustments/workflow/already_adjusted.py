@@ -15,7 +15,8 @@ from adjustments.engine.results import ClassResult
 from adjustments.engine.text import Text
 from adjustments.workflow import late, scope
 from adjustments.workflow.models import Action
-from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.plan_types import Plan
+from adjustments.workflow.planning import make_plan
 from adjustments.workflow.terms import FRESH, StaffOverride, Terms
 
 # Refusals which mean that the new symbol or ticker is in the book already.

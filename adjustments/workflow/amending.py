@@ -23,7 +23,8 @@ from adjustments.engine.text import Text
 from adjustments.workflow import late, retracing, scope
 from adjustments.workflow.amended_series import AmendedSeries, series_today, unchanged
 from adjustments.workflow.models import Action, Kind, Status
-from adjustments.workflow.planning import Part, Plan, check_open
+from adjustments.workflow.plan_checks import check_open
+from adjustments.workflow.plan_types import Part, Plan
 from adjustments.workflow.reports import ADJUST
 from adjustments.workflow.retracing import Retraced
 from adjustments.workflow.terms import ALREADY_ADJUSTED, Terms

@@ -26,7 +26,7 @@ from adjustments.workflow import (
 )
 from adjustments.workflow.amending import Amendment
 from adjustments.workflow.models import APPLIABLE, Action, Application, Decision, Kind, Status
-from adjustments.workflow.planning import Plan
+from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.terms import read_terms
 from common.database import is_busy

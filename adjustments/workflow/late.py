@@ -13,7 +13,8 @@ from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.refusal import Caution, Refusal
 from adjustments.engine.text import Money, Text
 from adjustments.workflow.models import Action, Kind
-from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.plan_types import Plan
+from adjustments.workflow.planning import make_plan
 from adjustments.workflow.report_types import Evidence, Late
 from adjustments.workflow.terms import ALREADY_ADJUSTED, AS_IT_STANDS, FRESH, Terms
 

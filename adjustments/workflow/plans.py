@@ -9,7 +9,8 @@ from adjustments.engine.refusal import Caution, Refusal
 from adjustments.engine.text import Text
 from adjustments.workflow import already_adjusted, amending, amendment_reports, late, reports
 from adjustments.workflow.models import Action, Kind
-from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.plan_types import Plan
+from adjustments.workflow.planning import make_plan
 from adjustments.workflow.report_types import Report, Side
 from adjustments.workflow.terms import ALREADY_ADJUSTED, AS_IT_STANDS, FRESH, Terms
 

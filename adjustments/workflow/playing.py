@@ -7,7 +7,7 @@ from datetime import datetime
 from adjustments.engine.refusal import Refusal
 from adjustments.workflow import order, previews
 from adjustments.workflow.models import Action
-from adjustments.workflow.planning import Plan
+from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.report_types import Report
 
 

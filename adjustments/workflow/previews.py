@@ -13,7 +13,7 @@ from adjustments.workflow import amending, coverage, notice_only, order, plans, 
 from adjustments.workflow.advice import advice_on, unprintable
 from adjustments.workflow.cautions import cautions
 from adjustments.workflow.models import Action, Decision, Kind, Revision
-from adjustments.workflow.planning import Plan
+from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.report_types import Report
 from adjustments.workflow.reversals import reversal_report

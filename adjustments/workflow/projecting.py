@@ -12,7 +12,7 @@ from adjustments.book.view import TODAY, BookView
 from adjustments.engine.refusal import Refusal
 from adjustments.workflow import ex_day, order, scope, seals
 from adjustments.workflow.models import Action, Kind, Status
-from adjustments.workflow.planning import Plan
+from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.plans import plan_for
 from adjustments.workflow.report_types import ClassReport, RelatedAction, Report
 from adjustments.workflow.terms import Terms

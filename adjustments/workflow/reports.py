@@ -15,7 +15,7 @@ from adjustments.engine.refusal import Caution, Refusal
 from adjustments.engine.text import Text
 from adjustments.workflow import fair_values, requests
 from adjustments.workflow.class_reports import class_report, unadjusted_report
-from adjustments.workflow.planning import Part, Plan
+from adjustments.workflow.plan_types import Part, Plan
 from adjustments.workflow.report_types import (
     Awaited,
     ClassReport,

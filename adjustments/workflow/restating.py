@@ -21,7 +21,8 @@ from adjustments.imports.fates import DATED_BY, LAST_CUM, OLDER
 from adjustments.imports.models import Close, Kind
 from adjustments.workflow import hand_overs, reports, seals
 from adjustments.workflow.models import Application, Restatement
-from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.plan_types import Plan
+from adjustments.workflow.planning import make_plan
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.report_types import ClassReport, Report
 from adjustments.workflow.terms import read_terms

@@ -18,7 +18,8 @@ from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 from adjustments.workflow import reports, scope
 from adjustments.workflow.models import Action, Kind, Status
-from adjustments.workflow.planning import Plan, make_plan
+from adjustments.workflow.plan_types import Plan
+from adjustments.workflow.planning import make_plan
 from adjustments.workflow.terms import FRESH, Terms, read_terms
 
 

@@ -20,7 +20,7 @@ from adjustments.engine.refusal import Refusal
 from adjustments.workflow import order, playing, previews
 from adjustments.workflow.models import CLOSED as FINISHED
 from adjustments.workflow.models import Action
-from adjustments.workflow.planning import Plan
+from adjustments.workflow.plan_types import Plan
 from common.streams import ROWS_AT_ONCE, csv_chunks
 from members.models import Member
 from notices.models import Notice, Stage

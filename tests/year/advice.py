@@ -51,6 +51,13 @@ def _settle(year, rows):
     if right and rows.state == Close.State.TO_RESTATE:
         settling.sign_off(actor=desk.approver, job=job, now=desk.now)
         return "signed a restatement off"
+    if right and (close := rows.closes[0]).code == "cannot_restate":
+        used = close.posting.application.action_id
+        (event,) = (one for one in (*year.coming, *year.unchecked) if one.action_id == used)
+        desk.reverse(event)
+        desk.enter(event)
+        desk.sign(event.action_id)
+        return "reversed an action that could not be restated, and entered it again"
     if right:
         year.false_holds.append(f"{job.name}, {', '.join(rows.classes)}: {rows.reasons[0]}")
         settling.overrule(**by)

@@ -86,7 +86,12 @@ def watch(actor: User | None, now: datetime, subjects: Sequence[models.Model]) -
     finally:
         _watching.reset(token)
     for action in _open().filter(pk__in=before):
-        _settle(action, before[action.pk], _standing(action, now), actor, now)
+        new = _standing(action, now)
+        _settle(action, before[action.pk], new, actor, now)
+        # A submitted revision's report is frozen, so it knows nothing of a later closure.
+        if action.pending and isinstance(result := new.pending or new.signed, dict):
+            state.schedule(action, result)
+            action.save(update_fields=["due_at", "deadline_at"])
 
 
 def send_back(action: Action, grounds: Text, now: datetime, actor: User | None = None) -> None:

@@ -40,13 +40,19 @@ def settle(action: Action, draft_report: Report | None = None) -> None:
     else:
         action.status = Status.DRAFT if action.draft else Status.RETURNED
     if report:
-        day, due, deadline = report["effective_date"], report["due_at"], report["deadline_at"]
+        day = report["effective_date"]
         action.effective_date = date.fromisoformat(day) if day else None
-        action.due_at = datetime.fromisoformat(due) if due else None
-        action.deadline_at = datetime.fromisoformat(deadline) if deadline else None
+        schedule(action, report)
         action.venue_id = report["parts"][0]["venue"]["id"]
         action.classes.set(by_class_id(report))
     action.save()
+
+
+def schedule(action: Action, report: Report) -> None:
+    """Take from the report when the action is due, and when it is late."""
+    due, deadline = report["due_at"], report["deadline_at"]
+    action.due_at = datetime.fromisoformat(due) if due else None
+    action.deadline_at = datetime.fromisoformat(deadline) if deadline else None
 
 
 def close(action: Action, status: Status) -> None:

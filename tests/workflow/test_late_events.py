@@ -121,3 +121,13 @@ def test_so_does_removing_one(nights):
     action = nights.sign("ABC", split(2, 1), effective_date=MON)
     reference.remove_closure(actor=None, closure=closure, now=desk.now)
     assert (desk.apply(action), action.status) == (applying.SKIPPED, "awaiting")
+
+
+def test_an_action_that_a_closure_sends_back_is_due_from_the_close_before_it(nights):
+    nights.list("ABC")
+    desk, action = nights.desk, nights.sign("ABC", split(2, 1))
+    due = action.due_at
+    closure = MarketClosure(venue=desk.venue(), day=THU, reason="Storm")
+    reference.add_closure(actor=None, closure=closure, now=desk.now)
+    action.refresh_from_db()
+    assert (action.status, (due - action.due_at).days) == ("awaiting", 1)

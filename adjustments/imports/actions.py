@@ -8,6 +8,7 @@ from typing import Protocol
 from django.conf import settings
 from django.utils.module_loading import import_string
 
+from adjustments.book.models import Venue
 from adjustments.book.series_rows import SeriesRow
 from adjustments.imports.models import Close
 
@@ -45,6 +46,9 @@ class Actions(Protocol):
 
     def references(self, posting_ids: Iterable[int]) -> dict[int, str]:
         """What staff call the action of each posting."""
+
+    def is_handed_over(self, venue: Venue, day: date) -> bool:
+        """Whether the clearing system has had the night that follows that day's close."""
 
     def restate(self, corrections: Sequence[Correction], now: datetime) -> None:
         """Apply the signed terms again, or say why not, in each close's state."""

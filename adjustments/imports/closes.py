@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
 from celery import signature
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from adjustments.book.models import ContractClass
+from adjustments.book.models import ContractClass, Position
 from adjustments.book.seals import sealing
 from adjustments.engine.text import Text
 from adjustments.imports import fates, retiring
 from adjustments.imports.actions import Gate, actions, gate_before
 from adjustments.imports.models import OPEN, TAKEN, Close, Import, Kind
+from adjustments.imports.outcome import fates_of
 from adjustments.imports.timeline import last_postings
 from common.reminders import remind
 
@@ -80,13 +81,14 @@ def begin_writing(going_in: list[Close], classes: Mapping[int, ContractClass]) -
 
 def record(job: Import, decided: list[Close], *, changes_book: bool = True) -> None:
     """Save the closes, date their classes, and retire what they take the place of."""
-    taken = [close for close in decided if close.state in TAKEN]
-    _clear_holds(job, taken)
+    waited = set(_waiting_before(job).values_list("job", flat=True))
+    _clear_holds(job, decided)
     repeats = [close.pk for close in decided if close.code == fates.REPEAT]
     Close.objects.filter(pk__in=repeats).delete()
     decided = [close for close in decided if close.code != fates.REPEAT]
-    taken = [close for close in taken if close.code != fates.REPEAT]
+    taken = [close for close in decided if close.state in TAKEN]
     _supersede(job, [close for close in decided if close.state in (*TAKEN, State.TO_RESTATE)])
+    _summarise_again(waited)
     if changes_book:
         date_classes(job, taken)
     if waiting := [close for close in decided if close.state in OPEN]:
@@ -120,12 +122,40 @@ def _of_others(job: Import, closes: Iterable[Close]) -> QuerySet[Close]:
     return Close.objects.filter(contract_class__in=ids, kind=job.kind).exclude(job=job)
 
 
-def _clear_holds(job: Import, taken: list[Close]) -> None:
+def _waiting_before(job: Import) -> QuerySet[Close]:
+    """The open closes of other files that this one could take the place of."""
+    return Close.objects.filter(state__in=OPEN, kind=job.kind, day__lte=job.as_of).exclude(job=job)
+
+
+def _clear_holds(job: Import, decided: list[Close]) -> None:
     """A right file has come, for the day of the hold or a later one."""
-    held = _of_others(job, taken).filter(state=State.HELD, day__lte=job.as_of)
-    held.filter(code__in=[*fates.OVERRULABLE, UNREADABLE]).update(
-        state=State.SET_ASIDE, why=fates.replaced_by(job).to_json()
+    taken = [close.contract_class_id for close in decided if close.state in TAKEN]
+    held = _waiting_before(job).filter(state=State.HELD, code__in=[*fates.OVERRULABLE, UNREADABLE])
+    resent = Close.objects.filter(job__in=held.values("job"), contract_class__in=taken)
+    if not (earlier := set(resent.values_list("job", flat=True))):
+        return
+    settled = {"state": State.SET_ASIDE, "why": fates.replaced_by(job).to_json()}
+    held.filter(contract_class__in=taken).update(**settled)
+    # A right file has no rows for a class that nobody holds, such as one that was closed out, or
+    # a new standard class. Its hold goes with the last of those that its action caused.
+    open_interest = Exists(
+        Position.objects.filter(
+            series__contract_class=OuterRef("contract_class"), series__state="open"
+        )
     )
+    left = held.filter(job__in=earlier).annotate(is_held=open_interest)
+    named = {close.contract_class_id for close in decided}
+    rows = list(left.values_list("pk", "job", "posting", "contract_class", "is_held"))
+    standing = {(file, posting) for _pk, file, posting, c, is_held in rows if is_held or c in named}
+    gone = [pk for pk, file, posting, *_rest in rows if (file, posting) not in standing]
+    Close.objects.filter(pk__in=gone).update(**settled)
+
+
+def _summarise_again(job_ids: Collection[int]) -> None:
+    """Whoever has one of them locked will do this too, so it is not waited for."""
+    for other in Import.objects.filter(pk__in=job_ids).select_for_update(skip_locked=True):
+        if (summary := other.summary | fates_of(other.closes.all())) != other.summary:
+            Import.objects.filter(pk=other.pk).update(summary=summary)
 
 
 def _supersede(job: Import, later: list[Close]) -> None:
@@ -142,10 +172,19 @@ def _supersede(job: Import, later: list[Close]) -> None:
 
 def foresee_restating(close: Close) -> None:
     assert close.posting_id is not None
+    action = actions().references([close.posting_id])[close.posting_id]
+    if actions().is_handed_over(close.contract_class.venue, close.day):
+        text = Text(
+            "It differs from the close that %(action)s used, whose night has been handed over."
+            " If a statement would change, an approver must sign off the restatement.",
+            action=action,
+        )
+        close.becomes(State.TO_RESTATE, fates.LAST_CUM, text)
+        return
     text = Text(
         "It differs from the close that %(action)s used. Loading it applies the signed terms to"
         " these figures.",
-        action=actions().references([close.posting_id])[close.posting_id],
+        action=action,
     )
     close.becomes(State.RESTATED, fates.LAST_CUM, text)
 

@@ -60,7 +60,8 @@ class Judge:
             # Behind a gate the file may be an action further on, and like neither side.
             trial.strict |= self.gate(trial.class_id) is not None
             if trial.wrong_side:
-                self.wrong |= dict.fromkeys(trial.family, trial)
+                # The latest comes first. An earlier one may only have left the series alone.
+                self.wrong = dict.fromkeys(trial.family, trial) | self.wrong
             elif trial.dated_after and not trial.settled:
                 self.first_since.setdefault(trial.class_id, trial)
         postings = {*self.timeline.later, *(trial.posting for trial in tried)}

@@ -75,7 +75,7 @@ class PositionLoader(SeriesLoader):
             "new_accounts": self.new_accounts,
             "imbalances": imbalances,
         }
-        self._warn(classes, self.alike)
+        self._warn([each for each in classes if each.pk in counts], self.alike)
         steps(1)
         if write:
             total = outcome.summary()
@@ -87,7 +87,7 @@ class PositionLoader(SeriesLoader):
     def corrections(self, cum: list[Close], *, write: bool) -> list[Correction]:
         return cum_closes.of_positions(cum, self.catalogue, self.outcome)
 
-    def _warn(self, classes: list[ContractClass], alike: list[tuple[Any, ...]]) -> None:
+    def _warn(self, differing: list[ContractClass], alike: list[tuple[Any, ...]]) -> None:
         warnings = self.outcome.warnings
         warnings += [
             _("The account %(new)s is new, but the member has %(known)s. Is it the same one?")
@@ -98,7 +98,7 @@ class PositionLoader(SeriesLoader):
             return
         newer = [
             each.label
-            for each in classes
+            for each in differing
             if any(day and day > self.job.as_of for day in (each.adjusted_on, each.positions_as_of))
         ]
         if newer:

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from adjustments.book import calendars
 from adjustments.book.classes import lock_classes
-from adjustments.book.models import ContractClass, Position
+from adjustments.book.models import ContractClass, Position, Venue
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.refusal import Caution
 from adjustments.engine.text import Text, joined
@@ -15,7 +15,7 @@ from adjustments.imports import closes, undoing
 from adjustments.imports.actions import Correction, Gate
 from adjustments.imports.models import OPEN, Close
 from adjustments.imports.models import Kind as FileKind
-from adjustments.workflow import reports, restating
+from adjustments.workflow import hand_overs, reports, restating
 from adjustments.workflow.models import CLOSED, Action, Application, Decision, Kind
 from adjustments.workflow.report_types import Report
 from adjustments.workflow.terms import ALREADY_ADJUSTED, FRESH
@@ -46,6 +46,9 @@ class Actions:
             posting: Action(pk=action).reference
             for posting, action in applied.values_list("posting", "action")
         }
+
+    def is_handed_over(self, venue: Venue, day: date) -> bool:
+        return hand_overs.is_handed_over(venue, day)
 
     def restate(self, corrections: Sequence[Correction], now: datetime) -> None:
         restating.restate(corrections, now)

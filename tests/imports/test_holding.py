@@ -140,6 +140,31 @@ def test_old_rows_go_neither_into_the_relisted_class_nor_over_the_adjusted_one(n
     assert book() == {("ABC1", "200"): 9, ("ABC", "50"): 10}
 
 
+def test_a_right_file_also_clears_the_hold_of_a_new_class_that_it_has_no_rows_for(nights):
+    nights.list("ABC", rulebook="occ")
+    nights.list("XYZ", rulebook="occ")
+    nights.sign("ABC", split(3, 2))
+    nights.positions(THU, pair("ABC", 60, 10))
+    missed = nights.positions(FRI, pair("ABC", 60, 10), OTHER)
+    nights.positions(FRI, pair("XYZ", 5, 4))
+    assert states(missed) == {"ABC": "held", "ABC1": "held", "XYZ": "loaded"}
+    nights.positions(FRI, pair("ABC1", 40, 10), OTHER)
+    assert states(missed) == {"ABC": "set_aside", "ABC1": "set_aside", "XYZ": "loaded"}
+    missed.refresh_from_db()
+    assert (missed.summary["held"], book()) == ([], {("ABC1", "40"): 10, ("XYZ", "5"): 3})
+
+
+def test_a_hold_names_the_action_that_was_missed_and_not_one_that_moved_no_series(nights):
+    nights.list("ABC", rulebook="occ")
+    nights.sign("ABC", split(1, 3), effective_date=THU.isoformat())
+    nights.positions(WED, pair("ABC", 60, 10))
+    nights.sign("ABC", {"kind": "cash_in_lieu", "prices": {"ABC": "180"}})
+    missed = nights.sign("ABC", split(2, 1))
+    nights.positions(THU, pair("ABC1", 60, 10))
+    job = nights.positions(FRI, pair("ABC1", 60, 10))
+    assert f"after {missed.reference}" in job.closes.get(label="ABC1").reason
+
+
 def test_rows_under_a_symbol_that_has_gone_hold_only_their_class(nights):
     nights.list("ABC", rulebook="occ")
     nights.list("XYZ", rulebook="occ")

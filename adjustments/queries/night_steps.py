@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
+from django.db.models import Min
 from django.utils.translation import gettext as _
 
 from adjustments.book import calendars
@@ -122,7 +123,10 @@ def nights_in_hand(now: datetime) -> list[Standing]:
 
 
 def hand_overs_owed(now: datetime) -> list[Owed]:
-    """Each venue's last night until it is handed over, and recent nights that changed after."""
+    """Recent nights that are not handed over, or that changed after.
+
+    Until a venue has handed a night over, only its last one is asked for.
+    """
     recent = ClassChange.objects.filter(posting__posted_at__gte=now - _WATCHED).exclude(
         posting__restatement__changes_statements=False
     )
@@ -134,13 +138,15 @@ def hand_overs_owed(now: datetime) -> list[Owed]:
     since = min((effective for _venue, effective, _first in standing), default=now.date())
     made = HandOver.objects.filter(day__gte=since - _WATCHED)
     carried = {(v, day): ids for v, day, ids in made.values_list("venue", "day", "postings")}
+    began = dict(HandOver.objects.order_by().values_list("venue").annotate(Min("day")))
     venues = Venue.objects.prefetch_related("closures").in_bulk()
     owed = set()
     for (venue_id, effective, _first), pk in standing.items():
         venue = venues[venue_id]
         day = calendars.trading_day_before(venue, effective)
         had = carried.get((venue_id, day))
-        if pk not in had if had else day >= calendars.last_closed_day(venue, now):
+        first = min(calendars.last_closed_day(venue, now), began.get(venue_id, date.max))
+        if pk not in had if had else day >= first:
             owed.add(Owed(venue, day, is_difference=bool(had)))
     return sorted(owed, key=lambda one: (one.day, one.venue.code))
 

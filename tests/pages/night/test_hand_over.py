@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, call_command
 
 from adjustments.imports import settling, verbs
-from adjustments.queries.night_steps import nights_in_hand
+from adjustments.queries.night_steps import hand_overs_owed, nights_in_hand
 from adjustments.workflow import hand_overs
 from adjustments.workflow.hand_over_models import HandOver
 from common.refusals import Refused
@@ -102,6 +102,29 @@ def test_a_restatement_needs_a_sign_off_and_only_its_difference_is_due(desk, nig
     assert breaks(desk, second["positions.csv"], THU) == 0
     assert files_of(first) == sent
     assert left(desk, rulebook="euronext") == []
+
+
+def test_a_preview_says_that_a_restatement_will_need_a_sign_off(desk, nights):
+    nights.list("ABC")
+    nights.sign("ABC", split(2, 1))
+    nights.positions(THU, pair("ABC", "50", 10))
+    before = nights.positions(THU, pair("ABC", "50", 11), unattended=False, dry_run=True).summary
+    hand_over(desk)
+    after = nights.positions(THU, pair("ABC", "50", 11), unattended=False, dry_run=True).summary
+    assert (before["restated"], before["to_restate"]) == (["ABC"], [])
+    assert (after["restated"], after["to_restate"]) == ([], ["ABC"])
+
+
+def test_a_night_that_was_missed_stays_owed_at_a_venue_that_hands_over(desk, nights):
+    for symbol in ("ABC", "XYZ"):
+        nights.list(symbol)
+    nights.sign("ABC", split(2, 1))
+    nights.sign("XYZ", split(2, 1), effective_date=MON.isoformat())
+    nights.positions(THU, pair("ABC", "50", 10))
+    nights.positions(FRI, pair("XYZ", "50", 10))
+    assert hand_overs_owed(evening(MON)) == []
+    hand_over(desk)
+    assert [(o.day, o.is_difference) for o in hand_overs_owed(evening(MON))] == [(FRI, False)]
 
 
 def test_a_reversal_is_handed_over_as_a_difference(desk, nights):

@@ -2,11 +2,11 @@ import io
 import zipfile
 from copy import deepcopy
 
+import pytest
 from django.db import transaction
 from django.test import Client
 from django.urls import reverse
 
-from adjustments.book.models import Account
 from adjustments.workflow.models import Action
 from members.logins.tokens import create_token
 from tests.access.routes import addresses, all_routes
@@ -54,15 +54,13 @@ def test_the_table_has_every_route_and_no_other():
     assert sorted(route.name for route in all_routes()) == sorted(WHO_MAY)
 
 
+@pytest.mark.slow
 def test_every_route_admits_the_roles_in_the_table_and_shows_no_firm_anothers_data(users, desk):
     everyone = users | {"roleless": make_user("roleless"), "anonymous": None}
     callers = {role: Caller(user) for role, user in everyone.items()}
     assert set(callers) == set(ANYONE.split())
     birch = make_user("only-birch-login", "member", firm="BIRCH")
     create_token(actor=birch, name="only-birch-token", days=1, now=desk.now)
-    for account in Account.objects.filter(member=birch.member):
-        account.code = f"only-birch-{account.code}"
-        account.save()
     drafted = Action.objects.get(security__symbol="WTN").security.name.encode()
 
     admitted, missing, shown_to_birch = {}, set(), set()

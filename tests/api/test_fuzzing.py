@@ -36,7 +36,9 @@ CHECKS = [
     checks.response_schema_conformance,
 ]
 MODELS = {
-    **dict.fromkeys(("actions", "adjustments", "statements"), "workflow.Action"),
+    **dict.fromkeys(
+        ("actions", "adjustments", "statements", "indicative-statements"), "workflow.Action"
+    ),
     "announcements": "inbox.Announcement",
     "approver-proposals": "members.ApproverRequest",
     "classes": "book.ContractClass",
@@ -160,6 +162,8 @@ def fuzz(operation, tokens, realism, statuses, failures):
     probe()
 
 
+@pytest.mark.slow
+@pytest.mark.both_databases
 def test_no_request_gets_a_server_error_or_a_reply_outside_the_schema(demo_desk, application):
     tokens = {name: token_for(user) for name, user in world.populate(demo_desk).items()}
     document = deepcopy(openapi())

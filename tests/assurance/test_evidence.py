@@ -111,7 +111,8 @@ def test_an_action_has_evidence_at_every_stage(desk):
     asking = {"actor": desk.operator, "now": desk.now}
     security, half_typed = desk.security("ABC"), {"event": {"kind": "split", "new": "x"}}
     draft = drafting.enter(security=security, terms=half_typed, unfinished=True, **asking)
-    waiting = desk.approve(desk.enter("ABC", split(2, 1), effective_date=None))
+    desk.list_class("XYZ")
+    waiting = desk.approve(desk.enter("XYZ", split(2, 1), effective_date=None))
     called_off = desk.approve(desk.enter("ABC", split(3, 1)))
     drafting.cancel(action=called_off, reason="Called off.", **asking)
     desk.approve(called_off)
@@ -120,7 +121,7 @@ def test_an_action_has_evidence_at_every_stage(desk):
     found = [evidence(desk, one) for one in (draft, waiting, called_off, as_found, reversal)]
     statuses = [json.loads(files["action.json"])["status"] for files in found]
     assert statuses == ["draft", "preliminary", "cancelled", "applied", "applied"]
-    assert ["journal/series.csv" in files for files in found] == [False] * 4 + [True]
+    assert ["journal/series.csv" in files for files in found] == [False] * 3 + [True] * 2
     undone = table(found[-1]["journal/series.csv"])[0]
     assert (undone["class_before"], undone["class_after"]) == ("ABC1", "ABC")
 

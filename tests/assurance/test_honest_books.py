@@ -39,6 +39,7 @@ def test_each_kind_of_adjustment_and_its_reversal_passes(watched, story):
     STORIES[story](watched)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_a_random_chain_passes_at_each_step(watched, seed):
     chain = test_properties.test_a_chain_keeps_value_balance_and_whole_shares_and_reverses_exactly

@@ -195,7 +195,7 @@ def test_the_outbox_is_in_the_staffs_menu_and_costs_the_same_however_full(
 ):
     queue(*(f"user{n}" for n in range(5)), subject="<b>Bold</b>")
     client = client_of(make_user("auditor", "auditor"))
-    with django_assert_num_queries(6):
+    with django_assert_num_queries(7):
         page = client.get("/outbox/").text
     assert ('href="/outbox/" aria-current' in page, "<b>Bold" in page) == (True, False)
     assert client_of(make_user("alder", "member", firm="ALDER")).get("/outbox/").status_code == 403

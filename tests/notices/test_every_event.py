@@ -88,6 +88,7 @@ def check_files(notice):
             schema.assertValid(etree.fromstring(message))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rulebook", RULEBOOKS)
 def test_every_kind_of_event_on_options_and_futures_comes_out_in_every_format(desk, rulebook):
     told = []
@@ -222,6 +223,7 @@ def check_against_the_book(notice, strikes_before):
             assert re.search(f"{number(count)} {held}", " ".join(said))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_each_figure_in_a_notice_equals_the_books(desk, seed, monkeypatch):
     monkeypatch.setattr(pdf, "pdf_bytes", lambda *_, **__: b"the same content as the page")

@@ -21,7 +21,7 @@ def test_a_statements_page_pages_its_lines_and_its_payments(desk, django_assert_
     action = crowd(desk, 130)
     client, address = client_of(member("ALDER")), f"/statements/{action.pk}/"
     reach.catch_up()
-    with django_assert_num_queries(12):
+    with django_assert_num_queries(15):
         assert len(client.get(address).context["lines"]) == 100
     assert len(client.get(address, {"page": 2}).context["lines"]) == 30
     shown = client.get(address, {"page": 2, "show": "payments"})

@@ -46,7 +46,8 @@ def pytest_configure(config):
     for marker, (_, reason) in _NEEDS.items():
         config.addinivalue_line("markers", f"{marker}: {reason}")
     config.addinivalue_line("markers", "database: uses the test database (set automatically)")
-    config.addinivalue_line("markers", "slow: walks a browser, fuzzes or starts real servers")
+    config.addinivalue_line("markers", "slow: a browser, real servers, fuzzing, or a whole matrix")
+    config.addinivalue_line("markers", "both_databases: slow, but CI repeats it on PostgreSQL")
     config.addinivalue_line("markers", "main_job: slow, but run by default when embedded")
     if not hasattr(config, "workerinput"):
         subprocess.run([sys.executable, ROOT / "exdate" / "catalogues.py"], check=True)

@@ -137,8 +137,8 @@ def test_one_action_adjusts_classes_under_two_rulebooks_and_in_two_currencies(de
 def test_a_rename_carries_a_waiting_fraction_and_the_identifiers(desk):
     desk.list_class("ABC", rulebook="occ")
     parent = desk.run("ABC", split(1, 3), securities={"ABC": {"isin": "GB0001500809"}})
-    with pytest.raises(Refused, match="cash_in_lieu follow-up first"):
-        desk.enter("ABC", split(2, 1))
+    [part] = desk.report(desk.enter("ABC", split(2, 1)))["parts"]
+    assert [one["before"]["label"] for one in part["classes"] if one.get("deferred")] == ["ABC1"]
     desk.run("ABC", {"kind": "rename", "into": "NEW"})
     assert set(classes()) == {"NEW", "NEW1"}
     assert Security.objects.get(symbol="NEW").isin == "GB0001500809"

@@ -100,6 +100,8 @@ def check_step(action, share, becomes, before, prices):
             assert quantity(new, name, ["shares"]) >= due // 1
 
 
+@pytest.mark.slow
+@pytest.mark.both_databases
 @pytest.mark.parametrize("seed", range(10))
 def test_a_chain_keeps_value_balance_and_whole_shares_and_reverses_exactly(desk, seed):
     dice, rulebook = random.Random(seed), RULEBOOKS[seed % len(RULEBOOKS)]

@@ -69,6 +69,7 @@ def strikes_of(listed):
     return sorted({s.strike for s in listed.series.filter(state="open")})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EVENTS)
 @pytest.mark.parametrize("rulebook", EXPECTED)
 def test_an_event_goes_from_its_form_to_the_book(desk, operator, finish, rulebook, kind):
@@ -171,11 +172,11 @@ def test_a_correction_starts_from_todays_terms(desk, split, operator, finish):
     assert strikes_of(listed) == [Decimal("4.50"), Decimal("9.50")]
 
 
-def test_a_book_that_came_in_adjusted_is_left_alone(desk, operator, finish):
-    desk.list_class("ABC")
+def test_a_book_that_came_in_adjusted_gets_only_its_new_terms(desk, operator, finish):
+    listed = desk.list_class("ABC")
     before = book_state()
-    action = finish(
-        operator.preview("ABC", "split", EVENTS["split"] | {"book": "already_adjusted"})
-    )
-    assert book_state() == before
-    assert "nothing in the book had to change" in operator.open("detail", action).text
+    finish(operator.preview("ABC", "split", EVENTS["split"] | {"book": "already_adjusted"}))
+    after = book_state()
+    assert (after["series"], after["positions"]) == (before["series"], before["positions"])
+    listed.refresh_from_db()
+    assert (listed.symbol, listed.multiplier) == ("ABC1", 150)

@@ -125,6 +125,14 @@ SAMPLES = {
         "ONE",
         {"event": {"kind": "cash_in_lieu", "prices": {"ONE": "0"}, "keep_waiting": ["TWO"]}},
     ),
+    "placed before": (
+        "ABC",
+        {"event": {"kind": "rename", "into": "Y"}, "comes_before": "CA-00001"},
+    ),
+    "placed after, at one venue": (
+        "ABC",
+        {"event": {"kind": "rename", "into": "Z"}, "comes_after": "CA-00001", "venues": ["CDCC"]},
+    ),
     "HOU": ("HOU", events.hou(EFFECTIVE)),
     "PRE": ("PRE", events.pre(None)),
     "Tullow": ("TLW", events.tullow(EFFECTIVE)),
@@ -157,8 +165,10 @@ def test_opening_and_saving_a_draft_changes_none_of_its_terms(demo_desk, languag
 def test_the_samples_hold_every_documented_term_and_each_has_a_label():
     table = (ROOT / "docs" / "terms.md").read_text().partition("## Reports")[0]
     keys = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|(.*?)\|", table, re.MULTILINE)))
-    assert set(keys) == {key for _, terms in SAMPLES.values() for key in terms}
-    paths = {path for _, terms in SAMPLES.values() for path, _ in flattened(terms)}
+    # Only an amendment takes this one, and it needs an applied action: test_timing.py enters one.
+    samples = [*(terms for _, terms in SAMPLES.values()), {"did_not_happen": True}]
+    assert set(keys) == {key for terms in samples for key in terms}
+    paths = {path for terms in samples for path, _ in flattened(terms)}
     assert {path for path in paths if input_at(path).label == path} == {"event.kind"}
 
 

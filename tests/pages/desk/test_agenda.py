@@ -87,8 +87,9 @@ def test_positions_count_as_late_some_time_after_the_close(desk, action, setting
 
 
 def test_a_book_that_has_moved_past_the_action_is_trouble_at_once(desk, action):
+    desk.approve(action)
     ContractClass.objects.update(positions_as_of=EFFECTIVE)
-    desk.apply(desk.approve(action))
+    desk.apply(action)
     assert "may be adjusted already" in shown(desk)["trouble"][0][0]
 
 

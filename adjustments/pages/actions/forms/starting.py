@@ -1,5 +1,6 @@
 """What the book already says about a new action, so that the operator need not type it."""
 
+from datetime import date
 from typing import Any
 
 from django.db.models import Q
@@ -20,7 +21,7 @@ def classes_for(action: Action) -> list[ContractClass]:
     holding = action.security.holdings.values("contract_class")
     likely = Q(pk__in=holding) | Q(pk__in=related) | Q(underlying=action.security)
     found = ContractClass.objects.filter(likely).select_related("venue")
-    return qualified(retirement.live_on(found, action.effective_date or timezone.localdate()))
+    return qualified(retirement.live_on(found, action.effective_date or date.min))
 
 
 def owed_by(parent: Action) -> list[FollowUpDue]:

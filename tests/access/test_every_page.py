@@ -36,5 +36,5 @@ def test_axe_finds_nothing_serious_on_any_page_and_no_script_fails(
             assert_accessible(pages[role])
             assert not errors, (address, errors)
             seen.add(route.name.split(":")[0])
-    areas = "members notices portal delivery desk night actions setup imports inbox api"
+    areas = "members notices portal delivery desk night actions setup imports inbox api status"
     assert seen == set(areas.split())

@@ -59,7 +59,15 @@ def test_the_reference_works_offline_under_the_strict_policy(page, live_server, 
     calculator.get_by_role("button", name="Try it out").click()
     calculator.get_by_role("button", name="Execute").click()
     assert '"16.00"' in calculator.locator(".live-responses-table .response").inner_text()
-    assert page.locator(".opblock").count() == len(OPERATIONS)
+    # So long a list is drawn only as far as it is scrolled.
+    seen = set()
+    for _screen in range(200):
+        seen.update(page.locator(".opblock").evaluate_all("all => all.map(one => one.id)"))
+        if len(seen) == len(OPERATIONS):
+            break
+        page.evaluate("window.scrollBy(0, 400)")
+        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done, 20)))")
+    assert len(seen) == len(OPERATIONS)
     assert complaints == []
     assert all(url.startswith((live_server.url, "data:")) for url in asked)
     assert_accessible(page)

@@ -121,7 +121,7 @@ def test_an_action_has_evidence_at_every_stage(desk):
     found = [evidence(desk, one) for one in (draft, waiting, called_off, as_found, reversal)]
     statuses = [json.loads(files["action.json"])["status"] for files in found]
     assert statuses == ["draft", "preliminary", "cancelled", "applied", "applied"]
-    assert ["journal/series.csv" in files for files in found] == [False] * 3 + [True] * 2
+    assert ["journal/series.csv" in files for files in found] == [False] * 4 + [True]
     undone = table(found[-1]["journal/series.csv"])[0]
     assert (undone["class_before"], undone["class_after"]) == ("ABC1", "ABC")
 

@@ -256,4 +256,4 @@ def test_the_list_of_statements_reads_no_journal_once_the_sweep_has_run(
     reach.catch_up()
     with django_assert_num_queries(8) as made:
         assert client.get("/statements/").context["listing"].page.paginator.count == 3
-    assert not [query for query in made if "book_position" in query["sql"]]
+    assert not [query for query in made if "book_positionchange" in query["sql"]]

@@ -9,6 +9,7 @@ from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth import middleware
 from django.contrib.auth.views import redirect_to_login
+from django.contrib.sessions.backends.base import UpdateError
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
@@ -31,6 +32,16 @@ def note_activity(request: HttpRequest, **_: Any) -> None:
     request.session[LAST_ACTIVE] = int(time.time())
 
 
+def _note_unless_busy(request: HttpRequest) -> None:
+    """The page's work is done by now, so a busy database must not make its answer a refusal."""
+    modified = request.session.modified
+    note_activity(request)
+    try:
+        request.session.save()
+    except UpdateError:
+        request.session.modified = modified
+
+
 class SessionGuardMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -46,9 +57,9 @@ class SessionGuardMiddleware:
         if idle > settings.EXDATE_IDLE_MINUTES * 60:
             auth.logout(request)
             messages.info(request, gettext("You were logged out after a time without activity."))
-        elif idle > _GRAIN_SECONDS and not polling:
-            note_activity(request)
         response = self.get_response(request)
+        if idle > _GRAIN_SECONDS and not polling and auth.SESSION_KEY in request.session:
+            _note_unless_busy(request)
         # So that Back, after logging out, shows nothing.
         response.headers.setdefault("Cache-Control", "private, no-store")
         return response

@@ -5,6 +5,8 @@ from urllib.parse import urlsplit
 
 import pytest
 from axes.models import AccessAttempt
+from django.contrib.sessions.models import Session
+from django.db import OperationalError
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -185,6 +187,19 @@ def test_polling_does_not_keep_a_session_alive_but_opening_a_page_does(client, o
     sit_idle(client, 20)
     assert client.get("/audit/", headers=HTMX)["HX-Redirect"] == "/login/?next=/audit/"
     assert not is_in(client)
+
+
+def test_a_page_whose_work_is_done_answers_though_its_activity_cannot_be_noted(
+    client, operator, monkeypatch
+):
+    client.force_login(operator)
+    sit_idle(client, 1)
+
+    def locked(*args, **kwargs):
+        raise OperationalError("database is locked")
+
+    monkeypatch.setattr(Session, "save", locked)
+    assert "Audit trail" in client.get("/audit/").text
 
 
 def test_a_reset_link_works_once_and_leaves_the_authenticator_on(client, operator, mailoutbox):

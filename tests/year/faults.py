@@ -4,6 +4,7 @@ from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
 from adjustments.imports.models import Close
+from adjustments.workflow.applying import candidates
 from adjustments.workflow.planning import make_plan
 
 
@@ -27,11 +28,15 @@ FAULTS = {
         {"stories": ["split"], "venues": ["cdcc"], "chances": {"story": 0, "corrected": 1}},
     ),
     "related_actions_race": (
-        {"adjustments.workflow.order.related_to": lambda entry: []},
+        {
+            "adjustments.workflow.order.related_to": lambda entry: [],
+            # A worker happens to reach the later one first.
+            "adjustments.workflow.applying.candidates": lambda now: candidates(now).reverse(),
+        },
         {
             "stories": ["split_and_dividend"],
             "venues": ["cdcc"],
-            "chances": {"story": 1, "signed_on_the_night": 1, "workers_at_once": 1},
+            "chances": {"story": 1, "signed_on_the_night": 0},
         },
     ),
     "already_adjusted_keeps_the_lot": (

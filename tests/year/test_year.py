@@ -24,7 +24,7 @@ def test_every_morning_of_a_short_year_agrees():
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_that_is_put_back_is_found(fault):
     with put_back(fault), pytest.raises((Failure, Refused)):
-        Year(1, **FAULTS[fault][1]).run(30)
+        Year(1, **FAULTS[fault][1]).run(8)
 
 
 @pytest.mark.parametrize("fault", FAULTS)

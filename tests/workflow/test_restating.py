@@ -46,7 +46,9 @@ def undone():
 
 def outcome():
     assert [fault for result in verify() for fault in result.faults] == []
-    return book(), prices(), statements()
+    priced = Series.objects.filter(state="open", price__isnull=False)
+    figures = set(priced.values_list("contract_class__symbol", "expiry", "strike", "price"))
+    return book(), figures, statements()
 
 
 def restatements():

@@ -3,7 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from django.db import connection
+from django.db import OperationalError, connection
 from django.db.models import QuerySet
 
 from adjustments.book import sql
@@ -17,19 +17,19 @@ class Race:
     def __init__(self, monkeypatch, *, locks):
         self.monkeypatch, self.locks = monkeypatch, locks
 
-    def guarded_by(self, model):
+    def guarded_by(self, *models):
         lock = QuerySet.select_for_update
         if not self.locks:
             self.monkeypatch.setattr(
                 QuerySet,
                 "select_for_update",
-                lambda rows, **how: rows if rows.model is model else lock(rows, **how),
+                lambda rows, **how: rows if rows.model in models else lock(rows, **how),
             )
 
     def run(self, first, second, *, pause_before):
         """Hold ``first`` before it calls ``(module, name)``, until ``second`` ends or is blocked.
 
-        Returns both results. A refusal gives its code.
+        Returns both results. A refusal gives its code, and a deadlock's loser ``deadlock``.
         """
         paused, resume = threading.Event(), threading.Event()
         real = getattr(*pause_before)
@@ -62,6 +62,10 @@ def _alone(work, statements):
         return work()
     except Refused as refusal:
         return refusal.code
+    except OperationalError as error:
+        if "deadlock" not in str(error):
+            raise
+        return "deadlock"
     finally:
         connection.close()
 

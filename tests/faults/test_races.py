@@ -10,7 +10,7 @@ import pytest
 from django.db import connection
 
 from adjustments.book import posting
-from adjustments.book.models import ContractClass, Position, Series
+from adjustments.book.models import ContractClass, Position, Security, Series
 from adjustments.book.sql import consistent_read
 from adjustments.imports import position_sql
 from adjustments.workflow import departures, drafting, signing
@@ -146,10 +146,11 @@ def test_an_apply_waits_for_an_import_and_adjusts_what_it_loaded(desk, race):
 def test_an_import_waits_for_an_apply_and_then_restates_it(desk, race):
     action = desk.approve(desk.enter("ABC", split(2, 1)))
     race.guarded_by(ContractClass)
-    _, loaded = race.run(
+    outcomes = race.run(
         lambda: desk.apply(fresh(action)), load_late_file, pause_before=(posting, "_write_classes")
     )
-    assert (loaded, longs()) == (("loaded", [14, 14]) if race.locks else ("loaded", [7, 7]))
+    # In the control they deadlock, and either may be the one that PostgreSQL ends.
+    assert ((outcomes, longs()) == (("applied", "loaded"), [14, 14])) is race.locks
 
 
 def test_two_actions_on_one_basket_both_end_up_in_its_deliverable(desk, race):
@@ -159,7 +160,7 @@ def test_two_actions_on_one_basket_both_end_up_in_its_deliverable(desk, race):
     # While it is a draft, the one that comes first in line does not hold the other back.
     earlier = desk.enter("AAA", {"kind": "rename", "into": "CCC"})
     later = desk.approve(desk.enter("BBB", {"kind": "rename", "into": "DDD"}))
-    race.guarded_by(ContractClass)
+    race.guarded_by(Action, ContractClass, Security)
     outcomes = race.run(
         lambda: desk.apply(fresh(later)),
         lambda: desk.apply(desk.approve(fresh(earlier))),

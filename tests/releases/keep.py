@@ -22,9 +22,10 @@ def keep(folder, kind, **urls):
     with tempfile.TemporaryDirectory() as name, Installation(name, **settings) as installation:
         installation.run("migrate")
         inside(installation, "fill")
+        # First, since a backup notes itself in the database once it is made.
+        (folder / f"{kind}.json").write_text(inside(installation, "print_fingerprint") + "\n")
         installation.run("backup", backup := Path(name) / "backup")
         (folder / f"{kind}.backup.xz").write_bytes(lzma.compress(backup.read_bytes()))
-        (folder / f"{kind}.json").write_text(inside(installation, "print_fingerprint") + "\n")
 
 
 if __name__ == "__main__":

@@ -28,9 +28,9 @@ def test_no_sentence_for_the_desk_speaks_of_workers_or_the_journal():
     assert [text for text in sentences if OF_THE_MACHINE.search(text)] == []
 
 
-def test_no_page_shows_a_warnings_code_or_a_time_in_utc(users, demo_desk):
+def test_no_page_shows_a_warnings_code_or_a_time_in_utc(users, desk):
     waiting = Action.objects.get(security__symbol="WTN")
-    codes = {warning["code"] for warning in demo_desk.report(waiting)["warnings"]}
+    codes = {warning["code"] for warning in desk.report(waiting)["warnings"]}
     assert "published_figure_differs" in codes
     shown = {"review": Person(users["approver"]).review(waiting).text}
     where = addresses()

@@ -151,8 +151,12 @@ def test_opening_and_saving_a_draft_changes_none_of_its_terms(demo_desk, languag
     demo_desk.list_class("ABC")
     demo_desk.list_class("ONE", deliverable={"in_lieu": {"ONE": "0.5", "TWO": "0.5"}})
     operator = Person(demo_desk.operator, language)
+    first = None
     for name, (symbol, terms) in SAMPLES.items():
-        action = draft_of(demo_desk, symbol, terms)
+        # PostgreSQL does not number each test's actions from 1.
+        placed = {key: first.reference for key in ("comes_before", "comes_after") if key in terms}
+        action = draft_of(demo_desk, symbol, terms | placed)
+        first = first or action
         before = action.draft.terms
         form = operator.open("edit", action)
         assert form.texts("//form[@id='terms']//*[@class='callout warn']") == [], name

@@ -3,6 +3,7 @@
 import json
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -27,6 +28,12 @@ def scale(value: Decimal | Fraction | int | str) -> int:
 
 def unscale(stored: int) -> Fraction:
     return Fraction(stored, SCALE)
+
+
+@lru_cache(4096)
+def unscaled(stored: int) -> Decimal:
+    """Exact at any size. Remembered, since a statement repeats few figures many times."""
+    return Decimal(exact.write(unscale(stored), 2))
 
 
 def _decimal(value: Any) -> Decimal | None:

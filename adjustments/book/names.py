@@ -141,11 +141,6 @@ def securities_in(
     return meant
 
 
-def listed_on(day: date) -> QuerySet[ContractClass]:
-    """The classes that had not ended by that day, as recorded; see also book.retirement."""
-    return ContractClass.objects.filter(Q(active=True) | Q(ended_on__gt=day))
-
-
 def classes_fitting(
     classes: Iterable[ContractClass],
     *,

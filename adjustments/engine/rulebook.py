@@ -109,11 +109,6 @@ def layered(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return {**base, **whole_floor, **changes}
 
 
-def same_settings(signed: Mapping[str, Any], current: Mapping[str, Any]) -> bool:
-    """Whether every rule that a stored report records still stands. It may know fewer of them."""
-    return all(current.get(key) == value for key, value in signed.items() if key != "unconfirmed")
-
-
 def read_rulebook(name: str, data: Mapping[str, Any], path: str = "") -> Rulebook:
     given = Fields(data, path)
     values: dict[str, Any] = {}

@@ -205,5 +205,5 @@ def refusal(apart: list[Close]) -> str:
     return " ".join([_("Every class in the file is held or passed over."), *causes, way_out])
 
 
-def listed(labels: list[str]) -> str:
-    return ", ".join(labels[:_NAMED]) + (", …" if labels[_NAMED:] else "")
+def listed(labels: list[str], most: int = _NAMED) -> str:
+    return ", ".join(labels[:most]) + (", …" if labels[most:] else "")

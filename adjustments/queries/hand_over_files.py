@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 from django.db.models import BigIntegerField, F, Q, Sum
@@ -11,7 +10,7 @@ from django.db.models.functions import Cast, Coalesce
 
 from adjustments.book import sql
 from adjustments.book.classes import State
-from adjustments.book.columns import SCALE, unscale
+from adjustments.book.columns import SCALE, unscaled
 from adjustments.book.models import (
     ClassChange,
     PositionChange,
@@ -21,8 +20,7 @@ from adjustments.book.models import (
     SeriesChange,
 )
 from adjustments.engine import exact
-from adjustments.workflow.hand_over_models import HandOver
-from adjustments.workflow.models import Action
+from adjustments.workflow.models import Action, HandOver
 from common import streams
 from common.spreadsheets import Row
 
@@ -169,7 +167,7 @@ class Contents:
             reference, _number = self._origin(pk)
             for key in sorted(key for key in {*owed, *paid} if owed[key] or paid[key]):
                 amounts = (owed[key], paid[key], owed[key] - paid[key])
-                yield (reference, *key, *map(_figure, amounts))
+                yield (reference, *key, *map(unscaled, amounts))
 
     def _paid(self, pk: int) -> Counter[tuple[str, ...]]:
         # Cash is for each contract as it stood before the original, which a reversal restores.
@@ -226,7 +224,7 @@ def _summed(*sides: tuple[int, ClassChange]) -> list[tuple[Any, ...]]:
 def _named(change: ClassChange, rows: Any) -> Iterator[Row]:
     name = (*_name(change.after), change.contract_class.product)
     for member, account, expiry, strike, right, long, short in rows:
-        level = _figure(strike) if right else None
+        level = unscaled(strike) if right else None
         yield (member, account, *name, expiry, level, right, int(long), int(short))
 
 
@@ -251,8 +249,3 @@ def _terms(state: State) -> Row:
     ]
     cash = [f"{held['cash']} cash"] if exact.read(held.get("cash", "0")) else []
     return (*_name(state), state["multiplier"], " + ".join(parts + cash))
-
-
-@lru_cache(4096)
-def _figure(stored: int) -> Decimal:
-    return Decimal(exact.write(unscale(stored), 2))

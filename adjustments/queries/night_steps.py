@@ -14,8 +14,7 @@ from adjustments.imports.models import Status as FileStatus
 from adjustments.queries.nights import HELD, Night, current_day
 from adjustments.queries.unsettled import Unsettled, named
 from adjustments.wording import say
-from adjustments.workflow.hand_over_models import HandOver
-from adjustments.workflow.models import Action, Status
+from adjustments.workflow.models import Action, HandOver, Status
 from common.refusals import Refused
 from common.ui import formats
 

@@ -15,8 +15,7 @@ from adjustments.imports.models import OPEN, TAKEN, Close, Import, Kind
 from adjustments.imports.models import Status as FileStatus
 from adjustments.queries.unsettled import Unsettled, unsettled
 from adjustments.workflow import hand_overs, order
-from adjustments.workflow.hand_over_models import HandOver
-from adjustments.workflow.models import CLOSED, Action, Restatement, Status
+from adjustments.workflow.models import CLOSED, Action, HandOver, Restatement, Status
 from adjustments.workflow.scope import at_venue
 
 AGREED, DIFFERS, HELD, AWAITED = "agreed", "differs", "held", "awaited"

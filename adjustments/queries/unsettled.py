@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from adjustments.imports.closes import listed
 from adjustments.imports.models import Close, Import
 from adjustments.wording import say
 
@@ -51,7 +52,7 @@ class Unsettled:
 
 
 def named(labels: list[str]) -> str:
-    return ", ".join(labels[:_NAMED]) + (", …" if labels[_NAMED:] else "")
+    return listed(labels, _NAMED)
 
 
 def unsettled(which: Q | None = None, states: tuple[str, ...] = NEED_A_PERSON) -> list[Unsettled]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from adjustments.book import calendars
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import ClassChange, Posting, Venue
-from adjustments.workflow.hand_over_models import HandOver
+from adjustments.workflow.models import HandOver
 from common.refusals import Refused
 from common.ui import formats
 from members import audit

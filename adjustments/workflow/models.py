@@ -254,3 +254,24 @@ class OutsideFigure(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["action", "key", "source"], name="one_figure_a_source")
         ]
+
+
+class HandOver(models.Model):
+    """The fact that the clearing system was given a night's adjustments. Append-only."""
+
+    venue = models.ForeignKey(Venue, models.PROTECT, related_name="hand_overs", db_index=False)
+    # The business day of the close.
+    day = models.DateField()
+    number = models.PositiveIntegerField()
+    # The ids of the night's postings, in order, each in the version that then stood.
+    postings = DocumentField()
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["venue", "day", "number"], name="one_hand_over_a_number"
+            )
+        ]

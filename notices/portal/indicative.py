@@ -11,6 +11,7 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef, QuerySet
 
 from adjustments.book import outcome
+from adjustments.book.columns import unscaled
 from adjustments.book.deliverables import in_words
 from adjustments.book.models import Position
 from adjustments.book.moves import CLOSED, OPEN, ClassMove, SeriesMove
@@ -25,7 +26,7 @@ from common.streams import ROWS_AT_ONCE, csv_chunks
 from members.models import Member
 from notices.models import Notice, Stage
 from notices.portal import statements
-from notices.portal.payments import Payment, unscaled
+from notices.portal.payments import Payment
 from notices.portal.statements import Line, Terms
 
 _UNSETTLED = (Stage.PRELIMINARY, Stage.CANCELLATION, Stage.REVERSAL)

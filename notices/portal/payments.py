@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
-from adjustments.book.columns import SCALE, unscale
-from adjustments.engine import exact
+from adjustments.book.columns import SCALE, unscaled
 from common.streams import ROWS_AT_ONCE
 
 
@@ -47,12 +45,6 @@ class Payments:
         rest = F("cash") - whole * SCALE
         sums = {"whole": Sum(self._net * whole), "rest": Sum(self._net * rest)}
         return self._paid.values_list(*by).annotate(**sums).order_by(*by)
-
-
-@lru_cache(4096)
-def unscaled(stored: int) -> Decimal:
-    """Exact at any size. Remembered, since a statement repeats few figures many times."""
-    return Decimal(exact.write(unscale(stored), 2))
 
 
 def _payment(row: tuple[Any, ...]) -> Payment:

@@ -10,6 +10,7 @@ from django.db.models import BigIntegerField, Case, Exists, F, OuterRef, Q, Quer
 from django.db.models.functions import Cast
 
 from adjustments.book.classes import label_in
+from adjustments.book.columns import unscaled
 from adjustments.book.deliverables import in_words
 from adjustments.book.models import ClassChange, PositionChange, Series
 from adjustments.engine.contracts import Deliverable
@@ -18,7 +19,7 @@ from common.streams import ROWS_AT_ONCE
 from members.models import Member, User
 from members.roles import STAFF, Role, require_role
 from notices.portal.models import StatementIndex
-from notices.portal.payments import Payments, unscaled
+from notices.portal.payments import Payments
 
 ADJUSTED, RESTORED, AMENDED = "adjusted", "restored", "amended"
 MERGED, MERGED_INTO, CLOSED_OUT = "merged", "merged_into", "closed_out"

@@ -19,7 +19,7 @@ from adjustments.queries import hand_over_files
 from adjustments.queries.night_steps import standing_of
 from adjustments.queries.nights import Night
 from adjustments.workflow import hand_overs
-from adjustments.workflow.hand_over_models import HandOver
+from adjustments.workflow.models import HandOver
 from common.refusals import Refused
 
 UNFINISHED = 3

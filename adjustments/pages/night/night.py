@@ -18,7 +18,7 @@ from adjustments.queries.night_steps import standing_of
 from adjustments.queries.nights import Night
 from adjustments.queries.rehearsal import rehearse
 from adjustments.workflow import hand_overs
-from adjustments.workflow.hand_over_models import HandOver
+from adjustments.workflow.models import HandOver
 from common import streams
 from common.refusals import Refused
 from members.access import actor_of, allow

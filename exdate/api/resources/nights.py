@@ -9,7 +9,7 @@ from rest_framework import serializers
 from adjustments.book.models import Venue
 from adjustments.queries import hand_over_files, night_steps, nights, rehearsal
 from adjustments.workflow import hand_overs
-from adjustments.workflow.hand_over_models import HandOver
+from adjustments.workflow.models import HandOver
 from common import streams
 from common.ui import addresses  # noqa: F401  registers <day:…>
 from exdate.api.core import lists

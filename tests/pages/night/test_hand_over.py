@@ -9,7 +9,7 @@ from django.core.management import CommandError, call_command
 from adjustments.imports import settling, verbs
 from adjustments.queries.night_steps import hand_overs_owed, nights_in_hand
 from adjustments.workflow import hand_overs
-from adjustments.workflow.hand_over_models import HandOver
+from adjustments.workflow.models import HandOver
 from common.refusals import Refused
 from notices.delivery import alerts
 from notices.delivery.models import Mail

@@ -26,6 +26,7 @@ from adjustments.formats.iso.reading import Reading, quotient, worth
 # What a message can leave open and still have all its terms.
 NOT_TERMS = {"effective_date", "decision"}
 _ASIDE = (INCIDENTAL, "CINL", "NETT")
+_PAYING = ("CASH", "SECU", "CASE", "EXER")
 _MOST_NAMED = 20
 
 
@@ -63,11 +64,28 @@ def account(proceeds: Proceeds, reading: Reading) -> None:
                 lacking and not any(_states(f) for _, f in left)
             )
             (aside if is_idle else reading.unread).append(level.source)
+    if reading.harmless:
+        reading.unread += _other_securities(proceeds)
     _tell(reading, aside, needs_more=bool(lacking or reading.dividend))
     for level in levels:
         for _qualifier, fact in _rates(level):
             if isinstance(fact.value, Ratio) and id(fact.source) in taken:
                 _check_decimals(fact.value, fact.source, reading)
+
+
+def _others(proceeds: Proceeds) -> list[Section]:
+    return [option for option in open_options(proceeds.message) if option is not proceeds.option]
+
+
+def _other_securities(proceeds: Proceeds) -> list[Source]:
+    """An event is not harmless if a holder may choose to get another security."""
+    share = proceeds.message.underlying
+    moves = (move for option in _others(proceeds) for move in option.securities)
+    return [
+        move.source
+        for move in moves
+        if move.source and move.instrument and move.instrument.differs_from(share)
+    ]
 
 
 def _rates(level: Section) -> Iterator[tuple[str, Fact]]:
@@ -86,7 +104,10 @@ def _is_incidental(qualifier: str, fact: Fact, level: Section, proceeds: Proceed
     """A tax, a fee, a price for fractions, or a figure that is about another option."""
     message: Message = proceeds.message
     is_fee = level.is_debit and level in proceeds.option.cash and qualifier != "PRPP"
-    is_elsewhere = level is message.details and len(open_options(message)) > 1
+    is_elsewhere = level is message.details and any(
+        other.securities or other.cash or other.code("CAOP") in _PAYING
+        for other in _others(proceeds)
+    )
     return qualifier in _ASIDE or _is_nil(fact) or is_fee or is_elsewhere
 
 

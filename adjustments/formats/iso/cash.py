@@ -53,8 +53,9 @@ class Tally:
         if len(kinds) < len(paid) and not is_checked:
             text = Text("Cash movements give the same amount, and may be one payment or several.")
             raise self._unsettled(text)
+        total = self._sum(paid)
         self.reading.note(Text("The cash is the sum of %(count)s movements.", count=str(len(paid))))
-        return self._sum(paid)
+        return total
 
     def _stated(self, level: Section) -> list[tuple[Cash, Source]]:
         facts = level.all(self.qualifier)

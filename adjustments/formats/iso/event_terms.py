@@ -6,7 +6,7 @@ from fractions import Fraction
 from adjustments.engine import exact
 from adjustments.engine.text import Text
 from adjustments.formats.iso import codes, rights
-from adjustments.formats.iso.message import Instrument
+from adjustments.formats.iso.message import Cash, Instrument
 from adjustments.formats.iso.proceeds import Credit, Proceeds
 from adjustments.formats.iso.reading import Reading, quotient
 
@@ -121,9 +121,23 @@ def is_ordinary(proceeds: Proceeds, reading: Reading) -> bool:
     reading.adjusts_nothing(
         Text("An ordinary dividend (%(type)s) adjusts nothing.", type=min(types))
     )
+    extra = _beyond_a_dividend(proceeds)
     reading.use(*(move.source for move in proceeds.cash_received))
-    reading.use(*(fact.source for fact in proceeds.facts("GRSS", "NETT")))
+    reading.use(*(f.source for f in proceeds.facts("GRSS", "NETT") if id(f) not in extra))
     return True
+
+
+def _beyond_a_dividend(proceeds: Proceeds) -> set[int]:
+    """The ``id`` of each gross rate that repays capital, or is a second payment of no tax type."""
+    extra = {id(f) for f in proceeds.facts("GRSS") if getattr(f.value, "part", "") == "CAPO"}
+    paid_in: set[tuple[str, str]] = set()
+    for move in proceeds.cash_received:
+        for fact in move.all("GRSS"):
+            if isinstance(cash := fact.value, Cash) and cash.amount and not cash.part:
+                if (kind := (cash.currency, move.code("ITYP"))) in paid_in:
+                    extra.add(id(fact))
+                paid_in.add(kind)
+    return extra
 
 
 def _cash_distribution(proceeds: Proceeds, reading: Reading) -> None:

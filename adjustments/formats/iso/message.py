@@ -160,6 +160,7 @@ class Message:
     official_reference: str = ""
     paged: bool = False
     mandatory: bool = False
+    voluntary: bool = False
     # "unconfirmed" and "incomplete", as the sender rates its own news.
     doubts: list[str] = field(default_factory=list)
     # The references of the other events that it is linked to.

@@ -23,6 +23,7 @@ from adjustments.formats.iso.message import (
     Value,
     checked_date,
     checked_ratio,
+    misplaced,
     movement_source,
 )
 
@@ -113,6 +114,7 @@ def _message(chunk: str, line: int) -> Message:
             Text("Line %(line)s: this is an MT%(kind)s, not an MT564.", line=str(line), kind=kind)
         )
     root = fin.parse(chunk, line)
+    _check_rates_are_placed(root)
     general = _merged(root, "GENL")
     function = _required(general, "23G")
     if (name := function.text.partition("/")[0]) not in _FUNCTIONS:
@@ -138,6 +140,7 @@ def _message(chunk: str, line: int) -> Message:
         official_reference=_reference(general.find("20C", "COAF")),
         paged=page is not None and not re.fullmatch("0*1/(ONLY|LAST)", page.text),
         mandatory=_reference(general.find("22F", "CAMV")) in ("MAND", "CHOS"),
+        voluntary=_reference(general.find("22F", "CAMV")) == "VOLU",
         doubts=_DOUBTS.get(_reference(status), []),
         links=[_reference(f) for f in links.fields if f.qualifier in ("CORP", "COAF")],
         details=details,
@@ -145,6 +148,18 @@ def _message(chunk: str, line: int) -> Message:
         options=[_section(option) for option in root.named("CAOPTN")],
         narrative=[" ".join(f.lines)[7:] for f in root.walk() if f.tag.startswith("70")],
     )
+
+
+def _check_rates_are_placed(parent: Sequence) -> None:
+    """A rate in any other sequence would never be looked at."""
+    for child in parent.children:
+        if child.name not in ("CADETL", "INTSEC", "CAOPTN", "SECMOVE", "CASHMOVE"):
+            for field in child.fields:
+                if field.tag[:2] in ("90", "92") and field.qualifier in _WANTED[field.tag[:2]]:
+                    raise field.source.error(
+                        misplaced(child.name, "CADETL/CAOPTN/SECMOVE/CASHMOVE")
+                    )
+        _check_rates_are_placed(child)
 
 
 def _function(name: str, details: Section) -> Function:
@@ -193,6 +208,8 @@ def _section(sequence: Sequence) -> Section:
     )
     for field in sequence.fields:
         if field.tag == "35B":
+            if section.instrument and sequence.name == "SECMOVE":
+                raise field.source.error(Text("a movement has only one security."))
             section.instrument = _instrument(field)
         elif field.tag[:2] in _WANTED and not re.match(f":{_CODE}/", field.text):
             raise field.source.error(Text("expected a qualifier, as in :92D::NEWO//2,/1,."))

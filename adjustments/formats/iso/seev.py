@@ -112,6 +112,7 @@ def _message(body: Node) -> Message:
         official_reference=general.text_at("OffclCorpActnEvtId")[:35],
         paged=pages not in (("", ""), ("1", "true"), ("1", "1")),
         mandatory=general.text_at("MndtryVlntryEvtTp/Cd") in ("MAND", "CHOS"),
+        voluntary=general.text_at("MndtryVlntryEvtTp/Cd") == "VOLU",
         doubts=[doubt for code, doubt in _DOUBTS.items() if code in status],
         links=[n.text[:35] for n in body.descendants("LkdCorpActnId", "LkdOffclCorpActnEvtId")],
         details=section_of(body.first("CorpActnDtls"), own),
@@ -133,8 +134,10 @@ def _check_nesting(body: Node) -> None:
         homes, parent = _PARENTS[node.name], node.parent
         if parent and parent.name not in homes and not node.is_inside("SplmtryData", "Xtnsn"):
             raise node.source.error(misplaced(parent.name, homes[0]))
-    for name in ("CorpActnDtls", "IntrmdtScty"):
-        for repeated in body.named(name)[1:]:
+    singles = [body.named("CorpActnDtls"), body.named("IntrmdtScty")]
+    singles += [general.named("UndrlygScty") for general in body.named("CorpActnGnlInf")]
+    for found in singles:
+        for repeated in found[1:]:
             raise repeated.source.error(Text("a message has only one such sequence."))
 
 

@@ -94,6 +94,9 @@ def section_of(node: Node | None, own: bool) -> Section:
                 section.add(qualifier, NoValue.OTHER_FORM, item.source)
             elif child.name == "AmtDtls":
                 section.add(AMOUNT, NoValue.OTHER_FORM, item.source)
+            elif not item.name.endswith("MvmntDtls"):
+                for hidden in item.descendants(*_RATIOS, *_AMOUNTS):
+                    section.add(UNKNOWN_RATE, NoValue.OTHER_FORM, hidden.source)
     if node.name.endswith("MvmntDtls"):
         section.source = movement_source(node.name, node.line, section)
     return section
@@ -148,7 +151,7 @@ def _cash(node: Node) -> Value:
     amounts = node.descendants("Amt", "PricVal")
     types = {kind.text for kind in node.descendants("AmtPricTp")}
     other = node.descendants("PctgPric", "AmtPricPerAmt", "FaceAmt", "AmtsdVal")
-    if other or not amounts or types - {"ACTU"}:
+    if other or len(node.named("Amt")) > 1 or not amounts or types - {"ACTU"}:
         return NoValue.OTHER_FORM
     currency = amounts[0].attribute("Ccy").replace("GBp", "GBX")
     if not re.fullmatch("[A-Z]{3}", currency):

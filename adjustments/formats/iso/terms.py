@@ -1,5 +1,6 @@
 """From the facts of a message to an event's terms. A term that is not stated is never guessed."""
 
+import re
 from datetime import date
 
 from stdnum import isin
@@ -19,6 +20,12 @@ _DOUBTS = {
     "LAPS": Text("The sender says that the event has lapsed."),
     "SUAP": Text("The sender says that the event is subject to approval."),
 }
+_PAGED = Text("This is one page of several; the others may hold more terms.")
+_SPECIAL = re.compile(
+    r"(?:special|extraordinary|extra) (?:cash )?(?:dividend|distribution)"
+    r"|dividende (?:sp[eé]cial|exceptionnel|extraordinaire)",
+    re.IGNORECASE,
+)
 
 
 def interpret(message: Message) -> Reading:
@@ -43,6 +50,9 @@ def interpret(message: Message) -> Reading:
         for doubt in (*message.doubts, *(str(f.value) for f in message.details.all("ESTA"))):
             if doubt in _DOUBTS:
                 reading.note(_DOUBTS[doubt])
+        _doubt_harmless(message, reading)
+        if message.voluntary and KINDS.get(message.code) not in (None, "rights"):
+            reading.note(Text("The sender marks the event as voluntary."))
         if message.companions:
             reading.note(Text("An MT568 came with it. Its text is with the sender's narrative."))
     _date(message, option, reading)
@@ -51,7 +61,7 @@ def interpret(message: Message) -> Reading:
         reading.harmless = reading.harmless and not reading.unread
     elif message.paged:
         reading.need("other_pages")
-        reading.note(Text("This is one page of several; the others may hold more terms."))
+        reading.note(_PAGED)
     return reading
 
 
@@ -63,8 +73,10 @@ def _read(proceeds: Proceeds, reading: Reading) -> None:
     elif code == "EXRI":
         rights.exercise(proceeds, reading)
     elif code in codes.IN_CASH_OR_SHARES and is_ordinary(proceeds, reading):
-        in_shares = [credit for credit in proceeds.credits() if credit.is_underlying]
-        reading.use(*(source for credit in in_shares for source in (credit.source, credit.move)))
+        if proceeds.option.code("CAOP") != "CASE":  # shares in place of the cash, not on top of it
+            in_shares = [credit for credit in proceeds.credits() if credit.is_underlying]
+            reading.use(*(source for each in in_shares for source in (each.source, each.move)))
+            reading.use(*(fact.source for fact in proceeds.facts("PRPP") if in_shares))
     elif kind := codes.likely_kind(message):
         READERS[kind](proceeds, reading)
         reading.need("decision")
@@ -79,6 +91,20 @@ def _read(proceeds: Proceeds, reading: Reading) -> None:
                 code=code,
             )
         )
+
+
+def _doubt_harmless(message: Message, reading: Reading) -> None:
+    if not reading.harmless or reading.event is not None:
+        return
+    if message.paged:
+        reading.for_staff(_PAGED)
+    elif message.code not in codes.NO_EFFECT and _SPECIAL.search(" ".join(message.narrative)):
+        reading.for_staff(
+            Text("Its codes say ordinary, but its text speaks of a special dividend.")
+        )
+    else:
+        return
+    reading.harmless = False
 
 
 def _option(message: Message, reading: Reading) -> Section:

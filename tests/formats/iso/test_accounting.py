@@ -217,3 +217,44 @@ def test_an_extension_that_nests_a_document_is_no_second_message():
 )
 def test_terms_in_the_wrong_place_are_refused_with_the_cause(text, cause):
     assert cause in read(text)
+
+
+REGULAR = f"{EX_DATE}\n:22F::DIVI//REGR"
+DIVIDEND = cash(":92F::GRSS//CAD0,5")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        mt("DVCA", option(DIVIDEND, cash(":92F::GRSS//CAD5,")), details=REGULAR),
+        mt("DVCA", option(cash(":92J::GRSS//CAPO/CAD5,")), details=REGULAR),
+        mt("DVCA", option(DIVIDEND), details=f"{REGULAR}\n:70E::ADTX//WITH A SPECIAL DIVIDEND"),
+        mt("DVCA", option(DIVIDEND), details=REGULAR, general=":28E:1/MORE"),
+        mt("DVOP", option(DIVIDEND, shares(":92D::ADEX//1,/2,"), kind="CASE"), details=REGULAR),
+        mt(
+            "DVOP",
+            option(DIVIDEND, kind="CASH"),
+            option(shares(":92D::ADEX//1,/2,", isin=OTHER), default="N", number="002"),
+            details=REGULAR,
+        ),
+    ],
+    ids=["second payment", "capital", "narrative", "one page", "shares too", "another security"],
+)
+def test_an_ordinary_dividend_with_more_to_it_is_not_harmless(text):
+    assert read(text)["harmless"] is False
+
+
+def test_a_dividend_reinvested_at_a_price_is_harmless():
+    reinvested = option(shares(":90B::PRPP//ACTU/CAD20,"), DIVIDEND)
+    assert read(mt("DRIP", reinvested, details=REGULAR))["harmless"] is True
+
+
+@pytest.mark.parametrize(
+    ("extra", "cause"),
+    [
+        (sequence("FIA", ":92D::ADEX//1,/2,"), "must stand directly inside"),
+        (f":35B:ISIN {OTHER}", "only one security"),
+    ],
+)
+def test_what_a_movement_would_hide_is_an_error(extra, cause):
+    assert cause in read(mt("SPLF", option(shares(extra, ":92D::NEWO//2,/1,"))))

@@ -71,7 +71,10 @@ def reader_for(reader_class: type[R], job: Import, path: Path) -> R:
 
 @dataclass(frozen=True)
 class FirstRows:
-    """The top of a file, each row with its number, down to a few rows under its header."""
+    """The top of a file, each row with its number, down to a few rows under its header.
+
+    A file with no header is given one, as row 0, that numbers its columns.
+    """
 
     rows: list[tuple[int, list[str]]]
     header_row: int
@@ -88,9 +91,13 @@ def first_rows(job: Import, header_row: int | None = None) -> FirstRows:
     options = Options(**job.options)
     with storage.on_disk(job) as path:
         unpacked = Unpacked(path, options.part)
-        top, place = table.likeliest_header(table.tops(unpacked.path, options))
-    if not top:
-        raise Refused(_("No row of the file has headings. Add a row that names its columns."))
+        found = table.tops(unpacked.path, options)
+    top, place = table.likeliest_header(found)
+    if header_row == 0 or not top:
+        top, place = table.widest(found), 0
+        if not (width := max((len(row) for _number, row in top), default=0)):
+            raise Refused(_("The file is empty."))
+        top = [(0, [str(number + 1) for number in range(width)]), *top]
     place = next((i for i, (number, _row) in enumerate(top) if number == header_row), place)
     shown = top[: place + ROWS_SHOWN + 1]
     rows = [(number, [_shown(cell) for cell in table.trimmed(row)]) for number, row in shown]

@@ -1,13 +1,14 @@
-"""What the book tells a reader: a class's currency and multiplier, and the days of a month."""
+"""What the book tells a reader: a class's currency and multiplier, and the series that it has."""
 
 from collections import defaultdict
 from datetime import date
 
+from adjustments.book.columns import unscaled
 from adjustments.book.models import ContractClass
 from adjustments.engine.contracts import FUTURE
 from adjustments.formats.tables.problems import BadValue
 from adjustments.formats.tables.series import SeriesKey
-from adjustments.formats.tables.series_reader import Listed
+from adjustments.formats.tables.series_reader import Listed, Span
 from adjustments.imports.catalogue import Catalogue, stored_price
 from adjustments.imports.homes import Place
 
@@ -18,6 +19,7 @@ class Listings:
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
         self._months: dict[int, dict[tuple[date, int, str], set[date]]] = {}
+        self._spans: dict[tuple[int, ...], Span] = {}
 
     def has(self, symbol: str) -> bool:
         return bool(self.catalogue.bearers(symbol))
@@ -35,6 +37,15 @@ class Listings:
 
     def expiries(self, key: SeriesKey) -> list[date]:
         return sorted({day for each in self._fitting(key) for day in self._days(each, key)})
+
+    def span(self, key: SeriesKey) -> Span:
+        classes = self._fitting(key)
+        if (ids := tuple(each.pk for each in classes)) not in self._spans:
+            series = [row for each in classes for row in self.catalogue.series_of(each)]
+            strikes = sorted({strike for _expiry, strike, right in series if right})
+            ends = tuple(map(unscaled, strikes[:1] + strikes[-1:]))
+            self._spans[ids] = Span({row[0] for row in series}, ends)
+        return self._spans[ids]
 
     def _fitting(self, key: SeriesKey) -> list[ContractClass]:
         named = self.catalogue.bearers(key.symbol)

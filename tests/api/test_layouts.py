@@ -42,3 +42,11 @@ def test_members_come_from_a_file_with_no_date(administrator):
     administrator.post("imports/", form, file=("m.csv", b"code,name\nCEDAR,Cedar"))
     run_workers()
     assert "CEDAR" in administrator.column("members/", "code")
+
+
+def test_a_layout_can_be_for_a_file_with_no_headings(operator):
+    assert operator.post("layouts/", LAYOUT | {"headerless": True}, expect=201)["headerless"]
+    bare = ("own.csv", b"\n".join(CONTENT[1].splitlines()[2:]))
+    operator.post("imports/", FORM | {"layout": "Back office", "unattended": "true"}, file=bare)
+    run_workers()
+    assert sorted(operator.column("positions/", "long")) == [0, 35]

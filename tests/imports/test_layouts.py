@@ -139,3 +139,22 @@ def test_fixml_loads_and_reconciles_under_its_own_day():
     summary = load(other, kind="reconciliation").summary
     assert (summary["changed"], summary["differences"]) == (1, 1)
     assert summary["warnings"] == ["The reports give HOU a multiplier of 10; the book has 100."]
+
+
+def test_staff_say_which_column_is_which_in_a_file_with_no_headings(client, operator):
+    _title, header, *lines = FILE.splitlines()
+    numbers = {heading: str(n) for n, heading in enumerate(header.split(","), 1)}
+    job = preview("\n".join(lines))
+    address = reverse("imports:columns", args=[job.pk])
+    assert 'href="?header=0"' in client.get(address).text
+    client.post(f"{address}?header=0", {k: numbers.get(v, v) for k, v in ANSWERS.items()})
+    verbs.confirm(actor=operator, job=worked(job), now=NOW)
+    assert (worked(job).status, held()) == ("loaded", set(ROWS))
+
+
+def test_strikes_in_pence_under_a_column_that_says_pounds_load_unasked():
+    load("class,underlying,currency,multiplier\nPEN,PEN,GBX,1000", kind="classes")
+    load("class,expiry,strike,right,price\nPEN,2027-03-19,240,C,5", kind="prices")
+    row = "M1,A,PEN,2027-03-19,260.00,C,1,1"
+    job = load(f"member,account,class,expiry,strike,right,long,short,currency\n{row},GBP")
+    assert (job.status, held()) == ("loaded", {row})

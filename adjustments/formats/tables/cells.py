@@ -49,7 +49,17 @@ class Month:
         return f"{self.year}-{self.month:02}"
 
 
-Cell = str | Number | date | Month | Broken
+@dataclass(frozen=True, slots=True)
+class Yearless:
+    """A date shown with no year. Typing Mar-27 can store 27 March of the year of typing."""
+
+    day: date
+
+    def __str__(self) -> str:
+        return self.day.isoformat()
+
+
+Cell = str | Number | date | Month | Yearless | Broken
 Row = list[Cell]
 
 

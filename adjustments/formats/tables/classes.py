@@ -1,9 +1,11 @@
 """Class files: what is listed, on which security, and what it delivers."""
 
+import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -32,7 +34,8 @@ def _product(cell: Cell) -> str:
 
 def _currency(cell: Cell) -> str:
     found = words.text(cell)
-    return "GBX" if found == "GBp" else found.upper()
+    names = {"GBp": "GBX", "pence": "GBX", "Pence": "GBX", "£": "GBP", "€": "EUR"}
+    return names.get(found) or found.upper()
 
 
 def _expiries(cell: Cell) -> list[str]:
@@ -121,6 +124,20 @@ class ClassReader(Reader):
         "classes",
     )
 
+    def restart(self) -> None:
+        super().restart()
+        # Those of the classes that have an amount, to which a footnote may give a unit.
+        self._currencies: set[str] = set()
+
+    def finish(self) -> None:
+        super().finish()
+        said = () if self.options.unit else self.footnotes.general
+        for unit, currency in itertools.product(said, self._currencies):
+            try:
+                units.rate_of(unit, currency, loose=True)
+            except BadValue as error:
+                raise Refused(str(error), code="wrong_currency") from None
+
     def combine(self, values: Columns) -> Columns:
         absent = dict.fromkeys(column.name for column in self.layout.columns)
         rows = [
@@ -150,20 +167,25 @@ class ClassReader(Reader):
             row["position_limit"] = int(limit)
         row["deliverable"] = deliverables.read(row["deliverable"] or "", self.conventions.amount)
         if (source := self.sources.get("deliverable")) and source.unit:
-            row["cash_unit"] = source.unit
-        return settled(row, row["currency"], row["product"], self.options.unit)
+            row["cash_unit"] = units.Money(Decimal(1), source.unit)
+        elif unit := self.conventions.unit_of("deliverable"):
+            row["cash_unit"] = units.Money(Decimal(1), unit, loose=True)
+        if row["currency"] and (row["deliverable"].has_bare_cash or row["price_increment"]):
+            self._currencies.add(row["currency"])
+        return settled(row | {"unit_answer": self.options.unit}, row["currency"], row["product"])
 
 
-def settled(
-    row: dict[str, Any], currency: str | None, product: str | None, answer: str = ""
-) -> dict[str, Any]:
+def settled(row: dict[str, Any], currency: str | None, product: str | None) -> dict[str, Any]:
     """The row with what depends on its class's currency and product, as far as those are known."""
-    row = dict(row)
+    row, answer = dict(row), row["unit_answer"]
     # An option's tick is a step of its premium, and says nothing of its strikes.
     if product == "future" and row["price_increment"] is None:
         row["price_increment"] = row["tick_size"]
     if currency:
-        row["deliverable"] = row["deliverable"].in_currency(currency, row.pop("cash_unit", ""))
+        parts, one = row["deliverable"], row.pop("cash_unit", None)
+        is_needed = one and parts.has_bare_cash
+        rate = units.converted(one, currency, answer) if is_needed else Decimal(1)
+        row["deliverable"] = parts.in_currency(currency, rate, row["underlying"])
         if isinstance(step := row["price_increment"], units.Money):
             row["price_increment"] = units.converted(step, currency, answer)
     return row

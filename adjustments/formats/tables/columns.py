@@ -5,16 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from django.utils.translation import gettext as _
-
-from adjustments.formats.tables import units
-from adjustments.formats.tables.cells import Cell, Row, is_blank
+from adjustments.formats.tables import captions, units
+from adjustments.formats.tables.cells import Cell, Row, folded, is_blank
 from adjustments.formats.tables.conventions import Conventions
 from adjustments.formats.tables.layout import FIGURES, Column
-from adjustments.formats.tables.problems import quoted
 from adjustments.formats.tables.saved_layouts import Rule
 from adjustments.formats.tables.table import Table
-from common.refusals import Refused
 
 CACHED_CELLS = 65_536
 
@@ -22,13 +18,16 @@ CACHED_CELLS = 65_536
 class Source:
     """One column of one file. ``read`` goes through a cache, since a book repeats few cells."""
 
-    def __init__(self, column: Column, table: Table, conventions: Conventions, below: Row) -> None:
-        """``below`` is the row under the header, if it gives units and no data."""
+    def __init__(
+        self, column: Column, table: Table, conventions: Conventions, beside: Sequence[Row]
+    ) -> None:
+        """``beside`` are the rows over and under the header that give units and no data."""
         self.column, self.table, self.conventions = column, table, conventions
         self.places = table.places.get(column.name, [])
         self.rule = table.saved.rules[column.name] if table.saved else Rule()
-        under = [f"({below[p]})" for p in self.places if p < len(below) and not is_blank(below[p])]
-        self.caption = " ".join([*(str(table.header[place]) for place in self.places), *under])
+        said = [row[p] for row in beside for p in self.places if p < len(row)]
+        remarks = [f"({cell})" for cell in said if not is_blank(cell)]
+        self.caption = " ".join([*(str(table.header[place]) for place in self.places), *remarks])
         self.read: Callable[[Cell], Any] = lru_cache(CACHED_CELLS)(self._reading())
 
     @cached_property
@@ -50,25 +49,43 @@ class Source:
             getattr(self.conventions, kind) if isinstance(kind, str) else kind
         )
         if kind in FIGURES:
-            self._check_unit()
+            self.check_unit(self.conventions.titles)
             read = partial(read, scale=rule.scale)
         if kind == "money":
             read = partial(read, name=self.column.name, unit=self.unit)
+            if self._implies_decimals():
+                self.conventions.implied.add(self.column.name)
         return (lambda cell: read(rule.translated(cell))) if rule.values else read
 
-    def _check_unit(self) -> None:
-        kind = self.column.read
-        if self.rule.scale or kind == "amount":
+    def check_unit(self, said: captions.Captions) -> None:
+        """Refuse figures that the heading, or a title or a footnote, counts in something else."""
+        name, kind = self.column.name, str(self.column.read)
+        if self.rule.scale or kind not in FIGURES:
             return
-        if units.is_foreign(self.caption, to_contracts=kind != "money"):
-            raise Refused(
-                _(
-                    "“%(heading)s” is counted in a unit that cannot be taken as it stands. A saved "
-                    "layout can give the column a scale."
-                )
-                % {"heading": quoted(self.caption)},
-                code="unknown_unit",
-            )
+        if getattr(self.conventions.options, f"{name}_decimals", ""):
+            return
+        kind = "count" if kind == "net" or name == "position_limit" else kind
+        if units.is_foreign(self.caption, kind):
+            raise captions.needs_a_scale(self.caption)
+        if self.column.read != "amount":
+            said.check_unscaled(name if kind == "money" else kind)
+
+    def _implies_decimals(self) -> bool:
+        """Whether a title, its heading or that of an unused column says so."""
+        beside = rf"{self.column.name}.*(?:decimal|divisor|denominator|scale)|^decimal"
+        return bool(
+            self.conventions.titles.implies_decimals
+            or captions.IMPLIED.search(folded(self.caption))
+            or any(re.search(beside, folded(heading)) for heading in self.table.ignored)
+        )
+
+
+def units_over(table: Table) -> Row:
+    """The row over the header, if it holds nothing but units, each over its own column."""
+    row = table.above[-1] if table.above else []
+    filled = [units.plain(str(cell)) for cell in row if not is_blank(cell)]
+    only_units = all(re.fullmatch(rf"\W*?(?:(?:in|en) )?(?:{units.NAMED}|p)\W*", t) for t in filled)
+    return row if filled and only_units and is_blank(row[0]) else []
 
 
 def units_row(table: Table) -> Row:

@@ -11,7 +11,8 @@ from functools import cached_property
 from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import dates, limits, numbers, units
-from adjustments.formats.tables.cells import Cell, Month, Number, says_nothing, text_of
+from adjustments.formats.tables.captions import Captions
+from adjustments.formats.tables.cells import Cell, Month, Number, Yearless, says_nothing, text_of
 from adjustments.formats.tables.options import DATE_ORDERS, DECIMAL_MARKS, Options
 from adjustments.formats.tables.problems import BadValue, Question, quoted
 from adjustments.formats.tables.units import Money
@@ -51,8 +52,13 @@ class Conventions:
         self, options: Options, separator: str, survey: Callable[[], Iterable[tuple[str, Cell]]]
     ) -> None:
         self.options, self.separator, self.survey = options, separator, survey
-        # What a title, or else the sender's answer, says of all the file's amounts.
-        self.unit = ""
+        self.titles = Captions()
+        # The columns whose figures the file says have decimals that are not marked.
+        self.implied: set[str] = set()
+
+    def unit_of(self, name: str) -> str:
+        """What a title, or else the sender's answer, says of the column's amounts."""
+        return self.titles.unit_of(name) or self.options.unit
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -63,8 +69,8 @@ class Conventions:
                     evidence.add(kind, text_of(cell))
         return evidence
 
-    def day(self, cell: Cell) -> date | Month | None:
-        if isinstance(cell, date | Month):
+    def day(self, cell: Cell) -> date | Month | Yearless | None:
+        if isinstance(cell, date | Month | Yearless):
             return cell
         if isinstance(cell, Number) and cell.day:
             return cell.day
@@ -107,7 +113,9 @@ class Conventions:
             own = unit
         if not scale and (own or unit):
             return Money(value, own or unit)
-        return Money(value, self.unit, loose=True) if self.unit and not scale else value
+        if scale or not (unit := self.unit_of(name)):
+            return value
+        return Money(value, unit, loose=True, general=not self.titles.of_strikes)
 
     def _implied(self, cell: Cell, name: str) -> Decimal | None:
         """The scale of bare digits. Zeros before them, as in 00002500, show that it has one."""
@@ -116,11 +124,15 @@ class Conventions:
             return None
         if places:
             return Decimal(1).scaleb(-int(places))
-        if digits[0] != "0" or not int(digits):
+        if not int(digits) or not (digits[0] == "0" or name in self.implied):
             return None
-        raise Question(
+        doubt = (
             _("“%(value)s” has leading zeros and no decimal mark. How many digits are decimals?")
-            % {"value": digits},
+            if digits[0] == "0"
+            else _("The file speaks of implied decimals. How many digits of “%(value)s” are such?")
+        )
+        raise Question(
+            doubt % {"value": digits},
             option=f"{name}_decimals",
             choices=[(str(n), f"{Decimal(digits).scaleb(-n):f}") for n in range(7)],
         )

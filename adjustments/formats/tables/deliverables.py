@@ -20,6 +20,7 @@ _CASH = re.compile(
 # Shares may go by any other currency's code or name, so those need a word such as "cash".
 _ONLY_CASH = re.compile(
     r"[$€£¢₹]|[0-9]p$|(?:cad|usd|eur|gbp|gbx|chf|pence)\b|cash|especes|comptant"
+    r"|\b(?:pounds|dollars|euros|cents|rupees|francs)\b"
 )
 _SHARES = re.compile(
     rf"(?P<figure>{_FIGURE})(?: ?[×*] ?| x | )(?:(?:shares?|actions?) (?:of |de |d')?)?"
@@ -42,20 +43,28 @@ class Parts(tuple[Part, ...]):
             for kind, quantity, symbol in self
         )
 
-    def in_currency(self, currency: str, heading: str = "") -> "Parts":
-        """With its cash in the currency. ``heading`` is the unit of cash that names none."""
-        stated = [part.symbol or heading for part in self if part.kind == "cash"]
-        if any(unit and not units.fits(unit, currency) for unit in stated):
-            raise BadValue(
-                _("Cash in the deliverable must be in the class's currency, %(currency)s.")
-                % {"currency": currency}
-            )
-        return Parts(
-            Part(kind, units.converted(units.Money(quantity, symbol or heading), currency), "")
-            if kind == "cash" and (symbol or heading)
-            else Part(kind, quantity, symbol)
-            for kind, quantity, symbol in self
-        )
+    @property
+    def has_bare_cash(self) -> bool:
+        return any(part.kind == "cash" and not part.symbol for part in self)
+
+    def in_currency(self, currency: str, rate: Decimal, underlying: str) -> "Parts":
+        """With its cash in the currency. ``rate`` converts cash that names no unit."""
+        parts = []
+        for kind, quantity, symbol in self:
+            # "4.50 AUD" in a class of that currency is cash, and no share of that name.
+            is_code = kind == "shares" and symbol == currency != underlying
+            if kind != "cash" and not is_code:
+                parts.append(Part(kind, quantity, symbol))
+            elif symbol and not units.fits(symbol, currency):
+                raise BadValue(
+                    _("Cash in the deliverable must be in the class's currency, %(currency)s.")
+                    % {"currency": currency}
+                )
+            else:
+                factor = units.rate_of(symbol, currency, loose=False) if symbol else rate
+                amount = quantity if factor == 1 else units.times(quantity, factor)
+                parts.append(Part("cash", amount, ""))
+        return _once_each(Parts(parts), str(self))
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {}
@@ -69,6 +78,10 @@ class Parts(tuple[Part, ...]):
 
 def read(text: str, number: Callable[[str], Decimal | None]) -> Parts:
     parts = Parts(_part(piece.strip(), number) for piece in re.split("[+;]", text) if text)
+    return _once_each(parts, text)
+
+
+def _once_each(parts: Parts, text: str) -> Parts:
     if len({(p.kind, p.kind == "cash" or p.symbol) for p in parts}) < len(parts):
         raise BadValue(_("The deliverable “%(value)s” has a part twice.") % {"value": quoted(text)})
     return parts

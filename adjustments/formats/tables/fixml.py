@@ -19,7 +19,8 @@ from common.refusals import Refused
 
 _COLUMNS = ("member", "account", "class", "expiry", "strike", "right", "long", "short", "version")
 _FIGURE = re.compile(r"-?(?:[0-9]{1,18}(?:\.[0-9]{0,18})?|\.[0-9]{1,18})")
-_NOT_POSITIONS = {"1", "2", "3", "4", "5", "6"}
+# Positions and net positions. The others are trades, exercises, large positions and the like.
+_POSITIONS = {"", "7"}
 
 
 class Reports:
@@ -58,9 +59,10 @@ class Reports:
 
     def _row(self, report: Any) -> Row:
         self._check_day(_day(report.get("BizDt", ""), "BizDt"))
-        if (kind := report.get("ReqTyp", "0").strip()) in _NOT_POSITIONS:
-            raise BadValue(_("ReqTyp %(kind)s is not a report of positions.") % {"kind": kind})
-        if report.get("SetSesID", "").strip() == "ITD":
+        if (kind := report.get("ReqTyp", "").strip().lstrip("0")) not in _POSITIONS:
+            cause = _("ReqTyp %(kind)s is not a report of positions.")
+            raise BadValue(cause % {"kind": quoted(kind)})
+        if report.get("SetSesID", "").strip().upper() == "ITD":
             raise BadValue(_("It is an intraday report (ITD), not the close."))
         parties: dict[str, list[Any]] = {}
         instruments, finals = [], []
@@ -75,16 +77,19 @@ class Reports:
             _one(finals, 'Qty Typ="FIN"'),
             dict(_one(instruments, "Instrmt").items()),
         )
+        _check_stands(report, final)
+        strike = instrument.get("StrkPx") or instrument.get("Strk", "")
         symbol, version = instrument.get("Sym", "").strip(), instrument.get("OptAt", "").strip()
         if len(self.stated) < limits.CLASSES:
-            terms = instrument.get("Mult", ""), report.get("Ccy", ""), instrument.get("StrkCcy", "")
+            currency = instrument.get("Ccy") or report.get("Ccy", "")
+            terms = instrument.get("Mult", ""), currency, instrument.get("StrkCcy", "")
             self.stated.add((symbol, version, *terms))
         return [
             _one(parties.get("4", []), 'Pty R="4"').get("ID", ""),
             _account(parties),
             symbol,
             _expiry(instrument.get("MatDt") or instrument.get("Mat"), instrument.get("MMY", "")),
-            _figure(instrument.get("StrkPx") or instrument.get("Strk", "")),
+            _figure(strike),
             _right(*(instrument.get(name, "") for name in ("PutCall", "CFI", "SecTyp"))),
             _figure(final.get("Long", "0")),
             _figure(final.get("Short", "0")),
@@ -101,6 +106,18 @@ class Reports:
                 "The reports are for %(day)s, not %(as_of)s. Send the file under its own day."
             )
             raise Refused(cause % {"day": day, "as_of": self.as_of}, code="wrong_day")
+
+
+def _check_stands(report: Any, final: Any) -> None:
+    """An absent long or short is none, so whatever says otherwise must not pass for that."""
+    if report.get("Actn") in ("3", "4") or final.get("Stat") == "2":
+        raise BadValue(_("It is marked as cancelled, reversed or rejected."))
+    if final.get("Long") is None and final.get("Short") is None:
+        for name in ("Net", "Qty"):
+            if final.get(name, "").strip("0. "):
+                raise BadValue(
+                    _("Its final quantity has %(name)s, but no Long or Short.") % {"name": name}
+                )
 
 
 def _one(elements: list[Any], name: str) -> Any:
@@ -169,4 +186,6 @@ def _right(put_call: str, cfi: str, security_type: str) -> str:
         said.add(cfi[1])
     if len(said) > 1:
         raise BadValue(_("PutCall, CFI and SecTyp disagree on what the contract is."))
+    if not said and (cfi[:1] not in ("", "X") or security_type.strip() == "OPT"):
+        raise BadValue(_("It is no future, and neither PutCall nor CFI says call or put."))
     return said.pop() if said else ""

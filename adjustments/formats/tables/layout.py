@@ -19,6 +19,7 @@ _NOT_THE_CLOSE = re.compile(
     r"(?<![a-z])(?:prev|prvs|prior|old(?![a-z])|yesterday|sod(?![a-z])|start|opening|change|chg"
     r"|veille|preced|anterieur|ancien|ouverture|variation|[tjd] ?- ?1)"
 )
+_OF_SHARE = re.compile("underl|sous.jacent")
 # How Conventions reads a figure: contracts, signed contracts, an amount, an amount with its unit.
 FIGURES = ("count", "net", "amount", "money")
 
@@ -130,7 +131,8 @@ class Layout:
         for place, cell in enumerate(row):
             if isinstance(cell, str) and 0 < len(cell) < 100 and (known := self._recognise(cell)):
                 column, rank, qualified = known
-                if not (column.read == "count" and units.named_in(cell)):  # "Long ($)" is a value
+                is_value = column.read == "count" and units.named_in(cell)  # as in "Long ($)"
+                if not (is_value or (column.name == "price" and _OF_SHARE.search(folded(cell)))):
                     found.setdefault(column.name, []).append(Candidate(rank, place, qualified))
         return found
 

@@ -9,14 +9,14 @@ from django.utils.translation import gettext as _
 
 from adjustments.engine import exact
 from adjustments.formats.tables import units
-from adjustments.formats.tables.cells import Broken, Cell, Number
+from adjustments.formats.tables.cells import Broken, Cell, Number, Yearless
 
 # Day 0 of each of Excel's calendars. The first holds from March 1900, past its false leap day.
 EPOCH_1900 = date(1899, 12, 30)
 EPOCH_1904 = date(1904, 1, 1)
 # The formats that workbooks name by number alone and that show a date (ECMA-376, 18.8.30).
 BUILT_IN = dict.fromkeys(map(str, [*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)]), "ymd")
-BUILT_IN["17"] = "mmm-yy"
+BUILT_IN |= {"9": "0%", "10": "0.00%", "16": "d-mmm", "17": "mmm-yy"}
 
 # Excel shows 15 digits; what a double holds beyond them is the noise of binary arithmetic.
 _SHOWN = Context(prec=15, rounding=ROUND_HALF_UP)
@@ -38,11 +38,13 @@ def number_cell(stored: str, code: str, epoch: date) -> Cell:
     day, code = serial_day(value, epoch), code.split(";")[0]
     letters = _LITERAL.sub("", code).lower()
     if day and re.search("[dy]", letters) and not _unit(code):
+        if "y" not in letters and "e" not in letters:
+            return Yearless(day)
         return month_only(day) if "d" not in letters and day.day == 1 else day
     shown = f"{value:f}"
     if shown.isdigit() and "00" in code and _MASK.fullmatch(code):
         shown = _masked(shown, re.sub(r'["\\]', "", code))
-    return Number(value, shown, day, _unit(code))
+    return Number(value, shown, day, "%" if "%" in letters else _unit(code))
 
 
 def month_only(day: date) -> Broken:

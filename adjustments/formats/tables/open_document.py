@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from lxml import etree
 
 from adjustments.formats.tables import archives, limits, number_formats, units
-from adjustments.formats.tables.cells import BATCH_ROWS, Broken, Cell, Number, Row
+from adjustments.formats.tables.cells import BATCH_ROWS, Broken, Cell, Number, Row, Yearless
 from adjustments.formats.tables.workbook import elements, uncalculated
 
 _OFFICE, _TABLE, _STYLE, _TEXT = (
@@ -76,13 +76,17 @@ def _cell(cell: Any) -> Cell:
         return uncalculated()
     if kind == "date":
         day = date.fromisoformat(cell.attrib[f"{_OFFICE}date-value"][:10])
-        parts = len(re.findall(r"[0-9]+|[^\W\d]+", shown))
-        return number_formats.month_only(day) if parts == 2 and day.day == 1 else day
+        if len(parts := re.findall(r"[0-9]+|[^\W\d]+", shown)) != 2:
+            return day
+        if day.day == 1:
+            return number_formats.month_only(day)
+        return Yearless(day) if f"{day.day:02}" in (part.zfill(2) for part in parts) else day
     if kind in ("float", "currency", "percentage"):
         stored = cell.attrib[f"{_OFFICE}value"]
         mask = "0" * len(shown) if shown.isdigit() else ""
         number = number_formats.number_cell(stored, mask, number_formats.EPOCH_1900)
         unit = units.named_in(shown) or cell.get(f"{_OFFICE}currency", "")
+        unit = "%" if kind == "percentage" else unit
         return replace(number, unit=unit) if unit and isinstance(number, Number) else number
     if kind == "boolean":
         return "TRUE" if cell.get(f"{_OFFICE}boolean-value") == "true" else "FALSE"

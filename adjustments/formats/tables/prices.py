@@ -32,8 +32,9 @@ class PriceReader(SeriesReader):
                 "settle px, settlement px, sett price, settl price, settlement, règlement; "
                 "price, prix, cours; closing price, cours de clôture, prix de clôture, close, "
                 "clôture",
-                hint=r"^(?!.*(?:date|dt|day|jour|type|month|underl|sous.jacent))"
-                r".*(?:sett|sttl|stl|reglement|compensation|\be?dsp\b|official|\bmark\b)",
+                hint=r"^(?!.*(?:date|dt|(?<!to)day|jour|type|month|underl|sous.jacent))"
+                r".*(?:sett|sttl|stl|reglement|compensation|\be?dsp\b|official|\bmark\b|fixing"
+                r"|(?:clearing|eod|mtm|option).?(?:price|px))",
             ),
         ),
         _missing,

@@ -12,10 +12,11 @@ from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables import limits, saved_layouts, table, units
+from adjustments.formats.tables import limits, saved_layouts, table
 from adjustments.formats.tables.archives import Unpacked
+from adjustments.formats.tables.captions import Captions
 from adjustments.formats.tables.cells import Broken, Cell, Row, is_blank
-from adjustments.formats.tables.columns import CACHED_CELLS, Source, units_row
+from adjustments.formats.tables.columns import CACHED_CELLS, Source, units_over, units_row
 from adjustments.formats.tables.conventions import Conventions
 from adjustments.formats.tables.layout import Layout, key_of
 from adjustments.formats.tables.non_data_rows import Furniture, classify
@@ -28,6 +29,10 @@ from common.refusals import Refused
 NOTES_KEPT = 20
 
 Columns = dict[str, list[Any]]
+
+
+def _line(row: Row) -> str:
+    return " ".join(str(cell) for cell in row if not is_blank(cell))
 
 
 class Reader:
@@ -52,15 +57,16 @@ class Reader:
         # With these, the file reads the same whatever becomes of the saved layouts.
         self.options = options
         self.conventions = Conventions(options, self.table.sheet.separator, self._survey)
-        titles = " ".join(str(cell) for row in self.table.above for cell in row)
-        self.conventions.unit = units.in_sentence(titles) or options.unit
+        over = units_over(self.table)
+        titles = [_line(row) for row in self.table.above if row is not over]
+        self.conventions.titles.read([self.table.sheet.name, *titles])
         named = saved.rules if saved else self.table.places
         self.columns = [c for c in self.layout.columns if c.name in named]
         # The first place of each column, or -1 for a constant.
         self.place = {c.name: self.table.places.get(c.name, [-1])[0] for c in self.columns}
         below = units_row(self.table) if self.table.header_row else []
         self.sources = {
-            c.name: Source(c, self.table, self.conventions, below) for c in self.columns
+            c.name: Source(c, self.table, self.conventions, [over, below]) for c in self.columns
         }
         self._shapes = Shapes(self.table, self.layout)
         self.restart()
@@ -75,8 +81,7 @@ class Reader:
         self.problems: list[Problem] = []
         self._skipped: list[str] = []
         self._skipped_count = self.filtered = 0
-        # The units that footnotes give the table.
-        self.noted_units: set[str] = set()
+        self.footnotes = Captions()
         self._last_total: tuple[int, Row, int] | None = None
 
     def combine(self, values: Columns) -> Columns:
@@ -89,6 +94,8 @@ class Reader:
 
     def finish(self) -> None:
         """Add the problems that only the whole file shows."""
+        for source in self.sources.values():
+            source.check_unit(self.footnotes)
 
     def batches(self) -> Iterator[tuple[Sequence[int], Columns]]:
         """The good rows with their numbers. Ends in a refusal if any row was bad."""
@@ -175,7 +182,7 @@ class Reader:
             try:
                 values[name] = list(map(source.read, source.cells(cells)))
             except BadValue as error:
-                if not self.table.header_row and isinstance(rows[0][0], Broken):
+                if self.table.is_reports and isinstance(rows[0][0], Broken):
                     raise  # A whole report is at fault, and not one column.
                 heading = self.table.heading(name)
                 raise BadValue(
@@ -208,7 +215,7 @@ class Reader:
                     raise
 
     def _passes_over(self, number: int, row: Row) -> bool:
-        if not self.table.header_row:
+        if self.table.is_reports:
             return False  # Reports have no totals or notes among them.
         is_first = number == self.table.header_row + 1
         kind = classify(row, self.table, self.layout, is_first=is_first)
@@ -217,11 +224,11 @@ class Reader:
         if kind is Furniture.TOTAL:
             self._last_total = number, row, self.rows
         if kind is Furniture.NOTE and not is_first:
-            self.noted_units.add(units.in_sentence(" ".join(map(str, row))))
+            self.footnotes.read([_line(row)])
         if kind not in {Furniture.BLANK, Furniture.HEADER}:
             self._skipped_count += 1
             if len(self._skipped) < NOTES_KEPT:
-                text = quoted(" ".join(str(cell) for cell in row if not is_blank(cell)))
+                text = quoted(_line(row))
                 self._skipped.append(
                     _("Row %(row)s was passed over as a total or a note: “%(text)s”.")
                     % {"row": number, "text": text}

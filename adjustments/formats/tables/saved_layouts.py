@@ -31,7 +31,9 @@ def _word(cell: Cell) -> str:
 @lru_cache(8192)
 def _heading_key(cell: Cell) -> str:
     """Signs count, or one layout would take "Price (£)" for "Price ($)"."""
-    return key_of(cell) + "".join(re.findall("[$£€¢₹%#]", str(cell)))
+    signs = "".join(re.findall("[$£€¢₹%#]", str(cell)))
+    # "L" and "D" are words that key_of drops.
+    return key_of(cell) + signs or str(cell).strip().casefold()
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,8 @@ class SavedLayout:
     options: dict[str, str]
     # Prices of classes that the book lacks are passed over, as in a whole exchange's file.
     listed_only: bool
+    # The file has no row of headings, and ``headings`` names its columns from the left.
+    headerless: bool
     definition: dict[str, Any]
 
     @property
@@ -141,7 +145,16 @@ class SavedLayout:
 
 def from_json(data: Any) -> SavedLayout:
     """A layout from the form that docs/files.md describes, refused by the name of what is wrong."""
-    names = ("name", "kind", "headings", "columns", "filters", "options", "listed_only")
+    names = (
+        "name",
+        "kind",
+        "headings",
+        "columns",
+        "filters",
+        "options",
+        "listed_only",
+        "headerless",
+    )
     data = _table(data, "layout", names)
     if len(json.dumps(data, default=str)) > MAX_BYTES:
         raise Refused(_("The layout is too large."), code="too_large")
@@ -164,6 +177,7 @@ def from_json(data: Any) -> SavedLayout:
         filters=tuple(_filter(each, f"filters.{n}") for n, each in enumerate(filters)),
         options=options,
         listed_only=data.get("listed_only") is True,
+        headerless=data.get("headerless") is True,
         definition={key: value for key, value in data.items() if key not in ("name", "kind")},
     )
 

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import units, words
-from adjustments.formats.tables.cells import Cell, folded, text_of
+from adjustments.formats.tables.cells import Cell, Yearless, folded, text_of
 from adjustments.formats.tables.columns import CACHED_CELLS
 from adjustments.formats.tables.layout import Column
 from adjustments.formats.tables.problems import BadValue, quoted
@@ -77,9 +77,12 @@ SERIES_COLUMNS = (
     Column(
         "currency",
         _unit,
-        "price currency, strike currency, quote currency, price unit, devise du prix, "
-        "devise de cotation; currency, ccy, curr, cur, currency code, devise, monnaie; unit, unité",
+        "price currency, price ccy, quote currency, quote ccy, price unit, quoted in, "
+        "devise du prix, devise de cotation; currency, ccy, curr, cur, crncy, currency code, "
+        "devise, monnaie; trading currency, contract currency, denomination; unit, unité; "
+        "settlement currency, settlement ccy, settle ccy, devise de règlement",
     ),
+    Column("strike_currency", _unit, "strike ccy, strike unit, devise du prix de levée"),
     Column("as_of", "day", by_layout=True),
 )
 
@@ -160,7 +163,8 @@ def series_cells(values: Columns) -> Iterator[tuple[Any, ...]]:
 def _with_symbol(symbol: str, *parts: Any) -> tuple[Any, ...]:
     *given, version, mark = parts
     if named := words.osi(symbol):
-        plain = (*given[:2], value_of(given[2]), given[3])
+        day = given[1].day if isinstance(given[1], Yearless) else given[1]
+        plain = (given[0], day, value_of(given[2]), given[3])
         if any(part and part != meant for part, meant in zip(plain, named, strict=True)):
             raise BadValue(
                 _("The symbol “%(value)s” disagrees with the row's class, expiry, strike or right.")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import limits, units, words
-from adjustments.formats.tables.cells import Month
+from adjustments.formats.tables.cells import Month, Yearless
 from adjustments.formats.tables.fixml import Reports
 from adjustments.formats.tables.problems import BadValue, quoted
 from adjustments.formats.tables.reader import NOTES_KEPT, Columns, Reader
@@ -24,6 +24,15 @@ class Listed(NamedTuple):
     multiplier: Decimal
 
 
+class Span(NamedTuple):
+    expiries: set[date]
+    # The lowest and the highest, if it has any.
+    strikes: tuple[Decimal, ...]
+
+    def is_near(self, strike: Decimal) -> bool:
+        return bool(self.strikes) and self.strikes[0] <= strike * 3 <= self.strikes[-1] * 9
+
+
 class Book(Protocol):
     """What a file's cells can leave to the book."""
 
@@ -36,6 +45,9 @@ class Book(Protocol):
     def expiries(self, key: SeriesKey) -> list[date]:
         """Those of the open series that are like it but for their day of the month."""
 
+    def span(self, key: SeriesKey) -> Span:
+        """What its class lists."""
+
 
 class SeriesReader(Reader):
     """A caller that has them sets ``book`` and ``as_of``. With no book, figures stay as stated."""
@@ -47,6 +59,8 @@ class SeriesReader(Reader):
         self.as_of: date | None = None
         self._days: set[date] = set()
         self._units: set[str] = set()
+        # The classes that the file gives another currency, in words that bear on no figure.
+        self._foreign: dict[Listed, str] = {}
         self._check_symbols()
 
     def batches(self) -> Iterator[tuple[Sequence[int], Columns]]:
@@ -56,21 +70,25 @@ class SeriesReader(Reader):
 
     def numbered(self, values: Columns) -> list[int]:
         """Each row's place in ``series.found``."""
-        if "currency" in values and "strike" in values:
+        if "strike" in values:
             values = values | {"strike": self.with_units(values, "strike")}
         if "as_of" in values and len(self._days) < NOTES_KEPT:
-            self._days.update(filter(None, values["as_of"]))
+            days = set(filter(None, values["as_of"]))
+            self._days.update(day.day if isinstance(day, Yearless) else day for day in days)
         return list(map(self.series.__getitem__, series_cells(values)))
 
     def with_units(self, values: Columns, name: str) -> list[Any]:
         """A column's amounts, those that have no unit of their own in their row's currency."""
-        if "currency" not in values or self.sources[name].rule.scale:
+        columns = ["strike_currency", "currency"][:: 1 if name == "strike" else -1]
+        column = next((each for each in columns if each in values), "")
+        if not column or self.sources[name].rule.scale:
             return values[name]
+        general = column == "currency"
         return [
-            Money(units.value_of(amount) or Decimal(0), unit, loose=True)
+            Money(units.value_of(amount) or Decimal(0), unit, loose=True, general=general)
             if unit and amount and (not isinstance(amount, Money) or amount.loose)
             else amount
-            for amount, unit in zip(values[name], values["currency"], strict=True)
+            for amount, unit in zip(values[name], values[column], strict=True)
         ]
 
     def in_class_currency(self, amount: Decimal | Money | None, key: SeriesKey) -> Decimal | None:
@@ -81,20 +99,40 @@ class SeriesReader(Reader):
             return amount.value
         return units.converted(amount, self.book.listed(key).currency, self.options.unit)
 
+    def _strike(self, strike: Money, key: SeriesKey) -> Decimal | None:
+        """A strike only names a series, so the class's other strikes outweigh a loose unit."""
+        if self.book and strike.loose:
+            listed = self.book.listed(key)
+            if not units.fits(strike.unit, listed.currency):
+                if strike.general:
+                    self._foreign[listed] = strike.unit
+                    return strike.value
+            elif (exact := units.converted(strike._replace(loose=False), listed.currency)) != (
+                strike.value
+            ):
+                span = self.book.span(key)
+                if span.is_near(strike.value) and not span.is_near(exact):
+                    return strike.value
+        return self.in_class_currency(strike, key)
+
     def finish(self) -> None:
         """A footnote's unit comes too late to convert anything, so it must agree or be answered."""
-        said = {(unit, "") for unit in self.noted_units if unit}
-        if isinstance(sheet := self.table.sheet, Reports):
-            said |= {
-                (units.in_column(each[4]), each[0].upper()) for each in sheet.stated if each[4]
-            }
-        for key, listed in self._classes() if said and not self.options.unit else ():
-            for unit, symbol in said:
-                if not symbol or (symbol == key.symbol and units.fits(unit, listed.currency)):
-                    try:
-                        units.rate_of(unit, listed.currency, loose=True)
-                    except BadValue as error:
-                        raise Refused(f"{listed.label}: {error}", code="wrong_currency") from None
+        super().finish()
+        notes, sheet = self.footnotes, self.table.sheet
+        stated = sheet.stated if isinstance(sheet, Reports) else ()
+        of_strikes = {each[0].upper(): units.in_column(each[4]) for each in stated if each[4]}
+        if self.options.unit or not (notes.general or notes.of_strikes or of_strikes):
+            return
+        for key, listed in self._classes():
+            try:
+                for unit in notes.general if "price" in self.sources else ():
+                    units.rate_of(unit, listed.currency, loose=True)
+                said = {*(notes.of_strikes or notes.general), of_strikes.get(key.symbol, "")}
+                for unit in said - {""} if key.strike else ():
+                    is_general = not notes.of_strikes
+                    self._strike(Money(key.strike or Decimal(0), unit, True, is_general), key)
+            except BadValue as error:
+                raise Refused(f"{listed.label}: {error}", code="wrong_currency") from None
 
     def notes(self) -> list[str]:
         notes = super().notes()
@@ -128,10 +166,17 @@ class SeriesReader(Reader):
         mark: Mark | None,
     ) -> SeriesKey:
         day = date(expiry.year, expiry.month, 1) if isinstance(expiry, Month) else expiry
+        day = day.day if isinstance(day, Yearless) else day
         key = series_key(symbol, day, units.value_of(strike), right, version)
         key = key._replace(mark=mark) if mark else key
         if key.strike and isinstance(strike, Money):
-            key = key._replace(strike=self.in_class_currency(strike, key))
+            key = key._replace(strike=self._strike(strike, key))
+        if isinstance(expiry, Yearless) and not (self.book and day in self.book.span(key).expiries):
+            cause = _(
+                "The expiry is shown with no year, and is stored as %(day)s, which is not a known "
+                "expiry of the class. Write the whole date, in a format that shows its year."
+            )
+            raise BadValue(cause % {"day": day})
         return key._replace(expiry=self._day_in(expiry, key)) if isinstance(expiry, Month) else key
 
     def _day_in(self, month: Month, key: SeriesKey) -> date:
@@ -159,6 +204,9 @@ class SeriesReader(Reader):
 
     def _other_terms(self) -> Iterator[str]:
         if not isinstance(sheet := self.table.sheet, Reports):
+            cause = _("The file gives %(class)s in %(given)s; the book has %(own)s.")
+            for listed, unit in self._foreign.items():
+                yield cause % {"class": listed.label, "given": unit, "own": listed.currency}
             return
         classes: dict[str, list[tuple[SeriesKey, Listed]]] = {}
         for key, listed in self._classes():

@@ -12,13 +12,14 @@ from adjustments.formats.tables.problems import Question, quoted
 from common.refusals import Refused
 
 _NO_TABLE = (b"%PDF", archives.GZIP, b"\x89PNG", b"\xff\xd8\xff", b"<?xml", b"<html", b"<FIXML")
+_OTHER_ARCHIVES = (b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd", b"PK\5\6")
 
 
 def of(path: Path, options: Options) -> Sequence[Sheet]:
     """Those that may hold the table. A text file has one for each separator."""
     with path.open("rb") as file:
-        start = file.read(8)
-    if start.startswith(_NO_TABLE):
+        start = file.read(263)
+    if start.startswith(_NO_TABLE + _OTHER_ARCHIVES) or start[257:] in (b"ustar\0", b"ustar "):
         raise _no_table()
     sheets: Sequence[workbook.Worksheet | open_document.OpenSheet | old_workbook.OldSheet]
     if start.startswith(old_workbook.SIGNATURE):

@@ -33,6 +33,11 @@ class Table:
     saved: SavedLayout | None = None
 
     @property
+    def is_reports(self) -> bool:
+        """Whether its rows are made from messages, and so have no titles or totals among them."""
+        return not (self.header_row or self.saved)
+
+    @property
     def ignored(self) -> list[str]:
         used = {place for places in self.places.values() for place in places}
         if self.saved:
@@ -105,13 +110,21 @@ def tops(path: Path, options: Options) -> list[tuple[Sheet, Top]]:
 def find(path: Path, layout: Layout, options: Options, known: Sequence[SavedLayout]) -> Table:
     """``known`` are the saved layouts that the file may be in, or that the options may name."""
     found = tops(path, options)
-    saved = _saved_layout([each for each in known if each.kind == layout.kind], options, found)
+    known = [each for each in known if each.kind == layout.kind]
+    saved = _saved_layout(known, options, found)
     tables = [
         table
         for sheet, top in found
         if (table := _by_layout(sheet, top, saved) if saved else _by_headings(sheet, top, layout))
     ]
+    if not tables and saved and saved.headerless:
+        message = _("No row has the %(count)s columns of the layout “%(name)s”.")
+        raise Refused(
+            message % {"count": len(saved.headings), "name": saved.name}, code="no_header"
+        )
     if not tables:
+        if not saved:
+            _offer_headerless(known, found)
         wanted = saved.needs if saved else layout.missing([], False)
         message = _("No header row was found. It should name these columns: %(columns)s.")
         message %= {"columns": ", ".join(map(quoted, wanted))}
@@ -147,6 +160,28 @@ def likeliest_header(found: list[tuple[Sheet, Top]]) -> tuple[Top, int]:
     return (found[-order][1], -place) if words > 1 else ([], 0)
 
 
+def widest(found: list[tuple[Sheet, Top]]) -> Top:
+    """The top of the sheet, or of the way to split a text, that has the most cells."""
+    return max(
+        (top for _sheet, top in found), key=lambda top: sum(len(r) for _n, r in top), default=[]
+    )
+
+
+def _offer_headerless(known: list[SavedLayout], found: list[tuple[Sheet, Top]]) -> None:
+    """A count of columns is too little to choose a layout by, but enough to suggest it."""
+    fitting = [
+        saved.name
+        for saved in known
+        if saved.headerless and any(_by_layout(sheet, top, saved) for sheet, top in found)
+    ]
+    if fitting:
+        raise Question(
+            _("The file has no headings that are known. Is it in one of these saved layouts?"),
+            option="layout",
+            choices=[(name, name) for name in fitting],
+        )
+
+
 def _unknown_header(found: list[tuple[Sheet, Top]]) -> str:
     top, place = likeliest_header(found)
     return Table(found[0][0], *top[place], {}).way_out() if top else ""
@@ -163,7 +198,8 @@ def _saved_layout(
     fitting = [
         saved
         for saved in known
-        if any(len(row) >= len(saved.headings) and saved.is_header(row) for row in rows)
+        if not saved.headerless
+        and any(len(row) >= len(saved.headings) and saved.is_header(row) for row in rows)
     ]
     # A desk's own way with a file comes before the one that we ship.
     fitting = [saved for saved in fitting if saved not in saved_layouts.shipped()] or fitting
@@ -181,6 +217,14 @@ def trimmed(row: Row) -> Row:
 
 
 def _by_layout(sheet: Sheet, top: Top, saved: SavedLayout) -> Table | None:
+    if saved.headerless:
+        header: Row = list(saved.headings)
+        last = max(max(places, default=0) for places in saved.places(header).values())
+        # A workbook leaves out the empty cells that end a row.
+        least = len(header) if sheet.separator else last
+        if not any(len(trimmed(row)) <= len(header) and len(row) >= least for _n, row in top):
+            return None
+        top = [(0, header)]
     best = None
     for index, (number, row) in enumerate(top):
         if any((at := saved.places(row)).values()):

@@ -1,6 +1,7 @@
 """The currency that a file gives its amounts in, and those amounts in a class's own currency."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -17,21 +18,30 @@ from adjustments.formats.tables.problems import BadValue, Question
 DOLLAR, MAJOR, MINOR = "$", "major", "minor"
 
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN", "BRL", "CLP", "ARS", "COP"}
+_SIGNS = {DOLLAR: _DOLLARS, "¥": {"JPY", "CNY", "CNH"}, "kr": {"SEK", "NOK", "DKK", "ISK"}}
+_CENTS = {"US¢": "USD", "CA¢": "CAD", "€¢": "EUR"}
 _HUNDREDTHS = {"GBX", "ZAC", "ILA"}
 _CODES = {
     *_DOLLARS,
     *_HUNDREDTHS,
     *("EUR", "GBP", "CHF", "JPY", "INR", "CNY", "CNH", "KRW", "ZAR", "ILS", "SEK", "NOK", "DKK"),
-    *("PLN", "CZK", "HUF", "AED", "SAR", "THB", "MYR", "IDR"),
+    *("PLN", "CZK", "HUF", "AED", "SAR", "THB", "MYR", "IDR", "TRY", "RUB", "RON", "BGN", "ISK"),
+    *("PHP", "VND", "PKR", "EGP", "NGN", "KES", "QAR", "KWD", "BHD", "OMR", "KZT", "UAH"),
 }
+_BEST_KNOWN = {"USD", "CAD", "EUR", "GBP", "GBX", "CHF", "JPY", "AUD", "INR", "HKD"}
 _NAMES = {
     **{code.lower(): code for code in _CODES},
-    **dict.fromkeys(["£", "pound", "pounds", "sterling", "livres"], "GBP"),
+    **dict.fromkeys(["£", "pound", "pounds", "sterling", "stg", "livres"], "GBP"),
     **dict.fromkeys(["pence", "penny", "pennies"], "GBX"),
     **dict.fromkeys(["€", "euro", "euros"], "EUR"),
     **dict.fromkeys(["₹", "rs", "rupees"], "INR"),
     **dict.fromkeys(["$", "dollar", "dollars"], DOLLAR),
-    **dict.fromkeys(["¢", "cent", "cents", "centimes", "paise"], MINOR),
+    **dict.fromkeys(["¢", "cent", "cents", "cts", "centimes", "paise"], MINOR),
+    **dict.fromkeys(["us cents", "usd cents", "us¢"], "US¢"),
+    **dict.fromkeys(["canadian cents", "cad cents"], "CA¢"),
+    **dict.fromkeys(["euro cents", "eurocents", "eur cents"], "€¢"),
+    **dict.fromkeys(["kr", "kronor", "kroner"], "kr"),
+    **{"¥": "¥", "yen": "JPY", "yuan": "CNY", "rmb": "CNY", "francs": "CHF", "₩": "KRW"},
     **dict.fromkeys(["c$", "ca$", "cad$", "can$", "$ca", "$cad", "$can"], "CAD"),
     **dict.fromkeys(["canadian dollars", "dollars canadiens"], "CAD"),
     **dict.fromkeys(["u$", "us$", "usd$", "$us", "$usd", "us dollars"], "USD"),
@@ -45,70 +55,90 @@ NAMED = "|".join(
     + ("(?![a-z])" if name[-1].isalpha() else "")
     for name in sorted(_NAMES, key=len, reverse=True)
 )
-_ANYWHERE = re.compile(rf"{NAMED}|(?<=[0-9(\[ _])p(?=[)\]]|$)")
-_IN_A_SENTENCE = re.compile(rf"(?:\b(?:in|en|currency|ccy|devise|monnaie)\b\W*?|\()({NAMED})")
-_MULTIPLE = r"\b0{3}s?\b|\b(?:x ?)?10+s?\b|thousand|million|millier|hundred|centaine|lakh|crore"
-_NOT_MONEY = re.compile(
-    rf"{_MULTIPLE}|%|per ?cent|\b(?:ticks?|bps?|k|(?:per|par) (?:contract|contrat|lot))\b"
+_ANYWHERE = re.compile(rf"{NAMED}|(?<=[0-9(\[ _])p(?=[)\]]|$)|(?<=[(\[])c(?=[)\]])")
+_MULTIPLE = (
+    r"\b0{3}s?\b|\b(?:x ?)?10+s?\b|\b0[.,]0*1\b|\b(?:k|m|mm|mn|bn)\b|%"
+    r"|thousand|million|millier|hundred|centaine|lakh|crore"
 )
-_NOT_CONTRACTS = re.compile(rf"{_MULTIPLE}|%|\b(?:k|shares?|actions?|titres|notional|value)\b")
+PER_CONTRACT = re.compile(r"(?:\bp[ae]r |/ ?)(?:contract|contrat|lot)\b")
+_IN_SHARES = r"\b(?:shares?|actions?|titres|notional|value|delta)\b"
+_FRACTIONS = r"per ?cent|\b(?:ticks?|bps?|mills|[0-9]+(?:nd|th)s|eighths)\b"
+# What a heading's remark cannot count each kind of figure in.
+_FOREIGN = {
+    "money": re.compile(rf"{_MULTIPLE}|{_FRACTIONS}|{PER_CONTRACT.pattern}"),
+    "count": re.compile(rf"{_MULTIPLE}|{_IN_SHARES}"),
+    "amount": re.compile(r"\b0{3}s?\b|\bx ?10+\b|\b10+s\b|thousand|million|millier|hundreds"),
+}
 
 
 class Money(NamedTuple):
     """An amount whose unit the file states. One with no stated unit is a bare Decimal.
 
     A unit is ``loose`` if it was said of the row or the file and not of the amount: GBP is then
-    as likely to head prices in pence as in pounds.
+    as likely to head prices in pence as in pounds. It is ``general`` if that may not have been
+    about this column at all.
     """
 
     value: Decimal
     unit: str
     loose: bool = False
+    general: bool = False
 
 
 def value_of(amount: Decimal | Money | None) -> Decimal | None:
     return amount.value if isinstance(amount, Money) else amount
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     return folded(text.replace("GBp", "GBX").replace("ZAc", "ZAC")).strip()
 
 
 def _unit(name: str) -> str:
-    return "GBX" if name == "p" else _NAMES.get(name) or _NAMES[name.replace(" ", "")]
+    letters = {"p": "GBX", "c": MINOR}
+    return letters.get(name) or _NAMES.get(name) or _NAMES[name.replace(" ", "")]
+
+
+def all_of(names: Iterable[str]) -> set[str]:
+    return set(map(_unit, names))
+
+
+def is_unmistakable(name: str) -> bool:
+    """Other names may be words or tickers: Euro Stoxx, COP, NOK."""
+    return name.upper() in _BEST_KNOWN or name == "pence" or not name.replace(" ", "").isalpha()
 
 
 def named_in(text: str) -> str:
     """The unit in a cell or a heading. Of two, as in "£, in pence", the finer one."""
-    found = [_unit(name) for name in _ANYWHERE.findall(_plain(text))]
-    ranked = sorted(found, key=lambda unit: (unit not in {MINOR, *_HUNDREDTHS}, unit == DOLLAR))
+    found = [_unit(name) for name in _ANYWHERE.findall(plain(text))]
+    fine = {MINOR, *_HUNDREDTHS, *_CENTS}
+    ranked = sorted(found, key=lambda unit: (unit not in fine, unit in _SIGNS))
     return ranked[0] if ranked else ""
 
 
-def in_sentence(text: str) -> str:
-    """The unit that a title or a footnote gives the table, as in "All prices in pence"."""
-    if not _IN_A_SENTENCE.search(plain := _plain(text)):
-        return ""
-    found = {_unit(name) for name in re.findall(NAMED, plain)}
-    found = found - {DOLLAR} if found & _DOLLARS else found
+def one_of(found: set[str]) -> str:
+    """The one unit that these come to, as "$" and "CAD" do, or "£" and "pence"; or else none."""
+    found = found - {sign for sign, codes in _SIGNS.items() if found & codes}
     found = found - {"GBP"} if "GBX" in found else found
+    found = {MINOR} if MINOR in found and len(found) == 2 else found
     return found.pop() if len(found) == 1 else ""
 
 
 def in_column(text: str) -> str:
     """The unit in a cell of a column of currencies."""
-    return named_in(f" {text}") or (text if is_currency(text) else "")
+    return named_in(f" {text}") or (text.upper() if is_currency(text.upper()) else "")
 
 
-def is_foreign(heading: str, *, to_contracts: bool) -> bool:
+def is_foreign(heading: str, kind: str) -> bool:
     """Whether the heading counts in something else, such as thousands or shares."""
     remarks = " ".join(re.findall(r"\(.*?\)|\[.*?\]|%", folded(heading)))
-    return bool((_NOT_CONTRACTS if to_contracts else _NOT_MONEY).search(remarks))
+    return bool(_FOREIGN[kind].search(remarks))
 
 
 def _rate(unit: str, currency: str) -> Decimal | None:
-    if unit == DOLLAR:
-        return Decimal(1) if currency in _DOLLARS else None
+    if unit in _SIGNS:
+        return Decimal(1) if currency in _SIGNS[unit] else None
+    if unit in _CENTS:
+        return Decimal("0.01") if currency == _CENTS[unit] else None
     if unit in (MAJOR, MINOR):
         return Decimal(100 if currency in _HUNDREDTHS else 1) / (100 if unit == MINOR else 1)
     rate = fixed_rate(unit, currency)

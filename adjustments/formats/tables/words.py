@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables.cells import Cell, Number, folded, says_nothing, text_of
+from adjustments.formats.tables.cells import Cell, Number, Yearless, folded, says_nothing, text_of
 from adjustments.formats.tables.problems import BadValue, quoted
 
 LONGEST_TEXT = 200
@@ -34,7 +34,7 @@ def text(cell: Cell) -> str:
 def code(cell: Cell) -> str:
     """An identifier, kept letter for letter, leading zeros included."""
     found = text(cell)
-    if isinstance(cell, date):
+    if isinstance(cell, date | Yearless):
         cause = _("The spreadsheet turned this into a date (%(value)s). Format the column as text.")
     elif re.fullmatch(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", found) or (
         isinstance(cell, Number) and cell.value >= 10**15

@@ -22,6 +22,7 @@ _LABELS = {
     "symbol": _("OSI symbol"),
     "version": _("Version"),
     "currency": _("Currency"),
+    "strike_currency": _("Currency of the strike"),
     "as_of": _("Business day"),
     "long": _("Long"),
     "short": _("Short"),
@@ -56,7 +57,7 @@ _HINTS = {
     "side": _("For a quantity that has no sign."),
 }
 _JOINED = {"member", "account", "class", "expiry", "symbol", "code", "name", "deliverable"}
-_SELDOM = {"symbol", "version", "currency", "as_of", "side", "venue", "lepo"}
+_SELDOM = {"symbol", "version", "currency", "strike_currency", "as_of", "side", "venue", "lepo"}
 _ROW_OPTIONS = {
     "date_order": (_("Dates"), DATE_ORDERS),
     "decimal": (_("Numbers"), DECIMAL_MARKS),
@@ -84,6 +85,8 @@ class LayoutForm(forms.Form):
         super().__init__(data, initial={"name": start.get("name", "")})
         self.start, self.columns = start, layouts.columns_of(start["kind"]).columns
         self.headings = [heading for heading in _as_list(start["headings"]) if heading]
+        if start.get("headerless"):
+            self.fields["name"].help_text = _("Choose it when you send the next such file.")
         self.joins: dict[str, int] = {}
         for column in self.columns:
             rule = start.get("columns", {}).get(column.name, {})
@@ -207,7 +210,7 @@ class LayoutForm(forms.Form):
             "filters": filters,
             "options": {name: value for name, value in options.items() if value},
             "listed_only": bool(data.get("listed_only")),
-        }
+        } | ({"headerless": True} if self.start.get("headerless") else {})
 
     def _rule(self, name: str) -> dict[str, Any]:
         data = self.cleaned_data

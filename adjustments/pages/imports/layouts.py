@@ -54,12 +54,15 @@ def columns(request: HttpRequest, pk: int) -> HttpResponse:
     """The top of an import's file, and the layout to read it with."""
     job = get_object_or_404(Import, pk=pk)
     number = request.GET.get("header", "")[:9]
+    if not number and json.loads(job.options.get("definition") or "{}").get("headerless"):
+        number = "0"
     try:
         top = layouts.first_rows(job, int(number) if number.isdecimal() else None)
     except Refused as refusal:
         messages.error(request, refusal.message)
         return redirect(job)
     start, replacing = _start(job, top.headings)
+    start["headerless"] = not top.header_row
     form = LayoutForm(request.POST if request.method == "POST" else None, start)
     if form.is_valid():
         by: dict[str, Any] = {"actor": actor_of(request), "now": timezone.now()}

@@ -37,6 +37,10 @@ class LayoutDefinition(Body):
     listed_only = serializers.BooleanField(
         default=False, help_text="Pass over prices of classes that are not in the book."
     )
+    headerless = serializers.BooleanField(
+        default=False,
+        help_text="The file has no row of headings, so `headings` names its columns from the left.",
+    )
 
 
 class SavedLayoutSerializer(LayoutDefinition):
@@ -49,7 +53,9 @@ class FirstRow(Shape):
 
 
 class FirstRows(Shape):
-    header_row = serializers.IntegerField(help_text="The row that looks most like a header.")
+    header_row = serializers.IntegerField(
+        help_text="The row that looks most like a header; 0 if none does."
+    )
     rows = FirstRow(many=True)
 
 

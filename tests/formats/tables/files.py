@@ -8,7 +8,7 @@ from adjustments.formats.tables import clean_rows
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.positions import PositionReader
 from adjustments.formats.tables.prices import PriceReader
-from adjustments.formats.tables.series_reader import Listed
+from adjustments.formats.tables.series_reader import Listed, Span
 
 HEADER = "member,account,class,expiry,strike,right,long,short"
 
@@ -27,8 +27,11 @@ def rows_of(path, **options):
 class Book:
     """Every class but GONE is listed, in one currency, and has series on the days given."""
 
-    def __init__(self, currency="CAD", days=()):
-        self.currency, self.days = currency, days
+    def __init__(self, currency="CAD", days=(), strikes=()):
+        self.currency, self.days, self.strikes = currency, days, strikes
+
+    def span(self, key):
+        return Span(set(self.days), tuple(map(Decimal, self.strikes)))
 
     def has(self, symbol):
         return symbol != "GONE"

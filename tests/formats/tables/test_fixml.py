@@ -135,3 +135,23 @@ def test_many_reports_are_read_but_other_content_is_never_held_beyond_a_limit(
     assert len(read(tmp_path, batch(*reports))[0]) == 1200
     with pytest.raises(Refused, match="without a position report"):
         read(tmp_path, batch("<TrdCaptRpt/>" * 20_000))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('Long="20" Short="10"', 'Net="10"', "has Net, but no Long or Short"),
+        ('ReqTyp="0"', 'ReqTyp="8"', "ReqTyp 8 is not"),
+        ('Typ="FIN"', 'Typ="FIN" Stat="2"', "cancelled, reversed or rejected"),
+        ('CFI="OCASPS"', 'SecTyp="OPT"', "neither PutCall nor CFI"),
+    ],
+)
+def test_what_would_pass_for_another_position_is_refused(tmp_path, old, new, cause):
+    with pytest.raises(Refused) as refusal:
+        read(tmp_path, ONE.replace(old, new))
+    assert cause in refusal.value.problems[0].cause
+
+
+def test_the_currency_of_the_instrument_is_checked_too(tmp_path):
+    warnings = ["The reports give HOU in USD; the book has CAD."]
+    assert read(tmp_path, ONE.replace("Mult=", 'Ccy="USD" Mult=')) == ([ROW], warnings)

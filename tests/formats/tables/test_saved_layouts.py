@@ -159,3 +159,19 @@ def test_the_shipped_layouts_read_settlement_prices_of_listed_classes(tmp_path, 
     reader.as_of = date(2027, 1, 15)
     list(reader.batches())
     assert reader.warnings() == ["The file says that it is for 2027-01-14, not 2027-01-15."]
+
+
+def test_a_file_with_no_headings_is_read_from_its_first_row_by_a_layout_that_it_names(tmp_path):
+    content = "".join(FILE.splitlines(keepends=True)[2:]).replace(",", "|") + "END|3\n"
+    bare = layout(headerless=True)
+    assert read(tmp_path, content, bare, layout="Back office")[0] == ROWS
+    with pytest.raises(Question) as question:
+        read(tmp_path, content, bare)
+    assert question.value.choices == [("Back office", "Back office")]
+    with pytest.raises(Refused, match="No row has the 8 columns"):
+        read(
+            tmp_path,
+            content.replace("POS|", "POS|X|").replace("TRD|", "TRD|X|"),
+            bare,
+            layout="Back office",
+        )

@@ -1,8 +1,14 @@
+from datetime import date
+
 import pytest
 
+from adjustments.formats.tables import clean_rows
+from adjustments.formats.tables.options import Options
+from adjustments.formats.tables.positions import PositionReader
+from adjustments.formats.tables.prices import PriceReader
 from adjustments.formats.tables.problems import BadRows, Question
 from common.refusals import Refused
-from tests.formats.tables.files import HEADER, prices_of, rows_of, saved, workbook
+from tests.formats.tables.files import HEADER, Book, prices_of, rows_of, saved, workbook
 from tests.formats.tables.test_headings import classes_of
 
 SERIES = "PEF,2027-03-19,,,"
@@ -118,3 +124,107 @@ def test_cash_in_a_deliverable_is_put_in_the_currency_of_its_class(tmp_path, cas
 def test_cash_in_a_deliverable_in_another_currency_is_refused(tmp_path):
     with pytest.raises(BadRows):
         classes_of(tmp_path, "class,underlying,currency,multiplier,deliverable\nP1,P,CAD,9,€4")
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["Settlement prices £", "All prices GBP", "Unit: £", "Prices in £ (converted from USD)"],
+)
+def test_a_title_need_not_say_in(tmp_path, words):
+    path = priced(tmp_path, "2.39", above=f"{words}\n")
+    with pytest.raises(Question, match="speaks of GBP"):
+        prices_of(path, "GBX")
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["Euro Stoxx settlement prices", "Prices for NOK", "Prices at 16:00 (CT)", "In CAD or USD"],
+)
+def test_a_name_in_a_title_is_no_unit(tmp_path, words):
+    assert prices_of(priced(tmp_path, "2.39", above=f"{words}\n"), "CAD") == [f"{SERIES}2.39"]
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        {"heading": "Price (Stg)"},
+        {"above": ",,,,£\n"},
+        {"heading": "price,strike currency,price ccy", "cell": "2.39,GBX,GBP"},
+    ],
+    ids=str,
+)
+def test_further_ways_to_say_pounds(tmp_path, stated):
+    path = priced(tmp_path, **{"cell": "2.39"} | stated)
+    assert prices_of(path, "GBX", unit="major") == [f"{SERIES}239.00"]
+
+
+@pytest.mark.parametrize("heading", ["Price (¥)", "Price (TRY)", "Price (US cents)"])
+def test_a_rarer_currency_is_refused_too(tmp_path, heading):
+    with pytest.raises(BadRows) as refusal:
+        prices_of(priced(tmp_path, "239", heading), "CAD")
+    assert "but the class is quoted in CAD" in refusal.value.problems[0].cause
+
+
+@pytest.mark.parametrize("where", ["above", "below"])
+@pytest.mark.parametrize("words", ["Prices x 100", "(in thousands)", "Prices in $ per contract"])
+def test_a_multiple_in_a_title_or_a_footnote_needs_a_scale(tmp_path, where, words):
+    with pytest.raises(Refused, match="can give the column a scale"):
+        prices_of(priced(tmp_path, "239", **{where: f"{words}\n"}), "CAD")
+
+
+def read_with(book, reader_class, path, **options):
+    reader = reader_class(path, Options(**options))
+    reader.book = book
+    understand = clean_rows.prices if reader_class is PriceReader else clean_rows.positions
+    return [",".join(row) for row in understand(reader)][1:], reader.warnings()
+
+
+@pytest.mark.parametrize(
+    ("title", "strike", "strikes"),
+    [
+        ("Strikes in pence; prices in pounds", "240", ()),
+        ("Prices in pounds", "240", ("200", "220")),
+        ("Prices in pounds", "2.40", ("200", "220")),
+    ],
+)
+def test_strikes_need_not_be_in_the_unit_of_the_prices(tmp_path, title, strike, strikes):
+    path = saved(tmp_path, f"{title}\nclass,expiry,strike,right,price\nP,2027-03-19,{strike},C,0.1")
+    rows, _warnings = read_with(Book("GBX", strikes=strikes), PriceReader, path, unit="major")
+    assert rows == ["P,2027-03-19,240.00,C,10.00"]
+
+
+def test_a_column_of_currencies_stops_no_position_file_unless_it_is_of_the_strikes(tmp_path):
+    row, book = "M1,A,P,2027-01-15,240.00,C,1,0", Book("GBX", strikes=("200", "220"))
+
+    def read(heading, unit):
+        return read_with(book, PositionReader, saved(tmp_path, f"{HEADER},{heading}\n{row},{unit}"))
+
+    assert read("currency", "GBP") == ([row], [])
+    assert read("currency", "USD") == ([row], ["The file gives P in USD; the book has GBX."])
+    with pytest.raises(BadRows):
+        read("strike currency", "USD")
+
+
+def test_a_column_that_counts_decimals_makes_bare_digits_a_question(tmp_path):
+    path = saved(tmp_path, f"{HEADER},Strike decimals\nM1,A,HOU,2027-01-15,2500,C,1,0,3")
+    with pytest.raises(Question, match="implied decimals"):
+        rows_of(path)
+    assert rows_of(path, strike_decimals="3") == ["M1,A,HOU,2027-01-15,2.50,C,1,0"]
+
+
+def test_an_expiry_shown_with_no_year_must_be_one_that_the_class_has(tmp_path):
+    row = ["M1", "A", "HOU", (46402, "d-mmm"), 2.5, "C", 1, 0]
+    path = workbook(tmp_path, {"Positions": [HEADER.split(","), row]})
+    with pytest.raises(BadRows) as refusal:
+        read_with(Book(days=[date(2028, 1, 15)]), PositionReader, path)
+    assert "no year, and is stored as 2027-01-15" in refusal.value.problems[0].cause
+    rows, _warnings = read_with(Book(days=[date(2027, 1, 15)]), PositionReader, path)
+    assert rows == ["M1,A,HOU,2027-01-15,2.50,C,1,0"]
+
+
+@pytest.mark.parametrize(
+    ("currency", "cash", "amount"), [("AUD", "4.50 AUD", "4.5"), ("GBX", "4.50 pounds", "450")]
+)
+def test_a_currency_in_a_deliverable_is_not_a_share(tmp_path, currency, cash, amount):
+    content = f"class,underlying,currency,multiplier,deliverable\nP1,P,{currency},9,9 P + {cash}"
+    assert classes_of(tmp_path, content)[0]["deliverable"] == f"9 P + {amount} cash"

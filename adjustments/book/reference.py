@@ -98,11 +98,16 @@ def save_security(*, actor: User | None, security: Security, now: datetime) -> S
     security.market = security.market.strip().upper()
     security.isin, security.cusip = clean_isin(security.isin), clean_cusip(security.cusip)
     stored = Security.objects.filter(pk=security.pk).first()
-    if stored and (stored.holdings.exists() or stored.classes.exists()):
-        for name in ("symbol", "currency"):
-            if getattr(stored, name) != getattr(security, name):
+    for name in ("symbol", "currency"):
+        if stored and getattr(stored, name) != getattr(security, name):
+            if stored.holdings.exists() or stored.classes.exists():
                 raise Refused(
                     _("Contracts depend on this. Enter a corporate action instead."), field=name
+                )
+            if stored.ended_on:
+                raise Refused(
+                    _("It has ended, and past statements name it. Add a new security instead."),
+                    field=name,
                 )
     _check_ticker(security)
     _check(security)

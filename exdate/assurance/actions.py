@@ -88,10 +88,12 @@ def _as_entered(action: Action, entered: AuditEntry, report: Report | None) -> b
     """Whether it has the security and the earlier action that it was entered with."""
     shares = list(_former_selves(action.security))
     if seal := entered.details.get("seal"):
-        return any(seals.of_entry(share.pk, action.parent_id) == seal for share in shares)
+        if all(seals.of_entry(share.pk, action.parent_id) != seal for share in shares):
+            return False
+        if action.status != Status.APPLIED:  # its report may have a ticker that is yet to come
+            return True
     # Release 1.0.0 sealed neither, so they are held against what they must be.
-    parent = action.parent
-    if parent and (parent.pk >= action.pk or parent.security not in shares):
+    elif (parent := action.parent) and (parent.pk >= action.pk or parent.security not in shares):
         return False
     symbols = {share.symbol for share in shares}
     for entry in audit.entries_about(action.security):

@@ -84,4 +84,6 @@ def posting_seal_faults() -> Iterator[str]:
     for pk, digest in list(PostingSeal.objects.order_by("pk").values_list()):
         if checksums.of_posting(pk) != digest:
             name = Action(pk=actions[pk]).reference if pk in actions else f"#{pk}"
-            yield _("%(action)s: its journal does not match its seal.") % {"action": name}
+            yield _("%(action)s: the record of its changes does not match its seal.") % {
+                "action": name
+            }

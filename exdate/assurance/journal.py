@@ -95,7 +95,9 @@ def fault(subject: object, text: str, names: list[str]) -> Iterator[str]:
 
 def unexplained_postings() -> Iterator[str]:
     for posting in Posting.objects.filter(application=None, restatement=None).order_by("pk"):
-        yield _("Posting %(n)s changed the book, but no action was applied.") % {"n": posting.pk}
+        yield _("Adjustment #%(n)s changed the book, but no action was applied.") % {
+            "n": posting.pk
+        }
 
 
 def posting_faults(actions: QuerySet[Action]) -> Iterator[str]:
@@ -131,7 +133,7 @@ def _arithmetic_faults(name: str, posting: int) -> Iterator[str]:
         f"SELECT j.series_id, j.account_id, j.long_after, j.short_after {_JOURNAL} AND c.regrouped",
         [posting, posting],
     )
-    text = _("the journal's positions did not move by the contract factor.")
+    text = _("the recorded positions did not move by the contract factor.")
     yield from fault(name, text, _positions(in_place) + regrouped)
 
 
@@ -155,7 +157,7 @@ def _conversion_faults(name: str, amendment: Application) -> Iterator[str]:
         ORDER BY 1, 2 LIMIT {NAMED}""",
         [amendment.posting_id, amendment.posting_id, *both],
     )
-    text = _("the journal's positions did not move by the contract factor.")
+    text = _("the recorded positions did not move by the contract factor.")
     yield from fault(name, text, _positions(rows))
     repaid = "AND c.cash <> 0 AND (c.strike_before <> 0 OR c.state_before = 'closed')"
     wrong = differing(
@@ -167,7 +169,7 @@ def _conversion_faults(name: str, amendment: Application) -> Iterator[str]:
 
 
 def _mirror_faults(name: str, reversal: int, original: int) -> Iterator[str]:
-    text = _("the journal is not the mirror of the one that it reverses.")
+    text = _("its changes do not mirror those that it reverses.")
     rows = (
         "SELECT series_id, account_id, long_{0}, short_{0} FROM book_positionchange"
         " WHERE posting_id = %s"
@@ -203,7 +205,9 @@ def _report_faults(name: str, posting: Posting, report: reports.Report) -> Itera
         for one in reports.classes_in(report)
         if one["method"] != "none" and not _as_reported(changes.get(one["id"]), one)
     ]
-    yield from fault(name, _("the journal differs from the report that was applied."), wrong)
+    yield from fault(
+        name, _("its recorded changes differ from the report that was applied."), wrong
+    )
 
 
 def _as_reported(change: ClassChange | None, one: ClassReport) -> bool:

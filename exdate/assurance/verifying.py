@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from adjustments.book import sql
 from adjustments.book.models import ContractClass, Posting
 from adjustments.workflow.models import Action
-from exdate.assurance import book, guards, journal, notices, sign_offs
+from exdate.assurance import book, guards, journal, notices, reference, sign_offs
 from members import audit
 from members.models import AuditEntry
 from notices.models import Notice
@@ -42,18 +42,24 @@ def verify(heads: Iterable[tuple[int | None, str]] = ()) -> list[Result]:
                 sign_offs.announcement_faults(),
             ),
             _run(
-                _("Postings in the journal"),
+                _("Adjustments to the book"),
                 Posting.objects.count(),
                 journal.posting_faults(actions),
                 journal.unexplained_postings(),
                 book.posting_seal_faults(),
             ),
             _run(
-                _("Classes against the journal"),
+                _("Classes, series, positions and accounts"),
                 ContractClass.objects.count(),
                 book.class_faults(),
                 book.holding_faults(),
                 book.record_faults(),
+                reference.account_faults(),
+            ),
+            _run(
+                _("Venues, firms and securities"),
+                sum(model._default_manager.count() for model in reference.COLUMNS),
+                reference.row_faults(),
             ),
             _run(
                 _("Notices: files and numbers"),

@@ -76,7 +76,7 @@ def _labelled(verb: str, details: dict[str, Any]) -> Iterator[Detail]:
     for key, value in details.items():
         if verb == "user.roles_changed":
             value = [Role(role).label for role in value]
-        elif verb.endswith((".saved", ".changed")) and isinstance(value, list):
+        elif verb.endswith((".saved", ".changed", ".resealed")) and isinstance(value, list):
             value = tuple(value)
         yield DETAILS.get(key, key), value
 

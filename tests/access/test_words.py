@@ -12,8 +12,8 @@ from tests.access.table import WHO_MAY
 from tests.pages.actions.pages import Person
 
 OF_THE_MACHINE = re.compile(r"\b(workers?|journal|celery)\b", re.IGNORECASE)
-# What `verify`, the evidence and the API say is for auditors and programmers.
-NOT_FOR_THE_DESK = ("assurance", "api")
+# What the API says is for programmers.
+NOT_FOR_THE_DESK = ("api",)
 STAFF = ("approver", "operator", "administrator")
 
 

@@ -45,16 +45,16 @@ CASES = {
     "a document removed": ("DELETE FROM workflow_attachment WHERE filename = 'issuer.txt'", "(action.attached) is missing"),
     "a comment": ("UPDATE workflow_comment SET text = 'Not checked.'", "{name}: comment"),
     "an announcement": ("UPDATE inbox_delivery SET content = SUBSTR(content, 2)", "abc.fin does not match"),
-    "a journalled quantity": ("UPDATE book_positionchange SET long_before = 9 WHERE posting_id = {first} AND long_before > 0", "{name}: the journal's positions did not move"),
-    "both sides of an old journal row": ("UPDATE book_positionchange SET long_before = 9, long_after = 18 WHERE posting_id = {first}", "{name}: its journal does not match its seal"),
-    "old journal rows removed": ("DELETE FROM book_positionchange WHERE posting_id = {first} AND long_before > 0", "{name}: its journal does not match its seal"),
-    "a quantity too large to multiply": ("UPDATE book_positionchange SET long_before = 9223372036854775807 WHERE posting_id = {second}", "its journal does not match its seal"),
+    "a journalled quantity": ("UPDATE book_positionchange SET long_before = 9 WHERE posting_id = {first} AND long_before > 0", "{name}: the recorded positions did not move"),
+    "both sides of an old journal row": ("UPDATE book_positionchange SET long_before = 9, long_after = 18 WHERE posting_id = {first}", "{name}: the record of its changes does not match its seal"),
+    "old journal rows removed": ("DELETE FROM book_positionchange WHERE posting_id = {first} AND long_before > 0", "{name}: the record of its changes does not match its seal"),
+    "a quantity too large to multiply": ("UPDATE book_positionchange SET long_before = 9223372036854775807 WHERE posting_id = {second}", "the record of its changes does not match its seal"),
     "a merged journal row": ("UPDATE book_positionchange SET short_before = 11 WHERE posting_id = {merger} AND short_after = 0", "did not move by the contract factor"),
-    "a reversal's quantity": ("UPDATE book_positionchange SET long_before = 1 WHERE posting_id = {reversal}", "not the mirror"),
-    "a reversal's strike": ("UPDATE book_serieschange SET strike_before = 1 WHERE posting_id = {reversal}", "not the mirror"),
-    "a journalled strike": ("UPDATE book_serieschange SET strike_before = strike_before + 1 WHERE posting_id = {first}", "{name}: the journal differs from the report"),
-    "a journalled payment": ("UPDATE book_serieschange SET cash = -cash WHERE posting_id = {equalised}", "differs from the report that was applied. [EQU]"),
-    "a journalled class": ("UPDATE book_classchange SET before = REPLACE(before, '100', '200') WHERE posting_id = {first}", "{name}: the journal differs from the report"),
+    "a reversal's quantity": ("UPDATE book_positionchange SET long_before = 1 WHERE posting_id = {reversal}", "do not mirror"),
+    "a reversal's strike": ("UPDATE book_serieschange SET strike_before = 1 WHERE posting_id = {reversal}", "do not mirror"),
+    "a journalled strike": ("UPDATE book_serieschange SET strike_before = strike_before + 1 WHERE posting_id = {first}", "{name}: its recorded changes differ from the report"),
+    "a journalled payment": ("UPDATE book_serieschange SET cash = -cash WHERE posting_id = {equalised}", "differ from the report that was applied. [EQU]"),
+    "a journalled class": ("UPDATE book_classchange SET before = REPLACE(before, '100', '200') WHERE posting_id = {first}", "{name}: its recorded changes differ from the report"),
     "a position": (f"UPDATE book_position SET short = short + 1 WHERE short > 0 AND series_id IN {of('ABC')}", "its positions were changed"),
     "a position removed": (f"DELETE FROM book_position WHERE long > 0 AND series_id IN {of('MRG')}", "its positions were changed"),
     "a position after a reversal": (f"UPDATE book_position SET long = long * 3 WHERE series_id IN {of('UND')}", "its positions were changed"),
@@ -92,7 +92,7 @@ def history(django_db_setup, django_db_blocker):
 def test_the_honest_history_passes(history):
     output = io.StringIO()
     call_command("verify", stdout=output)
-    assert "ok    Postings in the journal (7)" in output.getvalue()
+    assert "ok    Adjustments to the book (7)" in output.getvalue()
     assert "WRONG" not in output.getvalue()
 
 
@@ -120,5 +120,5 @@ def test_the_command_fails_and_names_the_class(history):
         with pytest.raises(CommandError, match="Faults found: 1") as failure:
             call_command("verify", stdout=output)
     assert failure.value.returncode == 1
-    assert "WRONG Classes against the journal" in output.getvalue()
+    assert "WRONG Classes, series, positions and accounts" in output.getvalue()
     assert re.search(r"ABC #\d+: its positions were changed", output.getvalue())

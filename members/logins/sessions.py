@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -32,14 +33,24 @@ def note_activity(request: HttpRequest, **_: Any) -> None:
     request.session[LAST_ACTIVE] = int(time.time())
 
 
-def _note_unless_busy(request: HttpRequest) -> None:
+def _note_unless_busy(request: HttpRequest, response: HttpResponse) -> None:
     """The page's work is done by now, so a busy database must not make its answer a refusal."""
-    modified = request.session.modified
+    saved_anyway = request.session.modified
     note_activity(request)
-    try:
+    if saved_anyway:
+        return
+    with suppress(UpdateError):
         request.session.save()
-    except UpdateError:
-        request.session.modified = modified
+        # Django's middleware renews the cookie only along with a save of its own.
+        response.set_cookie(
+            settings.SESSION_COOKIE_NAME,
+            str(request.session.session_key),
+            max_age=request.session.get_expiry_age(),
+            secure=settings.SESSION_COOKIE_SECURE,
+            httponly=True,
+            samesite="Lax",
+        )
+    request.session.modified = False
 
 
 class SessionGuardMiddleware:
@@ -59,7 +70,7 @@ class SessionGuardMiddleware:
             messages.info(request, gettext("You were logged out after a time without activity."))
         response = self.get_response(request)
         if idle > _GRAIN_SECONDS and not polling and auth.SESSION_KEY in request.session:
-            _note_unless_busy(request)
+            _note_unless_busy(request, response)
         # So that Back, after logging out, shows nothing.
         response.headers.setdefault("Cache-Control", "private, no-store")
         return response

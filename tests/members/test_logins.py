@@ -6,8 +6,9 @@ from urllib.parse import urlsplit
 import pytest
 from axes.models import AccessAttempt
 from django.contrib.sessions.models import Session
-from django.db import OperationalError
+from django.db import OperationalError, connection
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 from django.views.defaults import server_error
@@ -276,3 +277,14 @@ def test_pages_carry_a_strict_policy(client):
     assert "default-src 'none'" in policy
     assert "unsafe" not in policy
     assert response["X-Frame-Options"] == "DENY"
+
+
+def test_noting_activity_writes_the_session_once_and_renews_its_cookie(client, operator):
+    client.force_login(operator)
+    usual = client.session.session_key
+    sit_idle(client, 1)
+    with CaptureQueriesContext(connection) as queries:
+        cookie = client.get("/audit/").cookies["sessionid"]
+    assert sum('UPDATE "django_session"' in query["sql"] for query in queries) == 1
+    assert (cookie.value, cookie["max-age"], cookie["httponly"]) == (usual, 12 * 3600, True)
+    assert time.time() - client.session[sessions.LAST_ACTIVE] < 30

@@ -63,6 +63,13 @@ def _published(calendar: str, year: int) -> _Year | None:
     return _Year(frozenset(session.date() for session in built.sessions), early)
 
 
+def load_ahead(now: datetime) -> None:
+    """Build the venues' calendars, which takes seconds once, before a transaction needs them."""
+    for calendar in set(Venue.objects.exclude(calendar="").values_list("calendar", flat=True)):
+        for year in {(now + days * _DAY).year for days in (-31, 0, 92)}:
+            _published(calendar, year)
+
+
 def sessions(calendar: str, year: int) -> frozenset[date]:
     if published := _published(calendar, year):
         return published.sessions

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from adjustments.book import columns, names
+from adjustments.book import columns, lepos, names
 from adjustments.book.models import ContractClass, Series
 from adjustments.engine.contracts import FUTURE
 from adjustments.formats.tables.problems import BadValue
@@ -14,8 +14,8 @@ from adjustments.formats.tables.series import Mark
 from common.ui import formats
 
 Listed = Callable[[ContractClass], set[tuple[date, int, str]]]
-# An ordinary option comes to the lower strike only by adjustment. No LEPO's is above the higher.
-_LOWEST_STRIKE, _HIGHEST_LEPO_STRIKE = columns.scale("0.01"), columns.scale("1")
+_LOWEST_STRIKE = columns.scale(lepos.LOWEST_STRIKE)
+_HIGHEST_LEPO_STRIKE = columns.scale(lepos.HIGHEST_LEPO_STRIKE)
 
 
 class Place(NamedTuple):

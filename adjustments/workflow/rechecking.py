@@ -43,8 +43,26 @@ def recheck(*, now: datetime, around: Action | None = None) -> list[Action]:
     applied checks itself.
     """
     found = _open() if around is None else _concerned([around]).exclude(pk=around.pk)
+    return _resend(list(found.exclude(sign_off=None).values_list("pk", flat=True)), now)
+
+
+def recheck_rulebooks(*, now: datetime) -> list[Action]:
+    """As :func:`recheck`, of those signed off under other settings than the files now give."""
+    return _resend([a.pk for a in _open().exclude(sign_off=None) if _rules_differ(a)], now)
+
+
+def _rules_differ(action: Action) -> bool:
+    assert action.sign_off is not None
+    for part in action.sign_off.report["parts"]:
+        with suppress(Refused):
+            if not part["settings"].items() <= rulebook_named(part["rulebook"]).to_json().items():
+                return True
+    return False
+
+
+def _resend(action_ids: list[int], now: datetime) -> list[Action]:
     sent = []
-    for pk in list(found.exclude(sign_off=None).values_list("pk", flat=True)):
+    for pk in action_ids:
         with transaction.atomic():
             for action in _open().filter(pk=pk).select_for_update(no_key=True, skip_locked=True):
                 if resend_if_changed(action, now):

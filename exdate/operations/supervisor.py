@@ -6,12 +6,15 @@ import os
 import signal
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 from celery import signals
 from django.conf import settings
-from django.db import connections
+from django.db import DatabaseError, connections
+from django.utils import timezone
 
+from adjustments.book import calendars
 from exdate.celery import app
 from exdate.operations import lanes, time_limits
 from exdate.operations.launcher import lifeline
@@ -66,6 +69,8 @@ def supervise() -> int:
     # Loaded once and shared. The command has run the checks.
     os.environ["CELERY_SKIP_CHECKS"] = "1"
     app.loader.import_default_modules()
+    with suppress(DatabaseError):
+        calendars.load_ahead(timezone.now())
     connections.close_all()
     asked: list[int] = []
     for number in _STOPS:

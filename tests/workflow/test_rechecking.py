@@ -9,8 +9,8 @@ from django.core.exceptions import PermissionDenied
 from django.core.management import call_command
 
 from adjustments.book import reference
-from adjustments.book.models import ContractClass, MarketClosure, Security
-from adjustments.workflow import annotating, departures, drafting, previews, signing
+from adjustments.book.models import ContractClass, MarketClosure, Seal, Security
+from adjustments.workflow import annotating, departures, drafting, previews, signing, tasks
 from adjustments.workflow.models import Action
 from common.refusals import Conflict
 from exdate.demo.stages import sign_off
@@ -224,3 +224,38 @@ def test_an_upgrade_names_each_action_that_it_sends_back(desk):
         f"{actions[1].reference} XYZ needs a new sign-off. Since sign-off, the name"
     )
     assert [a.status for a in Action.objects.order_by("pk")] == ["approved", "awaiting"]
+
+
+def test_the_sweep_notices_an_edited_rulebook(desk, settings, tmp_path, monkeypatch):
+    settings.EXDATE_RULEBOOKS, own = str(tmp_path), tmp_path / "own.toml"
+    monkeypatch.setattr(tasks.timezone, "now", lambda: desk.now)
+    own.write_text('extends = "cdcc"\n')
+    desk.list_class("ABC", rulebook="own")
+    desk.list_class("XYZ")
+    edited, other = (desk.approve(desk.enter(name, split(3, 2))) for name in ("ABC", "XYZ"))
+    for harmless in ('extends = "cdcc"  # reworded\n', "extends = "):
+        own.write_text(harmless)
+        tasks.notice_edited_rulebooks()
+        assert status(edited) == "approved"
+    own.write_text('extends = "cdcc"\nstrike_step = "0.05"\n')
+    tasks.notice_edited_rulebooks()
+    assert "from 6.67 to 6.65" in grounds(edited)
+    assert status(other) == "approved"
+
+
+@pytest.mark.django_db(transaction=True)
+def test_an_upgrade_from_the_first_release_marks_or_names_each_lepo(desk):
+    for symbol, strike in {"SURE": "0.01", "MAYBE": "0.10", "SIGNED": "0.01", "PLAIN": "5"}.items():
+        desk.add_series(desk.list_class(symbol, []), strike)
+    desk.list_class("PUTS", ["0.01"])
+    action = desk.approve(desk.enter("SIGNED", split(1, 2)))
+    Seal.objects.update(columns=None)  # as its migrations leave them
+    output = io.StringIO()
+    call_command("migrate", verbosity=0, stdout=output)
+    assert sorted(line.partition(" a low")[0] for line in output.getvalue().splitlines()) == [
+        "MAYBE at CDCC looks like",
+        "SIGNED at CDCC looks like",
+        "SURE at CDCC is now marked as",
+    ]
+    assert [c.symbol for c in ContractClass.objects.filter(lepo=True)] == ["SURE"]
+    assert (status(action), faults()) == ("approved", [])

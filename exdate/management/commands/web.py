@@ -1,13 +1,16 @@
 """``exdate web``: the web server."""
 
 from argparse import ArgumentParser
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand
-from django.db import connections
+from django.db import DatabaseError, connections
+from django.utils import timezone
 from gunicorn.app.base import BaseApplication
 
+from adjustments.book import calendars
 from exdate.operations import seats, time_limits
 from exdate.operations.checks import warn_at_start
 from exdate.operations.launcher import lifeline
@@ -26,6 +29,8 @@ class Server(BaseApplication):
         from exdate.wsgi import application
 
         time_limits.adopt(serving=True)
+        with suppress(DatabaseError):
+            calendars.load_ahead(timezone.now())
         # Forked processes must not share a connection that start-up checks opened.
         connections.close_all()
         return seats.Seats(application)

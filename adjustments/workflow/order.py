@@ -5,14 +5,15 @@ effective date, and then by entry unless the terms of one place it beside anothe
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, TextField
-from django.db.models.functions import Cast
+from django.db import connection
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
+from adjustments.book import sql
 from adjustments.book.models import ContractClass
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
@@ -23,9 +24,7 @@ from adjustments.workflow.models import (
     Decision,
     Deferral,
     Kind,
-    Revision,
     Status,
-    SymbolReservation,
 )
 from adjustments.workflow.terms import Terms, read_terms
 
@@ -48,14 +47,41 @@ class Entry:
         return bool(self.names & other.names or self.class_ids & other.class_ids)
 
 
-def in_line() -> QuerySet[Action]:
-    """The actions that hold their place. One that was returned keeps it while it is mended."""
+def _in_line(ids: Collection[int]) -> QuerySet[Action]:
+    """Those that hold their place. One that was returned keeps it while it is mended."""
     last = Decision.objects.filter(revision__action=OuterRef("pk")).order_by("-pk")
-    unfinished = Action.objects.filter(status__in=set(Status) - set(CLOSED))
-    unfinished = unfinished.exclude(kind=Kind.INFORMATION)
-    return unfinished.alias(verdict=Subquery(last.values("verdict")[:1])).filter(
+    actions = Action.objects.filter(pk__in=ids).exclude(kind=Kind.INFORMATION)
+    return actions.alias(verdict=Subquery(last.values("verdict")[:1])).filter(
         ~Q(status=Status.DRAFT) | Q(verdict=Decision.Verdict.RETURNED)
     )
+
+
+def _sharing_with(entry: Entry) -> list[int]:
+    """The other unfinished actions that have one of its classes, or any mention of its names.
+
+    Every plan and every change asks this, and the answer is mostly none. It is plain SQL, since the
+    ORM takes far longer to write it than the database does to run it.
+    """
+    names, unfinished = sorted(entry.names), sorted(set(Status.values) - set(CLOSED))
+    listed = ", ".join(["%s"] * len(names))
+    mention = "CAST(r.terms AS text) LIKE %s ESCAPE '\\'"
+    rows = sql.fetch(
+        f"""SELECT a.id FROM workflow_action a JOIN book_security s ON s.id = a.security_id
+        WHERE a.id <> %s AND a.status IN ({", ".join(["%s"] * len(unfinished))}) AND (
+            s.symbol IN ({listed})
+            OR EXISTS (SELECT 1 FROM workflow_action_classes x
+                JOIN book_contractclass c ON c.id = x.contractclass_id WHERE x.action_id = a.id
+                AND (c.id IN {sql.ids(entry.class_ids)} OR c.symbol IN ({listed})))
+            OR EXISTS (SELECT 1 FROM workflow_symbolreservation v
+                WHERE v.action_id = a.id AND v.symbol IN ({listed}))
+            OR EXISTS (SELECT 1 FROM workflow_revision r
+                WHERE r.action_id = a.id AND ({" OR ".join([mention] * len(names))})))""",
+        [
+            *(entry.action.pk or 0, *unfinished, *names * 3),
+            *(f"%{connection.ops.prep_for_like_query(json.dumps(name))}%" for name in names),
+        ],
+    )
+    return [pk for (pk,) in rows]
 
 
 def standing_terms(action: Action) -> dict[str, Any]:
@@ -93,17 +119,8 @@ def in_order(actions: Iterable[Action]) -> list[Action]:
 
 def related_to(entry: Entry) -> list[Entry]:
     """The other actions in line that it touches, in order."""
-    names, this = list(entry.names), OuterRef("pk")
-    mentions = Q(*(Q(text__contains=json.dumps(name)) for name in names), _connector=Q.OR)
-    worded = Revision.objects.alias(text=Cast("terms", TextField())).filter(mentions, action=this)
-    sharing = Action.classes.through.objects.filter(
-        Q(contractclass__in=entry.class_ids) | Q(contractclass__symbol__in=names), action=this
-    )
-    reserving = SymbolReservation.objects.filter(symbol__in=names, action=this)
-    likely = in_line().filter(
-        Q(security__symbol__in=names) | Exists(sharing) | Exists(reserving) | Exists(worded)
-    )
-    others = map(entry_of, likely.exclude(pk=entry.action.pk).select_related("security"))
+    likely = _sharing_with(entry)
+    others = map(entry_of, _in_line(likely).select_related("security") if likely else ())
     return sorted(filter(entry.touches, others), key=lambda other: other.place)
 
 

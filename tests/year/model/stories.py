@@ -86,20 +86,9 @@ class Teller:
     WEIGHTS = {
         **{"split": 5, "consolidation": 3, "stock_dividend": 2, "dividend": 4, "rights": 3},
         **{"spin_off": 2, "rename": 2, "cash_merger": 2, "share_merger": 2, "estimated": 1},
-        **{
-            "cancelled": 4,
-            "notice_only": 1,
-            "split_and_dividend": 3,
-            "merger_and_consolidation": 3,
-        },
-        **{
-            "split_while_a_fraction_waits": 2,
-            "late_and_adjusted": 2,
-            "late_and_unadjusted": 2,
-            "wrong_terms": 3,
-            "amended": 2,
-        },
-        "corrected": 1,
+        **{"cancelled": 4, "board_lot": 1, "halt": 1, "new_name": 1, "split_and_dividend": 3},
+        **{"merger_and_consolidation": 3, "split_while_a_fraction_waits": 2, "wrong_terms": 3},
+        **{"late_and_adjusted": 2, "late_and_unadjusted": 2, "amended": 2, "corrected": 1},
     }
 
     def __init__(self, dice, tickers, stories=None):
@@ -197,8 +186,17 @@ class Teller:
         fits = self._only_options and self.exchange.rulebook == "cdcc"
         return fits and [self._event({"kind": "shares_cancelled"})]
 
-    def notice_only(self):
+    def board_lot(self):
         return [self._event({"kind": "lot_change", "old": "100", "new": "50"})]
+
+    def halt(self):
+        words = {"title": "Trading halt", "background": "Trading is halted pending news."}
+        terms = {"wording": dict.fromkeys(("en", "fr"), words)}
+        return [self._event({"kind": "information"}, terms=terms)]
+
+    def new_name(self):
+        terms = {"securities": {self.company.ticker: {"name": f"Renamed on {self.day} Inc."}}}
+        return [self._event({"kind": "new_identifiers"}, terms=terms)]
 
     def split_and_dividend(self):
         pair = [self._event(_split(2, 1)), self._event(self._cash("2.00"))]

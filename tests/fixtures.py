@@ -1,11 +1,54 @@
 """Fixtures that every area shares. tests/desk_support.py has the class behind ``desk``."""
 
+import gc
+import hashlib
+import shutil
+import uuid
+
 import pytest
 from django.core.cache import cache
+from django.db import connection
 from django.db.backends.sqlite3 import base as sqlite
 from django.utils import translation
 
 from tests.desk_support import Desk
+from tests.support.environment import ROOT
+
+
+@pytest.fixture(scope="session")
+def _migrated_copy(pytestconfig):
+    """Where a migrated SQLite database is kept between runs, until a migration changes."""
+    if connection.vendor != "sqlite" or not hasattr(pytestconfig, "cache"):
+        return None
+    sources = [*ROOT.glob("[a-z]*/**/migrations/*.py"), ROOT / "common/append_only.py"]
+    sources += [ROOT / "requirements.txt", ROOT / "exdate/management/commands/migrate.py"]
+    digest = hashlib.sha256()
+    for path in sorted(sources):
+        digest.update(path.read_bytes())
+    return pytestconfig.cache.mkdir("databases") / digest.hexdigest()[:16]
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(_migrated_copy, django_db_modify_db_settings):
+    if kept := bool(_migrated_copy and _migrated_copy.exists()):
+        shutil.copy(_migrated_copy, connection.settings_dict["TEST"]["NAME"])
+    return kept
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker, _migrated_copy):
+    if _migrated_copy and not _migrated_copy.exists():
+        partial = _migrated_copy.with_suffix(f".{uuid.uuid4().hex}")
+        with django_db_blocker.unblock(), connection.cursor() as cursor:
+            cursor.execute("VACUUM INTO %s", [str(partial)])
+        partial.replace(_migrated_copy)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _seldom_collect():
+    """Python would otherwise search all the modules and tests for cycles, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 50)
 
 
 @pytest.fixture

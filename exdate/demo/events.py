@@ -1,8 +1,9 @@
 """The terms of five real events, with their dates left to the caller.
 
 Prices that the public record does not give (PRE's new share, WTN's reference prices) are assumed.
-So are the CUSIPs that start with 99, a range that is kept for private use. Other dates keep about
-the distance from the effective date that they had.
+HOU's new CUSIP and Tullow's ISIN are the real ones. The notices give no others, so the CUSIPs that
+start with 99, a range kept for private use, are made up, and each of our notices says so. Other
+dates keep about the distance from the effective date that they had.
 """
 
 from datetime import date, timedelta
@@ -12,6 +13,16 @@ Terms = dict[str, Any]
 
 
 _OPTIONS_DESKS = ["Trading, equity derivatives", "Options back office", "Technology", "Compliance"]
+_MADE_UP = {
+    "en": "The CUSIP given for {} is made up for this demo.",
+    "fr": "Le CUSIP indiqué pour {} est fictif.",
+}
+_TRIZEC = {
+    "en": "TZC is a subordinate voting share, and XTR an exchange certificate. "
+    + _MADE_UP["en"].format("each"),
+    "fr": "TZC est une action à droit de vote subalterne, et XTR, un certificat d’échange. "
+    + _MADE_UP["fr"].format("chacun"),
+}
 
 
 def _weekday(effective: date, days_before: int) -> date:
@@ -54,19 +65,20 @@ def hou_cash_in_lieu(effective: date) -> Terms:
     }
 
 
-def pre(effective: date | None) -> Terms:
+def pre(effective: date | None, announced: date | None = None) -> Terms:
     english = {
         "background": "The consolidation is part of the company’s restructuring, under a plan of"
-        " compromise and arrangement whose distributions are unchanged. The company rounds each"
-        " holding down to whole new shares, so a holder of fewer than 100,000 shares is left"
-        " with none.",
+        " compromise and arrangement whose distributions are as it last announced. The company"
+        " rounds each holding down to whole new shares, so a holder of fewer than 100,000 shares"
+        " is left with none. " + _MADE_UP["en"].format("PRE"),
         "reference": "Update on the plan",
     }
     french = {
         "background": "Le regroupement s’inscrit dans la restructuration de la société, aux termes"
         " d’un plan de transaction et d’arrangement dont les distributions demeurent inchangées."
         " La société arrondit chaque participation au nombre entier inférieur de nouvelles"
-        " actions : le porteur de moins de 100 000 actions n’en conserve aucune.",
+        " actions : le porteur de moins de 100 000 actions n’en conserve aucune. "
+        + _MADE_UP["fr"].format("PRE"),
         "reference": "Mise à jour sur le plan",
     }
     if effective is None:
@@ -81,6 +93,7 @@ def pre(effective: date | None) -> Terms:
     return {
         "event": {"kind": "split", "new": "1", "old": "100000"},
         "effective_date": effective,
+        "announcement_date": announced,
         "securities": {"PRE": {"cusip": "99000P106"}},
         "position_limit": "25000",
         "no_standard_class": True,
@@ -140,14 +153,15 @@ def wtn(effective: date) -> Terms:
         "wording": {
             "en": {
                 "background": "Walter buys all the common shares that it does not already own."
-                " They then leave the Toronto Stock Exchange.",
+                " They then leave the Toronto Stock Exchange. " + _MADE_UP["en"].format("WLT"),
                 "cash_in_lieu_basis": "the volume-weighted average price of WLT on the NYSE over"
                 " the five trading days that end the day before the effective date, in Canadian"
                 " dollars",
             },
             "fr": {
                 "background": "Walter acquiert toutes les actions ordinaires qu’elle ne détient"
-                " pas déjà. Celles-ci sont ensuite retirées de la cote de la Bourse de Toronto.",
+                " pas déjà. Celles-ci sont ensuite retirées de la cote de la Bourse de Toronto. "
+                + _MADE_UP["fr"].format("WLT"),
                 "cash_in_lieu_basis": "le cours moyen de WLT à la NYSE, pondéré par le volume,"
                 " pour les cinq jours de bourse se terminant la veille de l’entrée en vigueur,"
                 " en dollars canadiens",
@@ -162,21 +176,19 @@ def tzq(effective: date) -> Terms:
         "event": {"kind": "merger", "securities": {"TZC": "0.89731519", "XTR": "0.10268481"}},
         "effective_date": effective,
         "securities": {
-            "TZC": {
-                "name": "Trizec Canada subordinate voting shares",
-                "name_fr": "Trizec Canada, actions à droit de vote subalterne",
-                "cusip": "99000T108",
-            },
-            "XTR": {
-                "name": "Trizec Properties exchange certificates",
-                "name_fr": "Trizec Properties, certificats d’échange",
-                "cusip": "99000X109",
-            },
+            "TZC": {"name": "Trizec Canada", "cusip": "99000T108"},
+            "XTR": {"name": "Trizec Properties", "cusip": "99000X109"},
         },
         "merger_form": "arrangement",
         "wording": {
-            "en": {"cash_in_lieu_basis": "the amounts that the issuer sets for TZC and XTR"},
-            "fr": {"cash_in_lieu_basis": "les montants que l’émetteur fixe pour TZC et XTR"},
+            "en": {
+                "cash_in_lieu_basis": "the amounts that the issuer sets for TZC and XTR",
+                "background": _TRIZEC["en"],
+            },
+            "fr": {
+                "cash_in_lieu_basis": "les montants que l’émetteur fixe pour TZC et XTR",
+                "background": _TRIZEC["fr"],
+            },
         },
         "overrides": [{"what": "symbol", "class": "TZQ", "value": "TZQ", "reason": keep}],
     }
@@ -186,4 +198,5 @@ def tzq_cash_in_lieu(effective: date) -> Terms:
     return {
         "event": {"kind": "cash_in_lieu", "prices": {"TZC": "25.10", "XTR": "25.3251"}},
         "effective_date": effective,
+        "wording": {language: {"background": text} for language, text in _TRIZEC.items()},
     }

@@ -1,6 +1,6 @@
 """Leaves the five events at different stages. HOU is left for the newcomer to enter."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from adjustments.book.models import Security, Venue
@@ -42,7 +42,7 @@ def stage_events(*, operator: User, approver: User, now: datetime) -> None:
     sign_off(approver, basket, now)
     if applying.apply(action_id=basket.pk, now=now) != applying.APPLIED:
         raise RuntimeError("The demo's TZQ merger was not applied.")
-    sign_off(approver, submitted("PRE", events.pre(None)), now)
+    sign_off(approver, submitted("PRE", events.pre(None, announced=maple - timedelta(days=7))), now)
     sign_off(approver, submitted("TLW", events.tullow(tulip)), now)
     published_elsewhere(submitted("WTN", events.wtn(maple)), "WTN:shares:WLT", "11.45018272")
     follow_up = submitted("TZH", events.tzq_cash_in_lieu(maple), basket)

@@ -19,7 +19,7 @@ def examples(edition: Edition, entry: Entry) -> Iterator[Block]:
     value, terms = entry.one["value"], edition.terms
     # A follow-up only puts a price on a fraction, so it has this example only if staff ask.
     wanted = edition.report["kind"] not in FOLLOW_UPS or "reference_price" in terms
-    if wanted and value and value["listed_strike"]:
+    if wanted and value and value["listed_strike"] and not _like_a_listed_class(edition, entry):
         yield from (_future if entry.is_future else _put)(value, entry.currency)
         ignored = entry.part["settings"].get("ordinary_dividends") != "adjust"
         if ignored and exact.read(terms["event"].get("ordinary", 0)):
@@ -39,6 +39,17 @@ def examples(edition: Edition, entry: Entry) -> Iterator[Block]:
             )
         )
         yield blocks.formulas([deliverable.pricing_formula(edition, entry)])
+
+
+def _like_a_listed_class(edition: Edition, entry: Entry) -> bool:
+    """Whether it is a flex class, and another's example serves for it."""
+
+    def terms(e: Entry) -> tuple[object, ...]:
+        sides = ((side.multiplier, side.deliverable) for side in (e.old, e.new))
+        return e.is_future, e.currency, e.method, *sides
+
+    shown = (e for e in edition.entries if e.one["value"] and e.one["value"]["listed_strike"])
+    return entry.one["flex"] and any(terms(e) == terms(entry) for e in shown if not e.one["flex"])
 
 
 def who_pays(edition: Edition) -> Iterator[Section]:

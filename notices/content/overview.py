@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from common.ui.formats import number
 from notices.content import blocks, class_terms, deliverable
 from notices.content.blocks import Section
+from notices.content.phrases import labelled
 from notices.content.voice import gettext as _
 from notices.editions import Edition
 from notices.entries import Entry
@@ -16,9 +17,20 @@ def overview(edition: Edition, entries: list[Entry]) -> Section:
         return blocks.section(_("The contract"), [class_terms.table(edition, entries[0])])
     columns = [_("Class"), _("One contract delivers"), _("And costs")]
     rows = [_row(edition, entry) for entry in entries]
+    table = blocks.table(columns, rows, words=3, widths=(4, 9, 7))
     return blocks.section(
-        _("The contracts"), [blocks.table(columns, rows, words=3, widths=(4, 9, 7))]
+        _("The contracts"), [*map(blocks.paragraph, _price_rules(entries)), table]
     )
+
+
+def _price_rules(entries: list[Entry]) -> Iterator[str]:
+    """How the new strikes and prices in the table are found, each rule said once."""
+    by_rule: dict[str, list[str]] = {}
+    for entry in entries:
+        if entry.has_new_terms and (rule := class_terms.price_rule(entry)):
+            by_rule.setdefault(f"{rule}.", []).append(entry.after["label"])
+    for rule, symbols in by_rule.items():
+        yield rule if len(symbols) == len(entries) else labelled(", ".join(symbols), rule)
 
 
 def _row(edition: Edition, entry: Entry) -> list[str]:

@@ -209,6 +209,7 @@ def test_tullow_prints_its_formulas_first_and_its_figures_once_the_cum_price_is_
         fr=["Ratio 0,84723978", "1 000 1 180", "238,0000 p 201,6431 p", "TU1 est inscrit"],
     )
     assert "update" not in pdf_text(final)
+    assert pdf_text(final).count("Example: a position") == 1  # it serves for the flex class too
     assert [listed(symbol).multiplier for symbol in ("TU6", "YTU", "TU1")] == [1180, 1180, 1000]
     assert figures("TU6", "price") == [D("201.6431"), D("201.982")]
 
@@ -224,6 +225,7 @@ def test_wtn_derives_its_deliverable_from_the_election_and_the_proration(desk):
             "Delisting, at the close 15 January 2026",
             "chosen 30% in shares and 70% in cash",
             "WLT Walter Energy, Inc. · CUSIP 99000W101",
+            "The CUSIP given for WLT is made up",
             "= 0.0114501827… WLT",
             "Strikes, unchanged $3.00 · $4.00",
             "elect $11.50 in cash or 0.114 share of Walter Energy, Inc. (WLT)",

@@ -46,6 +46,7 @@ def test_the_first_page_says_which_classes_when_what_is_delivered_and_what_to_do
         "16 January 2026, at the opening",
         "33 shares of ABC",
         "× 33.3333",
+        "New strike = old strike × 3",
     ):
         assert phrase in first
     assert "Enter them again on 16 January 2026" in first

@@ -126,6 +126,9 @@ class Indicative:
             payment_per_long=_figure(s.cash),
             payment=unscaled(s.cash * (long - short)) if s.cash else None,
             currency=fate.move.contract_class.currency,
+            venue=fate.move.contract_class.venue.code,
+            multiplier_before=exact.to_decimal(fate.move.result.before.multiplier),
+            multiplier_after=None if s.state == CLOSED else exact.to_decimal(fate.after.multiplier),
         )
 
     def terms(self) -> list[Terms]:
@@ -136,7 +139,7 @@ class Indicative:
             after = (fate.after.label, None, "") if ends else _terms(fate.after, currency)
             before = _terms(fate.move.result.before, currency)
             found.add(Terms._make([*before, *after, currency]))
-        return sorted(found, key=lambda terms: terms.class_before)
+        return sorted(found, key=Terms.order)
 
     @cached_property
     def payments(self) -> list[Payment]:

@@ -55,6 +55,10 @@ class Line(NamedTuple):
     payment_per_long: Decimal | None
     payment: Decimal | None
     currency: str
+    # What tells apart the classes that share a symbol. One that is closed out has no multiplier.
+    venue: str
+    multiplier_before: Decimal | None
+    multiplier_after: Decimal | None
 
 
 class Terms(NamedTuple):
@@ -67,6 +71,14 @@ class Terms(NamedTuple):
     multiplier_after: Decimal | None
     deliverable_after: str
     currency: str
+
+    def order(self) -> tuple[str, Decimal, str]:
+        return self.class_before, self.multiplier_before or Decimal(0), self.deliverable_after
+
+
+class _Place(NamedTuple):
+    venue: str = ""
+    currency: str = ""
 
 
 def firm_for(*, actor: User, code: str = "") -> Member | None:
@@ -145,6 +157,11 @@ class Statement:
             payment_per_long=_price(cash),
             payment=_price(cash and cash * net),
             currency=row["currency"],
+            venue=self._places[row["class_before"]].venue,
+            multiplier_before=_multiplier(before.before),
+            multiplier_after=None
+            if row["state_after"] == Series.State.CLOSED
+            else _multiplier(after.after),
         )
 
     def terms(self) -> list[Terms]:
@@ -154,7 +171,7 @@ class Statement:
         for old, new, currency in held.distinct():
             before = _terms(self._changes[old].before, currency)
             found.append(Terms(*before, *_terms(self._changes[new].after, currency), currency))
-        return sorted(found)
+        return sorted(found, key=Terms.order)
 
     @property
     def payments(self) -> Payments:
@@ -176,8 +193,8 @@ class Statement:
             right=F("series_record__right"),
             currency=Case(
                 *(
-                    When(series_change__class_before=pk, then=Value(code))
-                    for pk, code in self._currencies.items()
+                    When(series_change__class_before=pk, then=Value(place.currency))
+                    for pk, place in self._places.items()
                 ),
                 default=Value(""),
             ),
@@ -190,15 +207,16 @@ class Statement:
         return {change.contract_class_id: change for change in self.posting.class_changes.all()}
 
     @cached_property
-    def _currencies(self) -> dict[int, str]:
+    def _places(self) -> dict[int, _Place]:
         """By class. The report leaves out a root that is only rejoined, but gives its label."""
-        known: dict[int | str, str] = {}
+        known: dict[int | str, _Place] = {}
         for part in self._application.report["parts"]:
+            place = _Place(part["venue"]["code"], part["currency"])
             for one in part["classes"]:
                 labels = (side["label"] for side in (one["before"], one["after"]) if side)
-                known |= dict.fromkeys([one["id"], *labels], part["currency"])
+                known |= dict.fromkeys([one["id"], *labels], place)
         return {
-            pk: known.get(pk) or known.get(label_in(change.after), "")
+            pk: known.get(pk) or known.get(label_in(change.after), _Place())
             for pk, change in self._changes.items()
         }
 
@@ -216,8 +234,12 @@ def _price(stored: int | None) -> Decimal | None:
     return None if stored is None else unscaled(stored)
 
 
+def _multiplier(state: dict[str, Any]) -> Decimal | None:
+    return Decimal(state["multiplier"]) if state["active"] else None
+
+
 def _terms(state: dict[str, Any], currency: str) -> tuple[str, Decimal | None, str]:
     if not state["active"]:
         return label_in(state), None, ""
     words = in_words(Deliverable.from_json(state["deliverable"]), currency)
-    return label_in(state), Decimal(state["multiplier"]), words
+    return label_in(state), _multiplier(state), words

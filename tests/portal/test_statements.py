@@ -2,6 +2,8 @@
 
 import io
 import json
+import re
+from datetime import date
 from decimal import Decimal
 
 from python_calamine import CalamineWorkbook
@@ -200,6 +202,9 @@ def test_the_three_files_agree_and_an_accounts_name_stays_text(desk):
         "payment_per_long": "-0.65",
         "payment": "1.30",
         "currency": "CAD",
+        "venue": "EUREX",
+        "multiplier_before": "100",
+        "multiplier_after": "115",
     }
     assert document["payments"] == [
         {"account": "0001", "currency": "CAD", "payment": "-13.00"},
@@ -257,3 +262,16 @@ def test_the_list_of_statements_reads_no_journal_once_the_sweep_has_run(
     with django_assert_num_queries(8) as made:
         assert client.get("/statements/").context["listing"].page.paginator.count == 3
     assert not [query for query in made if "book_positionchange" in query["sql"]]
+
+
+def test_lines_tell_apart_two_lots_of_one_symbol(desk):
+    for day, lot in ((date(2036, 6, 20), 100), (date(2036, 7, 18), 150)):
+        values = {"expiries": [day.isoformat()], "multiplier": Decimal(lot)}
+        desk.add_series(desk.list_class("ABC", [], rulebook="nse", **values), "10", expiry=day)
+    action = desk.run("ABC", split(2, 1))
+    assert lines(action, "venue class_after expiry_after multiplier_before multiplier_after") == [
+        "NSE ABC 2036-06-20 100 200",
+        "NSE ABC 2036-07-18 150 300",
+    ]
+    page = client_of(member("ALDER")).get(f"/statements/{action.pk}/").text
+    assert re.findall(r"</span>× (\d+)", page) == ["100", "200", "150", "300"]

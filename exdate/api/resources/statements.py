@@ -73,6 +73,9 @@ class StatementLine(Shape):
     payment_per_long = Figure(allow_null=True)
     payment = Figure(allow_null=True, help_text="Positive when the account receives it.")
     currency = serializers.CharField()
+    venue = serializers.CharField()
+    multiplier_before = Figure(allow_null=True)
+    multiplier_after = Figure(allow_null=True)
 
 
 class StatementChange(Shape):

@@ -14,7 +14,7 @@ from common import spreadsheets, streams
 from members.access import allow
 from members.roles import STAFF, Role
 from notices.portal import indicative, statements
-from notices.portal.pages.statements import LINES_A_PAGE, OUTCOMES, PAYMENTS, firm_of, firm_query
+from notices.portal.pages.statements import LINES_A_PAGE, firm_of, firm_query, table_of
 
 
 @allow(Role.MEMBER, *STAFF)
@@ -35,11 +35,7 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         "firm_query": firm_query(request),
         "account": account,
         "page": shown,
-        "lines": [(x, OUTCOMES.get(x.outcome), PAYMENTS.get(x.payment_kind)) for x in lines],
-        "payment_kinds": [PAYMENTS[kind] for kind in {x.payment_kind for x in lines} if kind],
-        "has_futures": any(not line.right for line in lines),
-        "has_options": any(line.right for line in lines),
-        "has_payments": bool(statement.totals),
+        **table_of(statement, lines),
         "notices": statement.action.notices.published().light(),
     }
     return render(request, "portal/indicative.html", context)

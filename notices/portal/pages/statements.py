@@ -1,5 +1,6 @@
 """A firm's statements. Staff name the firm with ``?member=CODE``."""
 
+from collections import Counter
 from typing import Any
 
 from django.contrib import messages
@@ -93,16 +94,30 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
         "account": account,
         "by_account": by_account,
         "page": shown,
-        "lines": [(x, OUTCOMES.get(x.outcome), PAYMENTS.get(x.payment_kind)) for x in lines],
-        "payment_kinds": [PAYMENTS[kind] for kind in {x.payment_kind for x in lines} if kind],
-        "has_futures": any(not line.right for line in lines),
-        "has_options": any(line.right for line in lines),
-        "has_payments": bool(statement.totals),
+        **table_of(statement, lines),
         "notices": Notice.objects.published().light().filter(action=statement.action),
         "reversed_by": reversal.values_list("action", flat=True).first(),
         "kinds": statement_files.MEDIA_TYPES,
     }
     return render(request, "portal/statement.html", context)
+
+
+def table_of(
+    statement: statements.Statement | indicative.Indicative, lines: list[statements.Line]
+) -> dict[str, Any]:
+    """What the page needs to draw these lines. Classes that share a symbol show their lots."""
+    terms = statement.terms()
+    bearers = Counter(each.class_before for each in terms)
+    return {
+        "classes": terms,
+        "shared_symbols": {label for label, count in bearers.items() if count > 1},
+        "several_venues": len({line.venue for line in lines}) > 1,
+        "lines": [(x, OUTCOMES.get(x.outcome), PAYMENTS.get(x.payment_kind)) for x in lines],
+        "payment_kinds": [PAYMENTS[kind] for kind in {x.payment_kind for x in lines} if kind],
+        "has_futures": any(not line.right for line in lines),
+        "has_options": any(line.right for line in lines),
+        "has_payments": bool(statement.totals),
+    }
 
 
 @allow(Role.MEMBER, *STAFF)

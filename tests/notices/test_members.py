@@ -9,15 +9,19 @@ from typing import NamedTuple
 import pytest
 
 from adjustments.book.models import ContractClass, Holding, Position, Series
+from adjustments.engine import Shelf
 from members.models import Member
 from notices.portal.statements import statement_for
 from notices.renderers import pdf
 from notices.renderers.records import osi_symbol
+from tests.desk_support import EFFECTIVE, LAST_CUM
 from tests.notices.reading import csv_of, json_of, published
 from tests.notices.test_every_event import fix_fractions
 from tests.workflow.test_properties import random_event, text
 
-RULEBOOKS = ["cdcc", "occ", "euronext", "eurex", "eurex-pre-2025", "ice", "sse", "ose"]
+RULEBOOKS = Shelf().names
+SPIN_OFF = {"kind": "spin_off", "securities": {"NW": "1"}}
+RIGHTS = {"kind": "rights", "new": "1", "held": "2", "subscription_price": "250"}
 
 
 class Key(NamedTuple):
@@ -162,7 +166,7 @@ def book(desk, monkeypatch):
 @pytest.mark.parametrize("seed", range(len(RULEBOOKS)))
 def test_over_random_events_each_file_alone_gives_the_statement(desk, book, seed):
     dice, prices, moved = random.Random(seed), {"ABC": F(500)}, 0
-    book(RULEBOOKS[seed], dice)
+    book(rulebook := RULEBOOKS[seed], dice)
     for fresh in ("NW", "NX", "NY"):
         live = Holding.objects.filter(
             security__is_right=False, contract_class__series__state="open"
@@ -171,11 +175,30 @@ def test_over_random_events_each_file_alone_gives_the_statement(desk, book, seed
             break
         share, before = dice.choice(shares), holdings()
         event, prices, _ = random_event(dice, share, prices, fresh)
-        moved += len(check(desk, before, desk.run(share, event, position_limit="18000"))[0])
+        terms = {"position_limit": "18000"}
+        if rulebook == "asx" and event["kind"] in ("rights", "spin_off"):
+            event["ex_price"], terms["effective_date"] = text(prices[share]), LAST_CUM
+        moved += len(check(desk, before, desk.run(share, event, **terms))[0])
         before = holdings()
         for fixing in fix_fractions(desk, lambda name, known=prices: text(known[name])):
             check(desk, before, fixing)
     assert moved
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "event", "effective", "lots"),
+    [
+        ("asx", RIGHTS | {"ex_price": "400"}, LAST_CUM, {118}),
+        ("nse", RIGHTS | {"cum_price": "500"}, EFFECTIVE, {120}),
+        ("nse", SPIN_OFF | {"cum_price": "500"}, EFFECTIVE, {100}),
+    ],
+)
+def test_a_venues_own_way_of_adjusting_is_followed(desk, book, rulebook, event, effective, lots):
+    book(rulebook, random.Random(4))
+    before = holdings()
+    long, _, cash, _ = check(desk, before, desk.run("ABC", event, effective_date=effective))
+    assert long or cash
+    assert {c.multiplier for c in ContractClass.objects.filter(active=True)} == lots
 
 
 def test_expiries_brought_forward_and_strikes_that_merge_are_followed(desk, book):

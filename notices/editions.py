@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from adjustments.book.models import ContractClass, Venue
 from adjustments.engine.events import FOLLOW_UPS
+from adjustments.queries.limits import TemporaryLimit, temporary_limits
 from adjustments.workflow import reports
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.report_types import (
@@ -50,6 +51,8 @@ class Edition:
     parent: "Edition | None" = None
     # By class id: the notices that gave an adjusted class the terms that it has.
     origins: Mapping[int, list[Citation]] = field(default_factory=dict)
+    # By class id: the limit that an earlier action set for a time.
+    temporary_limits: Mapping[int, TemporaryLimit] = field(default_factory=dict)
 
     @property
     def parts(self) -> list[PartReport]:
@@ -113,6 +116,14 @@ class Edition:
         """Whether it announces its event, rather than undoing it or finding it done."""
         return self.report["purpose"] == reports.ADJUST
 
+    def limit_ends(self, entry: Entry, *, new: bool) -> dt.date | None:
+        """The last day of a class's position limit, before or after, if it has one."""
+        if new and "position_limit" in self.terms:
+            day = self.terms.get("position_limit_until")
+            return dt.date.fromisoformat(day) if day else None
+        earlier, side = self.temporary_limits.get(entry.id), entry.after if new else entry.before
+        return earlier.until if earlier and earlier.contracts == side["position_limit"] else None
+
     def undated(self) -> "Edition":
         parts: Any = [part | {"last_cum_day": None} for part in self.parts]
         return replace(self, report=self.report | {"effective_date": None, "parts": parts})
@@ -127,6 +138,7 @@ class Edition:
             report=self.report | {"parts": parts},
             previous=self.previous and self.previous.without_tables(),
             origins={},
+            temporary_limits={},
         )
 
 
@@ -147,7 +159,7 @@ def edition_of(notice: Notice, *, linked: bool = True) -> Edition:
         previous=earlier(notice.previous) if linked else None,
         parent=earlier(notice.parent) if linked else None,
     )
-    return _with_origins(edition, notice.action_id) if linked else edition
+    return _with_history(edition, notice.action_id) if linked else edition
 
 
 def drafts(action: Action, report: Report) -> list[Edition]:
@@ -163,7 +175,7 @@ def drafts(action: Action, report: Report) -> list[Edition]:
             previous=previous,
             parent=last_edition(action.parent_id, venue.pk),
         )
-        editions.append(_with_origins(edition, action.pk))
+        editions.append(_with_history(edition, action.pk))
     return editions
 
 
@@ -174,8 +186,8 @@ def last_edition(action_id: int | None, venue_id: int) -> Edition | None:
     return edition_of(notice, linked=False) if notice else None
 
 
-def _with_origins(edition: Edition, action_id: int | None) -> Edition:
-    """Find the last notice of each earlier action that changed a class which is not standard."""
+def _with_history(edition: Edition, action_id: int | None) -> Edition:
+    """Add temporary limits, and the last notice of each action that made a class non-standard."""
     entries = {entry.id: entry for entry in edition.entries}
     changed = "action__application__posting__class_changes__contract_class"
     earlier = (
@@ -191,7 +203,13 @@ def _with_origins(edition: Edition, action_id: int | None) -> Edition:
         origins.setdefault(class_id, []).append(Citation(*cited))
     sizes = ContractClass.objects.filter(pk__in=origins).values_list("pk", "standard_multiplier")
     adjusted = [pk for pk, size in sizes if not entries[pk].was_standard(size)]
-    return replace(edition, origins={pk: origins[pk][-_ORIGINS_NAMED:] for pk in adjusted})
+    limits = temporary_limits(entries, before_action=action_id)
+    return replace(
+        edition,
+        origins={pk: origins[pk][-_ORIGINS_NAMED:] for pk in adjusted},
+        temporary_limits=limits,
+        previous=edition.previous and replace(edition.previous, temporary_limits=limits),
+    )
 
 
 def _stage(report: Report, previous: Edition | None) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from common.ui.formats import day
 from notices.content import blocks, event
 from notices.content.blocks import Block, Section
+from notices.content.event_prose import prose
 from notices.content.voice import gettext as _
 from notices.editions import Edition
 from notices.entries import Entry
@@ -44,4 +45,4 @@ def who_is_paid(entry: Entry) -> Block:
 def _told(edition: Edition) -> str:
     if edition.terms.get("did_not_happen"):
         return _("The event did not happen.")
-    return blocks.run_on(event.prose(edition), event.market_prices(edition))
+    return blocks.run_on(prose(edition), event.market_prices(edition))

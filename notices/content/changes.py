@@ -6,6 +6,7 @@ from adjustments.workflow.report_types import ClassReport
 from common.ui.formats import day, money, number
 from notices.content import blocks, class_terms, event, instructions
 from notices.content.blocks import Block, Section
+from notices.content.event_prose import prose
 from notices.content.phrases import NONE, labelled, listed, own_words, rule_cited
 from notices.content.voice import gettext as _
 from notices.editions import TABLES, Edition
@@ -58,7 +59,7 @@ def _statements(edition: Edition) -> dict[tuple[str, str], str]:
     general = {
         _("Effective date"): day(effective) if effective else _("To be determined"),
         _("Subject"): own_words(edition, "title"),
-        _("The event"): event.prose(edition),
+        _("The event"): prose(edition),
         _("Background"): own_words(edition, "background"),
         _("Still subject to"): own_words(edition, "conditions"),
         **{row["label"]: row["text"] for row in event.dates(edition)},

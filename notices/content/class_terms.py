@@ -1,6 +1,7 @@
 """A class's terms before and after, and what becomes of its series."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from django.utils.translation import gettext_noop, pgettext
 
@@ -35,19 +36,22 @@ def side_terms(edition: Edition, entry: Entry, *, new: bool) -> dict[str, str]:
         _("Symbol"): label_of(side["symbol"], side["version"]),
         _("Lot size") if entry.is_future else _("Multiplier"): number(side["multiplier"]),
         _("Deliverable per contract"): words,
-        limit_label: _limit(edition, side, new=new),
+        limit_label: _limit(edition, side["position_limit"], edition.limit_ends(entry, new=new)),
         "CUSIP": side["cusip"],
         "ISIN": side["isin"],
     }
 
 
-def _limit(edition: Edition, side: Side, *, new: bool) -> str:
-    if not side["position_limit"]:
+def _limit(edition: Edition, size: int | None, until: date | None) -> str:
+    if not size:
         return ""
-    limit, until = contracts(side["position_limit"]), edition.terms.get("position_limit_until")
-    if new and until:
-        return _("%(limit)s, until %(day)s") % {"limit": limit, "day": day(until)}
-    return limit
+    if not until:
+        return contracts(size)
+    names = {"limit": contracts(size), "day": day(until)}
+    if edition.first_day and until < edition.first_day:
+        lapsed = _("The limit of %(limit)s ran out on %(day)s.") % names
+        return f"{_('To be determined')}. {lapsed}"
+    return _("%(limit)s, until %(day)s") % names
 
 
 def table(edition: Edition, entry: Entry) -> Comparison:
@@ -135,7 +139,7 @@ def origins(edition: Edition, entry: Entry) -> Iterator[Fact]:
 
 
 def _new_series(edition: Edition, entry: Entry) -> Iterator[Fact]:
-    limit = edition.terms.get("new_series_position_limit")
+    limit = given = edition.terms.get("new_series_position_limit")
     if listed := entry.one["standard_class"]:
         limit = listed["position_limit"]
         names = {"symbol": listed["symbol"], "n": number(listed["multiplier"])}
@@ -148,7 +152,8 @@ def _new_series(edition: Edition, entry: Entry) -> Iterator[Fact]:
     elif any(other.get("standard_class") for other in edition.classes):
         limit = None  # it is given with the class that they are listed in
     if limit:
-        yield blocks.fact(_("Limit for new series"), contracts(limit))
+        until = None if given else edition.limit_ends(entry, new=False)
+        yield blocks.fact(_("Limit for new series"), _limit(edition, limit, until))
     if withdrawn := entry.one.get("withdrawn_class"):
         text = _("The class %(symbol)s that the adjustment listed is withdrawn.")
         yield blocks.fact(_("New standard class"), text % withdrawn)

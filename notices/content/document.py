@@ -19,6 +19,7 @@ from notices.content import (
     summary,
 )
 from notices.content.blocks import Block, Content, Section
+from notices.content.event_prose import prose
 from notices.content.instructions import what_to_do
 from notices.content.overview import overview
 from notices.content.phrases import labelled, listed, standard
@@ -101,7 +102,7 @@ def _sections(edition: Edition) -> Iterator[Section]:
     else:
         undone = edition.report["purpose"] in (reports.CANCEL, reports.REVERSE)
         title = _("What had been announced") if undone else _("The event")
-        yield blocks.section(title, [blocks.paragraph(event.prose(edition))])
+        yield blocks.section(title, [blocks.paragraph(prose(edition))])
     for entry in entries:
         yield classes.class_section(edition, entry, with_terms=len(entries) > 1)
     if edition.adjusts:
@@ -109,7 +110,7 @@ def _sections(edition: Edition) -> Iterator[Section]:
 
 
 def _event(edition: Edition) -> Iterator[Block]:
-    yield blocks.paragraph(event.prose(edition), event.market_prices(edition))
+    yield blocks.paragraph(prose(edition), event.market_prices(edition))
     if background := phrases.own_words(edition, "background"):
         yield blocks.paragraph(background)
     if dates := list(event.dates(edition)):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from adjustments.engine.events import Information
 from notices.content import blocks, event
 from notices.content.blocks import Block, Compared, Section
+from notices.content.event_prose import prose
 from notices.content.phrases import NONE, company, days, own_words, standard
 from notices.content.voice import gettext as _
 from notices.editions import Edition
@@ -14,7 +15,7 @@ def sections(edition: Edition) -> Iterator[Section]:
     to_do = [blocks.fact(_("Clients"), standard(edition, "advise_clients"))]
     body: list[Block] = []
     if edition.event_kind != Information.kind:
-        body.append(blocks.paragraph(event.prose(edition)))
+        body.append(blocks.paragraph(prose(edition)))
         body.append(blocks.comparison([_("Term"), _("Before"), _("After")], _changes(edition)))
         if edition.report["complete"]:
             text = _("Bring your records of the security up to date for the opening on %(first)s.")

@@ -17,7 +17,7 @@ Json = dict[str, Any]
 _CLASS_KEYS = (
     *("product", "flex", "method", "contract_factor", "before", "after", "price_rule"),
     *("standard_class", "withdrawn_class", "new_expiry", "orders", "working"),
-    *("theoretical_lot", "new_standard_multiplier", "final_price"),
+    *("theoretical_lot", "new_standard_multiplier", "final_price", "lepo"),
 )
 _OSI_ROOT, _OSI_STRIKE_DIGITS = 6, 8
 
@@ -114,9 +114,10 @@ def _limits(edition: Edition, entry: Entry) -> Json:
     new_series = int(exact.read(given)) if given else None
     if listed := entry.one.get("standard_class"):
         new_series = listed["position_limit"]
+    until = edition.limit_ends(entry, new=True)
     return {
         "before": entry.before["position_limit"],
         "after": entry.after["position_limit"],
-        "until": edition.terms.get("position_limit_until"),
+        "until": until and until.isoformat(),
         "new_series": new_series,
     }

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
@@ -14,6 +15,7 @@ from adjustments.book.sql import consistent_read
 from adjustments.engine import exercise
 from adjustments.pages.desk import columns, wording
 from adjustments.queries import browsing
+from adjustments.queries.limits import limits_carried
 from adjustments.wording import say
 from adjustments.workflow.models import Action
 from common.ui.lists import Filter, Listing
@@ -135,8 +137,11 @@ def _about(shown: ContractClass) -> dict[str, Any]:
     for step in browsing.class_history(shown):
         sides = [wording.facts_of(s, shown.currency) for s in (step.before, step.after) if s]
         steps.append((step, wording.changes_between(sides[0], sides[-1]) if sides else []))
+    limit = limits_carried([shown.pk]).get(shown.pk) if shown.position_limit else None
     return {
         "class": shown,
+        "limit": limit,
+        "limit_has_run_out": limit and limit.has_run_out(timezone.now()),
         "expiries": [date.fromisoformat(day) for day in shown.expiries],
         "formula": say(exercise.pricing_formula(shown.terms, shown.currency)),
         "history": steps,

@@ -13,6 +13,7 @@ from adjustments.book.sql import consistent_read
 from adjustments.inbox.queue import needing_attention
 from adjustments.pages.setup import checklist
 from adjustments.queries.agenda import agenda, imports_needing_attention
+from adjustments.queries.limits import limits_run_out
 from adjustments.queries.night_steps import hand_overs_owed
 from adjustments.queries.unsettled import unsettled
 from adjustments.workflow.hand_overs import HANDERS, is_handed_over
@@ -35,6 +36,7 @@ def home(request: HttpRequest) -> HttpResponse:
     most = None if "all" in request.GET else _MOST
     sections, follow_ups = agenda(user=user, now=now, most=most), follow_ups_due()
     queues: dict[str, Any] = {"follow_ups": follow_ups[:most], "unsettled": unsettled()}
+    queues["limits"] = limits_run_out(now)
     if user.has_role(Role.OPERATOR):
         queues["announcements"] = list(needing_attention()[:_MOST])
     if user.has_role(Role.OPERATOR, Role.ADMINISTRATOR):

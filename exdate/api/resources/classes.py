@@ -1,5 +1,7 @@
 """Classes of options and futures."""
 
+from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -10,6 +12,7 @@ from adjustments.book import delisting, reference
 from adjustments.book.models import ContractClass
 from adjustments.engine import exercise
 from adjustments.queries import browsing
+from adjustments.queries.limits import TemporaryLimit, limits_carried
 from adjustments.wording import say
 from exdate.api.core import lists
 from exdate.api.core.amending import amended
@@ -28,6 +31,9 @@ class Class(Row):
     underlying_id = serializers.IntegerField()
     expiries = serializers.ListField(child=serializers.DateField())
     pricing_formula = serializers.SerializerMethodField()
+    position_limit_until = serializers.SerializerMethodField(
+        help_text="The last day of a limit that an action set for a time. It may be past."
+    )
 
     class Meta:
         model = ContractClass
@@ -36,11 +42,19 @@ class Class(Row):
             *("multiplier", "deliverable", "pricing_formula", "standard_multiplier"),
             *("price_increment", "position_limit", "closing_only", "active"),
             *("positions_as_of", "prices_as_of", "adjusted_on"),
-            *("underlying_id", "lepo", "expiries", "ended_on", "ending"),
+            *("underlying_id", "lepo", "expiries", "ended_on", "ending", "position_limit_until"),
         )
 
     def get_pricing_formula(self, row: ContractClass) -> str:
         return say(exercise.pricing_formula(row.terms, row.currency))
+
+    def get_position_limit_until(self, row: ContractClass) -> date | None:
+        limit = self._limits_carried.get(row.pk)
+        return limit.until if limit else None
+
+    @cached_property
+    def _limits_carried(self) -> dict[int, TemporaryLimit]:
+        return limits_carried()
 
 
 class ClassDetails(Body):

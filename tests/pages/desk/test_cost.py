@@ -94,7 +94,7 @@ def test_each_page_makes_the_same_few_queries_however_much_it_lists(desk, staff)
     listed = desk.list_class("ABC")
     series = series_of(listed, 10)
     most = {
-        "/": 25,
+        "/": 26,
         "/calendar/?month=2026-01": 10,
         "/search/?q=AB": 11,
         "/lookup/?symbol=ABC": 8,

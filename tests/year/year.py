@@ -162,7 +162,8 @@ class Year:
     def _session(self, exchange, queues, overnight):
         code, today, yesterday = exchange.code, self.today, exchange.after(self.today, -1)
         cum = self.cum_rows.pop(code, {})
-        missed = [c for c in cum if c in exchange.companies and self._happens("missed_event")]
+        listed = [c for c in cum if c in exchange.companies and not c.winding_up]
+        missed = [c for c in listed if self._happens("missed_event")]
         exchange.trade(today, still=missed)
         files = {"positions": exchange.position_rows()}
         if self._prices_wanted(exchange):

@@ -148,6 +148,8 @@ class Reader:
             notes.append(
                 _("Rows that the layout passes over: %(count)s.") % {"count": self.filtered}
             )
+        if values := ", ".join(self._shapes.passed_over):
+            notes.append(_("Its filters passed over: %(values)s.") % {"values": values})
         if headings := self._headings_used():
             notes.append(_("Headings used: %(columns)s.") % {"columns": ", ".join(headings)})
         if ignored := self.table.ignored:

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 from django.utils.translation import gettext as _
 
-from adjustments.formats.tables.cells import Broken, Row, is_blank
+from adjustments.formats.tables.cells import Broken, Cell, Row, is_blank
 from adjustments.formats.tables.columns import CACHED_CELLS
 from adjustments.formats.tables.layout import Layout
-from adjustments.formats.tables.problems import BadValue
+from adjustments.formats.tables.problems import BadValue, quoted
+from adjustments.formats.tables.saved_layouts import Filter
 from adjustments.formats.tables.table import Table
 
 _THOUSANDS = re.compile("-?[1-9][0-9]{0,2},[0-9]{3}")
@@ -23,9 +24,11 @@ class Shapes:
             for name, places in table.places.items()
             if layout.by_name[name].read in ("count", "net")
         ]
+        # The first few values for which a filter has passed a row over.
+        self.passed_over: list[str] = []
         at = table.saved.places(table.header) if table.saved else {}
         self._filters = [
-            (at[each.heading][0], lru_cache(CACHED_CELLS)(each.passes))
+            (at[each.heading][0], lru_cache(CACHED_CELLS)(partial(self._passes, each)))
             for each in (table.saved.filters if table.saved else ())
         ]
         self._last_needed = max([0, *self._counts, *(place for place, _passes in self._filters)])
@@ -36,6 +39,11 @@ class Shapes:
         """The rows that the layout's filters let through. ``is_wanted`` sees only whole ones."""
         kept = [place for place, row in enumerate(rows) if self._keeps(row, is_wanted)]
         return [numbers[place] for place in kept], [rows[place] for place in kept]
+
+    def _passes(self, rule: Filter, cell: Cell) -> bool:
+        if not (passes := rule.passes(cell)) and len(self.passed_over) < 20:
+            self.passed_over.append(f"{quoted(rule.heading)} “{quoted(cell)}”")
+        return passes
 
     def _keeps(self, row: Row, is_wanted: Callable[[Row], bool]) -> bool:
         if not any(row):

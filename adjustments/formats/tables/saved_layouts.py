@@ -25,7 +25,8 @@ KEPT_OPTIONS = ("date_order", "decimal", "unit", "strike_decimals", "price_decim
 
 
 def _word(cell: Cell) -> str:
-    return folded(text_of(cell))
+    """A spreadsheet may write the code 1 as 1.0."""
+    return re.sub(r"(?<=[0-9])[.,]0{1,2}$", "", folded(text_of(cell)))
 
 
 @lru_cache(8192)
@@ -74,9 +75,14 @@ class Filter:
 
     def passes(self, cell: Cell) -> bool:
         try:
-            return (_word(cell) in self.values) == self.keeps
+            word = _word(cell)
         except BadValue:
             return True
+        if re.search("[\0-\x1f]", word) and any(v and v in key_of(word) for v in self.values):
+            cause = _("“%(value)s” holds a control character, a line break or a damaged letter.")
+            cause %= {"value": quoted(cell)}
+            raise Refused(f"{quoted(self.heading)}: {cause}", code="unreadable")
+        return (word in self.values) == self.keeps
 
 
 @dataclass(frozen=True)

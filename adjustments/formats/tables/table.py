@@ -117,14 +117,14 @@ def find(path: Path, layout: Layout, options: Options, known: Sequence[SavedLayo
         for sheet, top in found
         if (table := _by_layout(sheet, top, saved) if saved else _by_headings(sheet, top, layout))
     ]
+    if not saved and all(table.missing for table in tables):
+        _suggest(known, found)
     if not tables and saved and saved.headerless:
         message = _("No row has the %(count)s columns of the layout “%(name)s”.")
         raise Refused(
             message % {"count": len(saved.headings), "name": saved.name}, code="no_header"
         )
     if not tables:
-        if not saved:
-            _offer_headerless(known, found)
         wanted = saved.needs if saved else layout.missing([], False)
         message = _("No header row was found. It should name these columns: %(columns)s.")
         message %= {"columns": ", ".join(map(quoted, wanted))}
@@ -167,16 +167,16 @@ def widest(found: list[tuple[Sheet, Top]]) -> Top:
     )
 
 
-def _offer_headerless(known: list[SavedLayout], found: list[tuple[Sheet, Top]]) -> None:
-    """A count of columns is too little to choose a layout by, but enough to suggest it."""
+def _suggest(known: list[SavedLayout], found: list[tuple[Sheet, Top]]) -> None:
+    """Some of a layout's headings, or its count of columns, is too little to choose it by."""
     fitting = [
         saved.name
         for saved in known
-        if saved.headerless and any(_by_layout(sheet, top, saved) for sheet, top in found)
+        if any((table := _by_layout(*each, saved)) and not table.missing for each in found)
     ]
     if fitting:
         raise Question(
-            _("The file has no headings that are known. Is it in one of these saved layouts?"),
+            _("The headings are not understood. Is the file in one of these saved layouts?"),
             option="layout",
             choices=[(name, name) for name in fitting],
         )

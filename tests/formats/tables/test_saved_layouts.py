@@ -71,8 +71,11 @@ def test_two_layouts_with_the_same_headings_are_asked_about(tmp_path):
 
 def test_a_file_with_other_headings_needs_its_layout_named(tmp_path):
     wider = FILE.replace("\n", ",x\n")
-    with pytest.raises(Refused, match="not recognised"):
+    with pytest.raises(Question) as question:
         read(tmp_path, wider, layout())
+    assert question.value.choices == [("Back office", "Back office")]
+    with pytest.raises(Refused, match="not recognised"):
+        read(tmp_path, FILE.replace("Net", "Gross"), layout())
     assert read(tmp_path, wider, layout(), layout="Back office")[0] == ROWS
     with pytest.raises(Refused, match="lacks these columns: Net"):
         read(tmp_path, FILE.replace("Net", "Gross"), layout(), layout="Back office")
@@ -159,6 +162,13 @@ def test_the_shipped_layouts_read_settlement_prices_of_listed_classes(tmp_path, 
     reader.as_of = date(2027, 1, 15)
     list(reader.batches())
     assert reader.warnings() == ["The file says that it is for 2027-01-14, not 2027-01-15."]
+
+
+def test_a_filter_names_what_it_passed_over_and_drops_no_damaged_row(tmp_path):
+    rows, reader = read(tmp_path, FILE.replace(",0,35", ",0.0,35"), layout())
+    assert (rows, reader.notes()[2]) == (ROWS, "Its filters passed over: Rec “TRD”.")
+    with pytest.raises(Refused, match="control character"):
+        read(tmp_path, FILE.replace("POS,C,AAA", "POS\0,C,AAA"), layout())
 
 
 def test_a_file_with_no_headings_is_read_from_its_first_row_by_a_layout_that_it_names(tmp_path):

@@ -31,6 +31,7 @@ def breaks(desk, content, day):
         now=desk.now,
     )
     assert job.status == "reconciled", (job.message, list(job.bad_rows.values()))
+    assert job.summary["differences"] or "expect breaks" not in str(job.summary["warnings"])
     return job.summary["differences"]
 
 

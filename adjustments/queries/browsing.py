@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
@@ -22,6 +23,8 @@ class ClassStep:
     action: Action | None
     before: ClassTerms | None
     after: ClassTerms | None
+    # The position limit, before and after.
+    limits: tuple[int | None, int | None]
 
 
 def securities() -> QuerySet[Security]:
@@ -94,6 +97,10 @@ def actions_to_come(contract_class: ContractClass) -> QuerySet[Action]:
 
 def class_history(contract_class: ContractClass) -> list[ClassStep]:
     """Oldest first."""
+
+    def terms(side: dict[str, Any]) -> ClassTerms | None:
+        return history.terms_in(contract_class, side) if side["active"] else None
+
     # A restatement repeats its action's change of the class.
     first_versions = contract_class.changes.filter(posting__restates=None)
     changes = list(first_versions.select_related("posting").order_by("posting"))
@@ -102,10 +109,9 @@ def class_history(contract_class: ContractClass) -> list[ClassStep]:
         ClassStep(
             change.posting,
             actions.get(change.posting_id),
-            *(
-                history.terms_in(contract_class, side) if side["active"] else None
-                for side in (change.before, change.after)
-            ),
+            terms(change.before),
+            terms(change.after),
+            (change.before["position_limit"], change.after["position_limit"]),
         )
         for change in changes
     ]

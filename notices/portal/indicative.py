@@ -105,7 +105,7 @@ class Indicative:
     def line(self, row: dict[str, Any]) -> Line:
         fate = self._fates[row["series_id"]]
         s, long, short = fate.series, row["long"] * fate.factor, row["short"] * fate.factor
-        kind = statements.CLOSE_OUT if s.state == CLOSED else statements.EQUALISATION
+        kind = statements.payment_kind(closed=s.state == CLOSED, option=bool(s.right))
         return Line(
             account=row["code"],
             right=s.right,

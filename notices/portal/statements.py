@@ -81,6 +81,10 @@ class _Place(NamedTuple):
     currency: str = ""
 
 
+def payment_kind(*, closed: bool, option: bool) -> str:
+    return CLOSE_OUT if closed else EQUALISATION if option else PRICE_DIFFERENCE
+
+
 def firm_for(*, actor: User, code: str = "") -> Member | None:
     """A member's own firm, or the one that staff name. Another's is as if it did not exist."""
     require_role(actor, Role.MEMBER, *STAFF)
@@ -139,7 +143,6 @@ class Statement:
         closed = Series.State.CLOSED in (row["state_before"], row["state_after"])
         net = row[f"long_{self._paid_on}"] - row[f"short_{self._paid_on}"]
         net = net if row["paid_on"] is None else row["paid_on"]
-        kind = CLOSE_OUT if closed else EQUALISATION if option else PRICE_DIFFERENCE
         return Line(
             account=row["code"],
             right=row["right"],
@@ -153,7 +156,7 @@ class Statement:
             outcome=self._outcome(row),
             price_before=None if option else _price(row["price_before"]),
             price_after=None if option else _price(row["price_after"]),
-            payment_kind=kind if cash else "",
+            payment_kind=payment_kind(closed=closed, option=option) if cash else "",
             payment_per_long=_price(cash),
             payment=_price(cash and cash * net),
             currency=row["currency"],

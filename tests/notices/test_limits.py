@@ -51,6 +51,7 @@ def test_the_desk_and_the_class_say_so_from_the_venues_next_day(desk, raised):
     assert reverse("setup:class", args=[pk]) in home.text
     shown = text(client.get(reverse("desk:class", args=[pk])))
     assert "To be determined The limit of 2,000 ran out on 20 January 2026." in shown
+    assert "Only its series changed" not in shown
     assert Api(desk.operator).get(f"classes/{pk}/")["position_limit_until"] == "2026-01-20"
 
 

@@ -57,3 +57,27 @@ def test_a_member_has_it_only_from_the_final_notice_and_only_on_its_terms(desk, 
 
     desk.finish(action)
     assert client.get(page).url == f"/statements/{action.pk}/"
+
+
+def test_its_page_gives_the_payments_by_account(desk, alder, client):
+    action = desk.approve(desk.enter("ABC", cash("1", cum_price="8")))
+    issuing.publish_due(now=desk.now)
+    client.force_login(make_user("alder", "member", firm="ALDER"))
+    page = text(client.get(f"/statements/{action.pk}/indicative/?show=payments"))
+    # R = 0.875 and the lot is 114, so each of 40 contracts gets 2.00 × (100 − 114 × 0.875).
+    assert ("0001 CAD 20.00" in page, "Before" in page) == (True, False)
+
+
+def test_futures_that_merge_show_the_price_difference_that_will_be_paid(desk):
+    desk.list_class("ABC1D", ["54", "56"], share="ABC", rulebook="occ", product="future")
+    action = desk.approve(desk.enter("ABC", {"kind": "merger", "cash": "55"}))
+    issuing.publish_due(now=desk.now)
+    firm = Member.objects.get(code="ALDER")
+
+    def payments(statement):
+        return [(x.payment_kind, x.payment, x.price_after) for x in statement.lines()]
+
+    foreseen = payments(indicative_for(firm, action.pk, desk.now))
+    assert desk.apply(action) == "applied"
+    assert foreseen == payments(statement_for(firm, action.pk))
+    assert "price_difference" in {kind for kind, *_ in foreseen}

@@ -18,6 +18,7 @@ from adjustments.queries import browsing
 from adjustments.queries.limits import limits_carried
 from adjustments.wording import say
 from adjustments.workflow.models import Action
+from common.ui import formats
 from common.ui.lists import Filter, Listing
 from members.access import allow
 from members.roles import STAFF
@@ -136,6 +137,8 @@ def _about(shown: ContractClass) -> dict[str, Any]:
     steps = []
     for step in browsing.class_history(shown):
         sides = [wording.facts_of(s, shown.currency) for s in (step.before, step.after) if s]
+        for facts, size in zip(sides, step.limits, strict=False):
+            facts[str(_("Position limit"))] = formats.number(size) if size else "—"
         steps.append((step, wording.changes_between(sides[0], sides[-1]) if sides else []))
     limit = limits_carried([shown.pk]).get(shown.pk) if shown.position_limit else None
     return {

@@ -1,7 +1,6 @@
 """A firm's indicative statement. Staff name the firm with ``?member=CODE``."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -14,7 +13,7 @@ from common import spreadsheets, streams
 from members.access import allow
 from members.roles import STAFF, Role
 from notices.portal import indicative, statements
-from notices.portal.pages.statements import LINES_A_PAGE, firm_of, firm_query, table_of
+from notices.portal.pages.statements import firm_of, firm_query, table_of
 
 
 @allow(Role.MEMBER, *STAFF)
@@ -26,18 +25,8 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
             raise Http404
         messages.info(request, _("The adjustment has been made. This statement is the final one."))
         return redirect(reverse("portal:statement", args=[pk]) + firm_query(request))
-    account = request.GET.get("account", "").strip()
-    rows = statement.rows(account=account)
-    shown = Paginator(rows, LINES_A_PAGE).get_page(request.GET.get("page"))
-    lines = [statement.line(row) for row in shown]
-    context = {
-        "statement": statement,
-        "firm_query": firm_query(request),
-        "account": account,
-        "page": shown,
-        **table_of(statement, lines),
-        "notices": statement.action.notices.published().light(),
-    }
+    notices = statement.action.notices.published().light()
+    context = table_of(request, statement) | {"notices": notices}
     return render(request, "portal/indicative.html", context)
 
 

@@ -81,20 +81,10 @@ def statement_list(request: HttpRequest) -> HttpResponse:
 @allow(Role.MEMBER, *STAFF)
 def page(request: HttpRequest, pk: int) -> HttpResponse:
     statement = _statement(request, pk)
-    account = request.GET.get("account", "").strip()
-    by_account = request.GET.get("show") == "payments"
-    rows: Any = statement.payments if by_account else statement.rows(account=account)
-    shown = Paginator(rows, LINES_A_PAGE).get_page(request.GET.get("page"))
-    lines = [] if by_account else [statement.line(row) for row in shown]
     first = statement.posting.restates or statement.posting
     reversal = Application.objects.filter(posting__reverses=first)
     context = {
-        "statement": statement,
-        "firm_query": firm_query(request),
-        "account": account,
-        "by_account": by_account,
-        "page": shown,
-        **table_of(statement, lines),
+        **table_of(request, statement),
         "notices": Notice.objects.published().light().filter(action=statement.action),
         "reversed_by": reversal.values_list("action", flat=True).first(),
         "kinds": statement_files.MEDIA_TYPES,
@@ -103,12 +93,22 @@ def page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def table_of(
-    statement: statements.Statement | indicative.Indicative, lines: list[statements.Line]
+    request: HttpRequest, statement: statements.Statement | indicative.Indicative
 ) -> dict[str, Any]:
-    """What the page needs to draw these lines. Classes that share a symbol show their lots."""
+    """The page of lines or payments asked for. Classes that share a symbol show their lots."""
+    account = request.GET.get("account", "").strip()
+    by_account = request.GET.get("show") == "payments"
+    rows: Any = statement.payments if by_account else statement.rows(account=account)
+    shown = Paginator(rows, LINES_A_PAGE).get_page(request.GET.get("page"))
+    lines = [] if by_account else [statement.line(row) for row in shown]
     terms = statement.terms()
     bearers = Counter(each.class_before for each in terms)
     return {
+        "statement": statement,
+        "firm_query": firm_query(request),
+        "account": account,
+        "by_account": by_account,
+        "page": shown,
         "classes": terms,
         "shared_symbols": {label for label, count in bearers.items() if count > 1},
         "several_venues": len({line.venue for line in lines}) > 1,

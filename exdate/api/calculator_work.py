@@ -27,6 +27,8 @@ def admit(documents: list[Any], user: User) -> None:
         )
         figures = {"work": formats.number(work), "limit": formats.number(MOST_AT_ONCE)}
         raise Refused(text % figures, code="too_large")
+    # Reading a long event or list of symbols is work too, even for no class.
+    work = min(MOST_AT_ONCE, work + sum(map(_reading_of, documents)))
     if work > _SLIGHT:
         minute, second = divmod(int(time.time()), 60)
         key = f"calculator:{user.pk}:{minute}"
@@ -45,6 +47,12 @@ def _work_of(document: Any) -> int:
         for one in document["classes"]
         if isinstance(one, dict)
     )
+
+
+def _reading_of(document: Any) -> int:
+    if isinstance(document, dict):
+        document = [value for key, value in document.items() if key != "classes"]
+    return max(0, _values(document) - _SLIGHT)
 
 
 def _values(data: Any) -> int:

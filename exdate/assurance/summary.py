@@ -5,7 +5,7 @@ from typing import Any
 
 from adjustments.wording import say
 from adjustments.workflow import reports
-from adjustments.workflow.models import Action, Application, Revision
+from adjustments.workflow.models import Action, Application, Decision, Revision
 from adjustments.workflow.report_types import ClassReport, Side
 from adjustments.workflow.terms import flattened
 from exdate.assurance import verifying
@@ -28,7 +28,12 @@ def context(actor: User, action: Action, now: datetime) -> dict[str, Any]:
         "now": now,
         "faults": verifying.faults_of(action),
         "revisions": [
-            {"it": one, "authors": authors_of(one), "terms": list(flattened(one.terms))}
+            {
+                "it": one,
+                "authors": authors_of(one),
+                "terms": list(flattened(one.terms)),
+                "decisions": [(d, _acknowledged(d)) for d in one.decisions.all()],
+            }
             for one in action.revisions.prefetch_related("decisions__actor")
         ],
         "application": application,
@@ -44,6 +49,14 @@ def context(actor: User, action: Action, now: datetime) -> dict[str, Any]:
             (entry, label_of(entry.verb)) for entry, _ in verifying.entries_with_previous(action)
         ],
     }
+
+
+def _acknowledged(decision: Decision) -> list[str]:
+    """Each warning as the approver read it."""
+    if not decision.acknowledged:
+        return []
+    texts = {warning["name"]: say(warning["text"]) for warning in decision.report["warnings"]}
+    return [texts.get(name, name) for name in decision.acknowledged]
 
 
 def _class(one: ClassReport) -> dict[str, Any]:

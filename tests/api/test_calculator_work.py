@@ -42,3 +42,12 @@ def test_heavy_requests_have_a_budget_for_each_login_and_minute(monkeypatch):
     assert alder.post("calculator/", heavy) == birch.post("calculator/", heavy)
     assert alder.refusal("POST", "calculator/", heavy)[:2] == (429, "throttled")
     assert alder.post("calculator/", document(SPLIT, 1, [10]))["classes"]
+
+
+def test_what_lies_outside_the_classes_counts_towards_the_budget(monkeypatch):
+    monkeypatch.setattr(calculator_work, "MOST_A_MINUTE", 1000)
+    monkeypatch.setattr(calculator_work, "time", type("", (), {"time": lambda: 150}))
+    member = Api(make_user("alder", "member", firm="ALDER"))
+    long = document(SPLIT, 1, [10]) | {"symbols_in_use": [f"S{n}" for n in range(1200)]}
+    assert member.post("calculator/", long)["classes"]
+    assert member.refusal("POST", "calculator/", long)[:2] == (429, "throttled")

@@ -136,3 +136,12 @@ def test_users_text_makes_neither_a_path_nor_a_formula(desk):
     names = [name.partition("-")[2] for name in files if name.startswith("attachments/")]
     assert names == ["a_b_.txt", "file", "é" * 60]
     assert table(files["journal/positions.csv"])[0]["account"] == "'=1+1"
+
+
+def test_the_summary_gives_warnings_in_words(desk):
+    desk.list_class("ABC")
+    action = desk.run("ABC", {"kind": "split", "new": "2", "old": "1"})
+    summary = evidence(desk, action)["summary.html"].decode()
+    assert "Warnings acknowledged: No issuer’s document is attached" in summary
+    assert "no_document" not in summary
+    assert "journal" not in summary

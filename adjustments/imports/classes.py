@@ -19,7 +19,7 @@ from adjustments.book.models import ContractClass, Security, Venue
 from adjustments.book.seals import sealing
 from adjustments.engine.contracts import OPTION, Deliverable
 from adjustments.formats.tables.classes import ClassReader, key_of, settled
-from adjustments.formats.tables.problems import BadRows, BadValue, quoted
+from adjustments.formats.tables.problems import BadRows, BadValue, Question, quoted
 from adjustments.imports import class_rows, dating
 from adjustments.imports.catalogue import last_move_from
 from adjustments.imports.claims import Progress
@@ -81,6 +81,8 @@ class ClassLoader(RowLoader):
     def _trying(self, number: int) -> Iterator[None]:
         try:
             yield
+        except Question:
+            raise
         except (BadValue, Refused) as error:
             if number not in self.bad:
                 self.refuse(number, error)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import saved_layouts, table
 from adjustments.formats.tables.archives import Unpacked
+from adjustments.formats.tables.cells import Row
 from adjustments.formats.tables.classes import ClassReader
 from adjustments.formats.tables.layout import Layout as Columns
 from adjustments.formats.tables.members import MemberReader
@@ -93,7 +94,7 @@ def first_rows(job: Import, header_row: int | None = None) -> FirstRows:
         unpacked = Unpacked(path, options.part)
         found = table.tops(unpacked.path, options)
     top, place = table.likeliest_header(found)
-    if header_row == 0 or not top:
+    if header_row == 0 or not top or (header_row is None and _is_data(top[place][1])):
         top, place = table.widest(found), 0
         if not (width := max((len(row) for _number, row in top), default=0)):
             raise Refused(_("The file is empty."))
@@ -102,6 +103,12 @@ def first_rows(job: Import, header_row: int | None = None) -> FirstRows:
     shown = top[: place + ROWS_SHOWN + 1]
     rows = [(number, [_shown(cell) for cell in table.trimmed(row)]) for number, row in shown]
     return FirstRows(rows, top[place][0])
+
+
+def _is_data(row: Row) -> bool:
+    """Taken for a header, a row of figures would be left out of the load."""
+    figures = sum(str(cell).strip(" -")[:1].isdigit() for cell in row)
+    return figures > 1 and figures * 3 >= len(row)
 
 
 def _shown(cell: object) -> str:

@@ -8,13 +8,14 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from adjustments.book.models import Series
+from adjustments.formats.tables.options import Options
 from adjustments.imports import layouts, verbs
 from adjustments.imports.models import Import
 from common.refusals import Refused
 from members.models import AuditEntry
 from tests.formats.tables.test_fixml import BY_MONTH, ONE
 from tests.formats.tables.test_saved_layouts import COLUMNS, DEFINITION, FILE, ROWS
-from tests.imports.books import DAY, NOW, causes, held, load, person, preview, worked
+from tests.imports.books import DAY, NOW, causes, held, load, named, person, preview, worked
 
 pytestmark = pytest.mark.usefixtures("listed")
 ANSWERS = {
@@ -146,8 +147,8 @@ def test_staff_say_which_column_is_which_in_a_file_with_no_headings(client, oper
     numbers = {heading: str(n) for n, heading in enumerate(header.split(","), 1)}
     job = preview("\n".join(lines))
     address = reverse("imports:columns", args=[job.pk])
-    assert 'href="?header=0"' in client.get(address).text
-    client.post(f"{address}?header=0", {k: numbers.get(v, v) for k, v in ANSWERS.items()})
+    assert 'href="?header=0"' in client.get(f"{address}?header=1").text
+    client.post(address, {k: numbers.get(v, v) for k, v in ANSWERS.items()})
     verbs.confirm(actor=operator, job=worked(job), now=NOW)
     assert (worked(job).status, held()) == ("loaded", set(ROWS))
 
@@ -158,3 +159,14 @@ def test_strikes_in_pence_under_a_column_that_says_pounds_load_unasked():
     row = "M1,A,PEN,2027-03-19,260.00,C,1,1"
     job = load(f"member,account,class,expiry,strike,right,long,short,currency\n{row},GBP")
     assert (job.status, held()) == ("loaded", {row})
+
+
+@pytest.mark.parametrize("shape", ["Cash in pounds\n{}", "{}\nNote: cash in pounds"])
+def test_pounds_said_of_a_class_file_are_asked_about_though_only_the_book_has_pence(shape):
+    load("class,underlying,currency,multiplier\nPEN,PEN,GBX,100", kind="classes")
+    content = shape.format(
+        "class,underlying,multiplier,deliverable\nPEN1,PEN,100,100 PEN + 4.50 cash"
+    )
+    assert load(content, kind="classes").question["option"] == "unit"
+    load(content, kind="classes", options=Options(unit="major"))
+    assert named("PEN1").deliverable["cash"] == "450.00"

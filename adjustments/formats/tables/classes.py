@@ -1,6 +1,5 @@
 """Class files: what is listed, on which security, and what it delivers."""
 
-import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -126,17 +125,19 @@ class ClassReader(Reader):
 
     def restart(self) -> None:
         super().restart()
-        # Those of the classes that have an amount, to which a footnote may give a unit.
-        self._currencies: set[str] = set()
+        # The rows that have an amount, to which a footnote may yet give a unit.
+        self._bare: list[dict[str, Any]] = []
 
     def finish(self) -> None:
         super().finish()
-        said = () if self.options.unit else self.footnotes.general
-        for unit, currency in itertools.product(said, self._currencies):
+        if self.options.unit or not (unit := self.footnotes.unit_of("deliverable")):
+            return
+        for row in self._bare:
+            row["noted_unit"] = unit
             try:
-                units.rate_of(unit, currency, loose=True)
+                settled(row, row["currency"], row["product"])
             except BadValue as error:
-                raise Refused(str(error), code="wrong_currency") from None
+                raise Refused(f"{quoted(row['class'])}: {error}", code="wrong_currency") from None
 
     def combine(self, values: Columns) -> Columns:
         absent = dict.fromkeys(column.name for column in self.layout.columns)
@@ -170,9 +171,13 @@ class ClassReader(Reader):
             row["cash_unit"] = units.Money(Decimal(1), source.unit)
         elif unit := self.conventions.unit_of("deliverable"):
             row["cash_unit"] = units.Money(Decimal(1), unit, loose=True)
-        if row["currency"] and (row["deliverable"].has_bare_cash or row["price_increment"]):
-            self._currencies.add(row["currency"])
-        return settled(row | {"unit_answer": self.options.unit}, row["currency"], row["product"])
+        is_bare = isinstance(row["price_increment"], Decimal) or (
+            row["deliverable"].has_bare_cash and "cash_unit" not in row
+        )
+        row = settled(row | {"unit_answer": self.options.unit}, row["currency"], row["product"])
+        if is_bare:
+            self._bare.append(row)
+        return row
 
 
 def settled(row: dict[str, Any], currency: str | None, product: str | None) -> dict[str, Any]:
@@ -182,6 +187,8 @@ def settled(row: dict[str, Any], currency: str | None, product: str | None) -> d
     if product == "future" and row["price_increment"] is None:
         row["price_increment"] = row["tick_size"]
     if currency:
+        if "noted_unit" in row:  # it came too late to convert anything, so it must agree
+            units.rate_of(row["noted_unit"], currency, loose=True)
         parts, one = row["deliverable"], row.pop("cash_unit", None)
         is_needed = one and parts.has_bare_cash
         rate = units.converted(one, currency, answer) if is_needed else Decimal(1)

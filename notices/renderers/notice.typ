@@ -15,14 +15,14 @@
   number-type: "lining", ligatures: false, hyphenate: false,
 )
 #set par(leading: 0.55em, spacing: 0.85em)
-#set block(spacing: 0.95em)
-#set table(stroke: (bottom: hair, rest: none), inset: (x: 6pt, y: 3.8pt))
+#set block(spacing: 0.85em)
+#set table(stroke: (bottom: hair, rest: none), inset: (x: 6pt, y: 3.3pt))
 #show table: set text(size: 10pt)
 #show link: underline.with(offset: 2pt, stroke: 0.4pt + accent)
 
 #set page(
   paper: doc.paper,
-  margin: (x: 20mm, top: 18mm, bottom: 19mm),
+  margin: (x: 18mm, top: 18mm, bottom: 17mm),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
     // A page that starts inside a section says which, so that no rule is read without its class.
@@ -34,7 +34,7 @@
     let running = sections.filter(it => it.location().page() < this)
     grid(
       columns: (1fr, auto), column-gutter: 1em,
-      block(height: 1em, clip: true, inset: (top: 2pt), doc.title),
+      block(height: 1.25em, clip: true, inset: (top: 2pt), doc.title),
       if running.len() > 0 and not starts-here {
         block(inset: (top: 2pt), text(weight: "semibold", running.last().body))
       },
@@ -58,11 +58,11 @@
 #show title: set text(size: if doc.issuer.len() > 50 { 16pt } else { 19pt }, weight: "semibold")
 #show title: set block(above: 9pt, below: 9pt)
 #show heading.where(level: 1): it => block(
-  above: 16pt, below: 7pt, width: 100%, sticky: true, inset: (bottom: 5pt),
+  above: 14pt, below: 6pt, width: 100%, sticky: true, inset: (bottom: 5pt),
   stroke: (bottom: 0.7pt + accent), text(size: 13pt, weight: "semibold", fill: accent, it.body),
 )
 #show heading.where(level: 2): set text(size: 10.5pt, weight: "bold")
-#show heading.where(level: 2): set block(above: 13pt, below: 7pt)
+#show heading.where(level: 2): set block(above: 11pt, below: 6pt)
 
 #let column-head(body) = text(size: 9pt, weight: "semibold", fill: muted, body)
 #let head-fill = (_, y) => if y == 0 { shade }
@@ -164,7 +164,8 @@
 
 #let pieces(blocks, last: false) = for (index, it) in blocks.enumerate() {
   let next = blocks.at(index + 1, default: (type: none)).type
-  if last and next == none {
+  // A closing note brings what it is about with it.
+  if last and (next == none or (next == "note" and index == blocks.len() - 2)) {
     last-piece(it)
   } else if last and blocks.len() <= 4 and repr(blocks).len() < 1500 {
     block(width: 100%, sticky: true, piece(it, next)) // a short section goes with it whole
@@ -204,7 +205,7 @@
   pieces(section.blocks, last: index == doc.sections.len() - 1)
 }
 
-#block(above: 18pt, width: 100%, breakable: doc.contacts.len() + doc.disclaimer.len() > 2000, {
+#block(above: 14pt, width: 100%, breakable: doc.contacts.len() + doc.disclaimer.len() > 2000, {
   line(length: 100%, stroke: hair)
   grid(
     columns: (3fr, 2fr), column-gutter: 18pt, align: (left, right + bottom),

@@ -1,8 +1,10 @@
 """The five real events, from their terms to the PDF in each language and to the book."""
 
+import io
 from decimal import Decimal as D
 
 import pytest
+from pypdf import PdfReader
 
 from adjustments.book.models import ContractClass, Series
 from adjustments.workflow import applying
@@ -10,7 +12,7 @@ from exdate.demo import events
 from exdate.demo.book import build_book
 from exdate.demo.letterheads import write_letterheads
 from tests.desk_support import EFFECTIVE, book_state
-from tests.notices.reading import assert_says, pdf_text, published
+from tests.notices.reading import assert_says, file_of, pdf_text, published
 
 
 @pytest.fixture
@@ -209,6 +211,8 @@ def test_tullow_prints_its_formulas_first_and_its_figures_once_the_cum_price_is_
         fr=["Ratio 0,84723978", "1 000 1 180", "238,0000 p 201,6431 p", "TU1 est inscrit"],
     )
     assert "update" not in pdf_text(final)
+    last_page = PdfReader(io.BytesIO(file_of(final, "pdf", "fr"))).pages[-1]
+    assert "201,2618" in last_page.extract_text()  # and not just the note under that table
     assert pdf_text(final).count("Example: a position") == 1  # it serves for the flex class too
     assert [listed(symbol).multiplier for symbol in ("TU6", "YTU", "TU1")] == [1180, 1180, 1000]
     assert figures("TU6", "price") == [D("201.6431"), D("201.982")]

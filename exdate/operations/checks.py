@@ -25,6 +25,9 @@ from django.utils.translation import gettext as _
 from kombu.utils.url import parse_url
 
 from adjustments.book import trading_days
+from adjustments.book.models import Venue
+from adjustments.rulebooks import rulebook_named
+from common.refusals import Refused
 from exdate.models import Chore
 from exdate.operations import database_state
 from exdate.operations.backups import postgresql
@@ -149,8 +152,19 @@ def _servers(*, starting: bool = False) -> Found:
         return
     if Chore.objects.filter(name=Chore.RESTORE, succeeded=False).exists():
         yield 19, counters_behind()
+    yield from ((21, cause) for cause in unusable_rulebooks())
     if not starting:
         yield from ((20, end.warning) for end in trading_days.ends(timezone.now()))
+
+
+def unusable_rulebooks() -> Iterator[str]:
+    """A signed-off action would otherwise find this out on its night."""
+    text = _("No action can apply at %(venue)s until its rulebook, %(name)s, is mended. %(cause)s")
+    for code, name in Venue.objects.values_list("code", "rulebook"):
+        try:
+            rulebook_named(name)
+        except Refused as refusal:
+            yield text % {"venue": code, "name": name, "cause": refusal.message}
 
 
 def counters_behind() -> str:

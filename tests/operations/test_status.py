@@ -93,3 +93,14 @@ def test_a_test_message_shows_the_servers_answer(smtp):  # noqa: F811
     assert "Check that it arrives" in client.post("/status/test-mail/", follow=True).text
     assert (smtp.recipients, lines()["mail"].state) == ([administrator.email], "ok")
     assert Chore.objects.get().succeeded
+
+
+def test_a_venues_broken_rulebook_is_named_before_its_night(desk, settings, tmp_path, caplog):
+    settings.EXDATE_RULEBOOKS = str(tmp_path)
+    (tmp_path / "own.toml").write_text('extends = "cdcc"')
+    desk.venue("own")
+    assert "rulebooks" not in lines()
+    (tmp_path / "own.toml").write_text("extends = ")
+    checks.warn_at_start()
+    for said in (lines()["rulebooks"].detail, caplog.messages[-1]):
+        assert "at OWN until its rulebook, own, is mended. own.toml cannot be used." in said

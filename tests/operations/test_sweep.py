@@ -1,12 +1,17 @@
 from datetime import timedelta
 
+import exchange_calendars
 import pytest
 from django.contrib.sessions.models import Session
 from django.db import connection
 from django.utils import timezone
 
+from adjustments.book import calendars
+from adjustments.book.models import Venue
+from adjustments.workflow.tasks import apply_action
 from exdate import tasks
 from exdate.models import LaneSweep, LastSweep
+from tests.engine.documents import split
 
 
 @pytest.fixture
@@ -73,3 +78,21 @@ def test_the_sweep_forgets_only_sessions_that_have_expired(db):
         Session.objects.create(pk=key, expire_date=timezone.now() + timedelta(days=days))
     tasks.sweep()
     assert Session.objects.get().pk == "live"
+
+
+@pytest.mark.django_db(transaction=True)
+def test_applying_builds_no_calendar_while_it_holds_locks(desk, monkeypatch):
+    desk.list_class("ABC")
+    Venue.objects.update(calendar="XTSE")
+    action = desk.approve(desk.enter("ABC", split(2, 1)))
+    locked, build = [], exchange_calendars.get_calendar
+
+    def watched(*args, **options):
+        locked.append(connection.in_atomic_block)
+        return build(*args, **options)
+
+    monkeypatch.setattr(exchange_calendars, "get_calendar", watched)
+    monkeypatch.setattr(timezone, "now", lambda: desk.now)
+    calendars._published.cache_clear()
+    assert apply_action(action.pk) == "applied"
+    assert set(locked) == {False}

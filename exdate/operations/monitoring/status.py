@@ -33,12 +33,14 @@ class Line:
 
 def read(now: datetime) -> list[Line]:
     chores = Chore.objects.in_bulk()
+    broken = " ".join(checks.unusable_rulebooks())
     return [
         _database(chores.get(Chore.RESTORE)),
         _broker(),
         *_workers(now),
         _mail(chores.get(Chore.TEST_MAIL)),
         _calendars(now),
+        *([Line("rulebooks", _("Rulebooks"), BAD, broken)] if broken else []),
         _chore(Chore.BACKUP, _("Last backup"), chores.get(Chore.BACKUP), now),
         _chore(Chore.VERIFY, _("Last check of the records"), chores.get(Chore.VERIFY), now),
     ]

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import BigIntegerField, F, Q, Sum
 from django.db.models.functions import Cast, Coalesce
+from django.http.response import HttpResponseBase
 
 from adjustments.book import sql
 from adjustments.book.classes import State
@@ -65,6 +66,10 @@ def archive(hand_over: HandOver) -> Iterator[bytes]:
     tables = Contents(hand_over).tables().items()
     entries = ((name, streams.csv_chunks(HEADINGS[name], rows)) for name, rows in tables)
     return streams.zip_chunks(entries, hand_over.at)
+
+
+def download(hand_over: HandOver) -> HttpResponseBase:
+    return streams.streamed(archive(hand_over), filename(hand_over), streams.ZIP)
 
 
 class Contents:

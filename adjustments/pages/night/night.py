@@ -19,7 +19,6 @@ from adjustments.queries.nights import Night
 from adjustments.queries.rehearsal import rehearse
 from adjustments.workflow import hand_overs
 from adjustments.workflow.models import HandOver
-from common import streams
 from common.refusals import Refused
 from members.access import actor_of, allow
 from members.roles import STAFF
@@ -82,5 +81,4 @@ def hand_over(request: HttpRequest, venue: str, day: date) -> HttpResponse:
 @require_safe
 def download(request: HttpRequest, venue: str, day: date, number: int) -> HttpResponseBase:
     made = get_object_or_404(HandOver, venue__code=venue, day=day, number=number)
-    name = hand_over_files.filename(made)
-    return streams.streamed(hand_over_files.archive(made), name, streams.ZIP)
+    return hand_over_files.download(made)

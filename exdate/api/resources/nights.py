@@ -176,8 +176,7 @@ def hand_over_night(call: Call, venue: str, day: date) -> HandOver:
 def download_hand_over(call: Call, venue: str, day: date, number: int) -> HttpResponseBase:
     """Download a hand-over: classes, each series old to new, positions and payments."""
     made = get_object_or_404(HandOver, venue__code=venue, day=day, number=number)
-    name = hand_over_files.filename(made)
-    return streams.streamed(hand_over_files.archive(made), name, streams.ZIP)
+    return hand_over_files.download(made)
 
 
 def _night(call: Call, venue: str, day: date) -> nights.Night:

@@ -106,6 +106,10 @@ def sign_off(*, actor: User, job: Import, now: datetime, step: int | None = None
     return move(actor, job, Status.LOADING, "import.signed_off", now, classes=labels)
 
 
+def may_sign_off(user: User, job: Import) -> bool:
+    return user.has_role(Role.APPROVER) and not logins_in_reach(user) & authors_of(job)
+
+
 def authors_of(job: Import) -> set[int]:
     """All who had a hand in loading it."""
     entries = audit.entries_about(job).exclude(verb__in=["import.signed_off", "import.set_aside"])
@@ -182,26 +186,29 @@ def built_on(job: Import) -> list[str]:
         return [_("Exdate no longer has this file, or it changed nothing. Load the right one.")]
     taken = list(job.closes.filter(state__in=TAKEN))
     ids = [close.contract_class_id for close in taken]
+    turns = {close.contract_class_id: (close.day, close.turn) for close in taken if close.turn}
+    others = Close.objects.filter(contract_class__in=list(turns), kind=job.kind, day__gte=job.as_of)
+    over_it = [
+        other
+        for other in others.exclude(turn=None).select_related("job").order_by("-day", "-turn")
+        if (other.day, other.turn) > turns[other.contract_class_id]
+    ]
     standing = ClassChange.objects.filter(
         contract_class__in=ids, posting__reverses=None, posting__reversal=None
     ).filter(posting__restates=None)
+    # An action has used it if it applied after this file, and before the next.
+    until = {close.contract_class_id: close.after_posting for close in over_it}
     since = {close.contract_class_id: close.after_posting for close in taken if close.turn}
     used = {close.posting_id for close in taken if not close.turn and close.posting_id}
     for pk, posting in standing.values_list("contract_class", "posting"):
-        if posting > since.get(pk, posting):
+        if since.get(pk, posting) < posting <= until.get(pk, posting):
             used.add(posting)
     reasons = [
         _("%(action)s has used it. Load a corrected file for the same day, which restates that.")
         % {"action": reference}
         for reference in sorted(set(actions().references(used).values()))
     ]
-    turns = {close.contract_class_id: (close.day, close.turn) for close in taken if close.turn}
-    others = Close.objects.filter(contract_class__in=list(turns), kind=job.kind, day__gte=job.as_of)
-    later = {
-        other.job.name: None
-        for other in others.exclude(turn=None).select_related("job").order_by("-day", "-turn")
-        if (other.day, other.turn) > turns[other.contract_class_id]
-    }
+    later = dict.fromkeys(other.job.name for other in over_it)
     text = _("A later file is loaded over it: %(file)s. Take that back first.")
     reasons += [text % {"file": name} for name in later]
     # What it replaced is not the book that a restatement beneath it would have left.

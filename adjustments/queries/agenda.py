@@ -10,7 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.book import calendars
 from adjustments.imports import models as imports
+from adjustments.imports import settling
 from adjustments.queries.lateness import Timing, timing_of
+from adjustments.queries.unsettled import Unsettled, unsettled
 from adjustments.wording import say
 from adjustments.workflow import authors, order, readiness
 from adjustments.workflow.models import CLOSED, Action, Decision, Revision, Status
@@ -63,13 +65,18 @@ class Item:
 
 @dataclass(frozen=True)
 class Section:
-    """``items`` are the most urgent of ``count``."""
+    """``items`` are its most urgent actions. ``count`` has them all, and ``restatements``."""
 
     key: str
     title: Any
     tone: str
     count: int
     items: list[Item]
+    restatements: list[Unsettled]
+
+    @property
+    def has_more(self) -> bool:
+        return self.count > len(self.items) + len(self.restatements)
 
 
 def agenda(*, user: User, now: datetime, most: int | None = None) -> dict[str, Section]:
@@ -88,10 +95,11 @@ def agenda(*, user: User, now: datetime, most: int | None = None) -> dict[str, S
             shared = "with_approver"
         for key in filter(None, (mine, shared)):
             found[key].append(item)
-    sections = {
-        key: Section(key, title, tone, len(found[key]), found[key][:most])
-        for key, (title, tone) in SECTIONS.items()
-    }
+    sections = {}
+    for key, (title, tone) in SECTIONS.items():
+        files = restatements_to_sign(user) if key == "to_sign" else []
+        count = len(found[key]) + len(files)
+        sections[key] = Section(key, title, tone, count, found[key][:most], files)
     shown = {item.action.pk: item for section in sections.values() for item in section.items}
     reports = _signed_reports(
         [item.action for item in shown.values() if item.action.status == Status.PRELIMINARY]
@@ -107,6 +115,14 @@ def signable(user: User, actions: list[Action]) -> set[int]:
     if not (pending and user.has_role(Role.APPROVER)):
         return set()
     return {revision.action_id for revision in pending} - authors.barred(user, pending)
+
+
+def restatements_to_sign(user: User) -> list[Unsettled]:
+    """Those that the user may sign off, and that nobody has yet."""
+    if not user.has_role(Role.APPROVER):
+        return []
+    waiting = unsettled(Q(signed_by=None), (imports.Close.State.TO_RESTATE,))
+    return [rows for rows in waiting if settling.may_sign_off(user, rows.job)]
 
 
 def next_to_sign(*, user: User, now: datetime) -> Action | None:

@@ -6,15 +6,13 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils import timezone
-from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from adjustments.pages.actions.common import find, showing
 from adjustments.pages.actions.describing import changes_between
 from adjustments.pages.actions.forms.steps import KeyingForm, ReturnForm, SignOffForm
-from adjustments.queries import agenda
+from adjustments.pages.next_sign_off import say_and_lead_on
 from adjustments.wording import say
 from adjustments.workflow import previews, signing
 from adjustments.workflow.models import Action, Attachment, Kind, Revision, Status
@@ -47,7 +45,7 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
             signing.return_revision(
                 actor=actor_of(request), action=action, now=timezone.now(), **returning.cleaned_data
             )
-            _say_and_lead_on(request, _("It is returned to the operators."))
+            say_and_lead_on(request, _("It is returned to the operators."))
             return redirect("actions:detail", pk)
 
     paths = signing.terms_to_rekey(action, revision)
@@ -103,22 +101,10 @@ def _signed(request: HttpRequest, action: Action, form: SignOffForm, keying: Key
             form.add_error(None, refusal.message)
         return False
     if action.status == Status.CANCELLED:
-        _say_and_lead_on(request, _("The cancellation is signed off. Its notice is on its way."))
+        say_and_lead_on(request, _("The cancellation is signed off. Its notice is on its way."))
     else:
-        _say_and_lead_on(request, _("It is signed off. Its notice is on its way to members."))
+        say_and_lead_on(request, _("It is signed off. Its notice is on its way to members."))
     return True
-
-
-def _say_and_lead_on(request: HttpRequest, done: str) -> None:
-    """Say what was done, with the way to the next sign-off."""
-    following = agenda.next_to_sign(user=actor_of(request), now=timezone.now())
-    if following is None:
-        messages.success(request, f"{done} {_('Nothing else awaits your sign-off.')}")
-        return
-    address = reverse("actions:sign_off", args=[following.pk])
-    label = _("Review the next: %(action)s") % {"action": following}
-    button = '{} <a class="button small primary" rel="next" href="{}">{}</a>'
-    messages.success(request, format_html(button, done, address, label))
 
 
 def _review(action: Action, revision: Revision, form: SignOffForm) -> dict[str, Any]:

@@ -16,11 +16,11 @@ from adjustments.imports.models import OPEN, Close, Import, Status
 from adjustments.imports.outcome import fates_of
 from adjustments.imports.verbs import IMPORTERS
 from adjustments.pages.imports.forms import ReasonForm
+from adjustments.pages.next_sign_off import after_restatement
 from common.refusals import Refused
 from common.ui import formats
 from common.ui.forms import refusals_on
 from members.access import actor_of, allow
-from members.approvers import logins_in_reach
 from members.models import User
 from members.roles import Role
 
@@ -56,7 +56,7 @@ def choices(job: Import, user: User) -> dict[str, Any]:
         "may_make_final": loads and settling.provisional(job).exists(),
         "may_overrule": loads and has_file and settling.overrulable(job).exists(),
         "may_set_aside": decides or (loads and not states.isdisjoint(OPEN)),
-        "may_sign": decides and not logins_in_reach(user) & settling.authors_of(job),
+        "may_sign": decides and settling.may_sign_off(user, job),
         "may_take_back": loads and is_in and has_file and not built_on,
         "may_redate": loads and has_file and not built_on and job.status != Status.FAILED,
         "built_on": built_on[:3] if is_in and has_file else [],
@@ -106,7 +106,7 @@ def make_final(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.APPROVER)
 @require_POST
 def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
-    return act(request, pk, settling.sign_off, step=step_shown(request))
+    return act(request, pk, settling.sign_off, leads_on=True, step=step_shown(request))
 
 
 def step_shown(request: HttpRequest) -> int:
@@ -114,12 +114,22 @@ def step_shown(request: HttpRequest) -> int:
     return int(step) if step.isdecimal() else -1
 
 
-def act(request: HttpRequest, pk: int, verb: Callable[..., Import], **given: Any) -> HttpResponse:
+def act(
+    request: HttpRequest,
+    pk: int,
+    verb: Callable[..., Import],
+    *,
+    leads_on: bool = False,
+    **given: Any,
+) -> HttpResponse:
     job = get_object_or_404(Import, pk=pk)
     try:
         verb(actor=actor_of(request), job=job, now=timezone.now(), **given)
     except Refused as refusal:
         messages.error(request, refusal.message)
+    else:
+        if leads_on:
+            after_restatement(request)
     return redirect(job)
 
 

@@ -41,6 +41,7 @@ class AgendaSection(Shape):
     title = serializers.CharField()
     count = serializers.IntegerField()
     items = AgendaItem(many=True)
+    restatements = UnsettledRows(many=True, help_text="Only in to_sign, whose count has them too.")
 
 
 class Agenda(Shape):

@@ -1,6 +1,6 @@
 """Converts today's positions to the terms that they should have had. SQL moves every position."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from fractions import Fraction
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from adjustments.book import journal_sql, outcome, posting, sql
 from adjustments.book.models import Posting, Security
-from adjustments.book.moves import MERGED, OPEN, ClassMove
+from adjustments.book.moves import CLOSED, MERGED, OPEN, ClassMove
 
 _JOURNAL = """FROM book_serieschange c JOIN book_positionchange j
     ON j.posting_id = c.posting_id AND j.series_id = c.series_id"""
@@ -19,7 +19,8 @@ class Conversion:
     """One class. ``move.stated`` says what becomes of each series.
 
     A future's cash is for each contract that it comes to have. Any other cash is for each contract
-    that the ``original`` posting found, and goes to those who held it then.
+    that the ``original`` posting found, and goes to those who held it then; unless it ``closes``
+    the class, which pays today's holders as any close-out does.
     """
 
     move: ClassMove
@@ -32,10 +33,16 @@ class Conversion:
     parted: frozenset[int] = frozenset()
     # By id, the state and generation of each series that is not open today.
     gone: dict[int, tuple[str, int]] = field(default_factory=dict)
+    # The table that has today's positions.
+    table: str = "book_position"
 
     @property
     def reopens(self) -> bool:
         return not self.move.contract_class.active and self.move.result.method != "close_out"
+
+    @property
+    def closes(self) -> bool:
+        return self.move.contract_class.active and self.move.result.method == "close_out"
 
     def positions(self) -> str:
         """Rows of source, series, account, long, short and traced; times the factor's numerator."""
@@ -53,14 +60,14 @@ class Conversion:
         return f"""
             SELECT series_id AS source, series_id, account_id, long * {top} AS l,
                 short * {top} AS s, TRUE AS traced
-            FROM book_position WHERE series_id IN {sql.ids(set(live) - self.parted)}
+            FROM {self.table} WHERE series_id IN {sql.ids(set(live) - self.parted)}
             UNION ALL
             SELECT p.series_id, COALESCE(o.origin, sole.origin, p.series_id), p.account_id,
                 CASE WHEN o.n > 1 THEN o.l ELSE p.long END * {top},
                 CASE WHEN o.n > 1 THEN o.s ELSE p.short END * {top},
                 CASE WHEN o.n > 1 THEN o.all_l = p.long AND o.all_s = p.short
                      ELSE COALESCE(o.origin, sole.origin) IS NOT NULL END
-            FROM book_position p
+            FROM {self.table} p
             LEFT JOIN (
                 SELECT {home} AS home, c.series_id AS origin, j.account_id,
                     j.long_before * {self.made} AS l, j.short_before * {self.made} AS s,
@@ -95,7 +102,7 @@ def inexact(conversion: Conversion, most: int) -> tuple[list[Inexact], int]:
         f"""SELECT p.series_id, m.code, a.code, p.long, p.short, odd.traced, COUNT(*) OVER ()
         FROM (SELECT DISTINCT source, account_id, traced FROM ({conversion.positions()}) v
               WHERE NOT traced OR l / {bottom} * {bottom} <> l OR s / {bottom} * {bottom} <> s) odd
-        JOIN book_position p ON p.series_id = odd.source AND p.account_id = odd.account_id
+        JOIN {conversion.table} p ON p.series_id = odd.source AND p.account_id = odd.account_id
         JOIN book_account a ON a.id = p.account_id JOIN members_member m ON m.id = a.member_id
         ORDER BY 2, 3, 1 LIMIT {most}"""
     )
@@ -111,22 +118,28 @@ def post(
 ) -> Posting:
     """The caller holds the classes' locks, and has found no position inexact."""
     moves = [conversion.move for conversion in conversions]
-    by_class = {conversion.move.contract_class.pk: conversion for conversion in conversions}
 
     def convert(entry: Posting) -> None:
-        columns = (*journal_sql.SERIES_COLUMNS, "divisor")
-        for group in outcome.groups_of(moves):
-            sql.insert_rows("book_serieschange", columns, _series_rows(entry, group, by_class))
-            members = [by_class[move.contract_class.pk] for move in group.moves]
-            expected = [_promised(member) for member in members]
-            _journal_positions(entry.pk, members)
-            _check_totals(entry.pk, members, expected)
+        journal(entry, outcome.groups_of(moves), conversions)
         journal_sql.write_positions(entry.pk)
         journal_sql.write_series(entry.pk)
 
     return posting.post(
         moves=moves, securities=securities, effective_date=effective_date, now=now, convert=convert
     )
+
+
+def journal(
+    entry: Posting, groups: Iterable[outcome.Group], conversions: Sequence[Conversion]
+) -> None:
+    by_class = {conversion.move.contract_class.pk: conversion for conversion in conversions}
+    columns = (*journal_sql.SERIES_COLUMNS, "divisor")
+    for group in groups:
+        sql.insert_rows("book_serieschange", columns, _series_rows(entry, group, by_class))
+        members = [by_class[move.contract_class.pk] for move in group.moves]
+        expected = [_promised(member) for member in members]
+        _journal_positions(entry.pk, members)
+        _check_totals(entry.pk, members, expected)
 
 
 def _series_rows(
@@ -136,6 +149,7 @@ def _series_rows(
     for move, moves in zip(group.moves, stated, strict=True):
         source = move.contract_class
         conversion = by_class[source.pk]
+        top, bottom = conversion.factor.as_integer_ratio()
         for m in moves:
             was, generation = conversion.gone.get(m.series_id, (OPEN, source.generation))
             state, lives = MERGED if m.series_id in merged else m.state, m.state == OPEN
@@ -144,7 +158,7 @@ def _series_rows(
                 *(generation, group.generation if state == OPEN else generation),
                 *(m.expiry_before, m.expiry_after, m.strike_before, m.strike_after),
                 *(m.price_before, m.price_after, was, state, merged.get(m.series_id)),
-                *(conversion.factor.numerator, m.cash, lives, conversion.factor.denominator),
+                *(top, m.cash, lives or (was, state) == (OPEN, CLOSED), bottom),
             )
 
 
@@ -155,10 +169,15 @@ def _journal_positions(posting_id: int, members: list[Conversion]) -> None:
         bottom, is_future = one.factor.denominator, "c.strike_before = 0"
         converted = f"""FROM ({one.positions()}) v
             JOIN book_serieschange c ON c.series_id = v.series_id WHERE {ours}"""
-        halves += [
+        halves.append(
             f"""SELECT p.series_id, p.account_id, p.long AS lb, p.short AS sb, 0 AS la, 0 AS sa,
-                0 AS paid FROM book_serieschange c JOIN book_position p ON p.series_id = c.series_id
-                WHERE {ours} AND c.regrouped""",
+                CAST({"NULL" if one.closes else 0} AS bigint) AS paid
+                FROM book_serieschange c JOIN {one.table} p ON p.series_id = c.series_id
+                WHERE {ours} AND c.regrouped"""
+        )
+        if one.closes:
+            continue
+        halves += [
             f"""SELECT COALESCE(c.merged_into_id, v.series_id), v.account_id, 0, 0,
                 v.l / {bottom}, v.s / {bottom}, 0 {converted}""",
             f"""SELECT v.series_id, v.account_id, 0, 0, 0, 0, (v.l - v.s) / {bottom} {converted}
@@ -179,7 +198,7 @@ def _journal_positions(posting_id: int, members: list[Conversion]) -> None:
 def _promised(one: Conversion) -> tuple[Fraction, Fraction]:
     """Long and short after, worked out apart from the statement that moves them."""
     live = sql.ids(m.series_id for m in one.move.stated or () if m.state == OPEN)
-    query = f"SELECT SUM(long), SUM(short) FROM book_position WHERE series_id IN {live}"
+    query = f"SELECT SUM(long), SUM(short) FROM {one.table} WHERE series_id IN {live}"
     if one.reopens:
         query = f"""SELECT SUM(long_before), SUM(short_before) FROM book_positionchange
             WHERE posting_id = {one.original} AND series_id IN {live}"""

@@ -9,16 +9,16 @@ from contextlib import contextmanager
 from datetime import date, datetime
 from typing import Any
 
-from adjustments.book import journal_sql, sql
+from adjustments.book import conversions, journal_sql, sql
 from adjustments.book.columns import unscale
 from adjustments.book.models import ClassChange, Posting, Series
 from adjustments.book.outcome import Group
 from adjustments.book.posting import series_rows
 from adjustments.book.series_rows import SeriesRow
 
-_CARRIED, _SERIES = "restated_positions", "restated_series"
+CARRIED, _SERIES = "restated_positions", "restated_series"
 _TABLES = {
-    _CARRIED: "series_id bigint, account_id bigint, long bigint, short bigint",
+    CARRIED: "series_id bigint, account_id bigint, long bigint, short bigint",
     _SERIES: "id bigint PRIMARY KEY, class_id bigint, generation integer, expiry date,"
     " strike bigint, price bigint, state varchar(8)",
 }
@@ -72,19 +72,27 @@ def carry(query: str, parameters: Sequence[object], new_ids: Mapping[int, int]) 
     sql.execute(f"DELETE FROM {_SERIES}")
     sql.insert_rows(_SERIES, ["id", "class_id"], new_ids.items())
     sql.execute(
-        f"""INSERT INTO {_CARRIED} SELECT COALESCE(n.class_id, f.series_id), f.account_id,
+        f"""INSERT INTO {CARRIED} SELECT COALESCE(n.class_id, f.series_id), f.account_id,
         f.long, f.short FROM ({query}) AS f LEFT JOIN {_SERIES} n ON n.id = f.series_id""",
         parameters,
     )
 
 
+def carry_as_journalled(posting: Posting, class_ids: Collection[int]) -> None:
+    """Take in the positions that the posting found in these classes."""
+    _replace_carried(f"{_OF_CLASSES} IN {sql.ids(class_ids)}", posting.pk, "before")
+
+
 def write_version(
-    original: Posting, groups: Sequence[Group], carried: Collection[int], now: datetime
+    original: Posting,
+    groups: Sequence[Group],
+    converted: Sequence[conversions.Conversion],
+    now: datetime,
 ) -> Posting:
     """Journal these groups anew, and the posting's other classes as they were.
 
-    The positions of the ``carried`` classes are those taken in, or left by the last version
-    written. Any other class's are those that the journal has.
+    Their positions are those taken in, or left by the last version written. Only an amendment has
+    ``converted``.
     """
     old = original.standing
     new = Posting.objects.create(
@@ -95,33 +103,34 @@ def write_version(
         change.pk, change.posting = None, new
     ClassChange.objects.bulk_create(changes)
     redone = [move.contract_class.pk for group in groups for move in group.moves]
-    copied = ", ".join(journal_sql.SERIES_COLUMNS[1:])
+    copied = ", ".join([*journal_sql.SERIES_COLUMNS[1:], "divisor"])
     sql.execute(
         f"INSERT INTO book_serieschange (posting_id, {copied}) SELECT %s, {copied}"
         f" FROM book_serieschange WHERE posting_id = %s"
         f" AND class_before_id NOT IN {sql.ids(redone)}",
         [new.pk, old.pk],
     )
-    figures = "series_id, account_id, long_before, short_before, long_after, short_after"
+    figures = "series_id, account_id, long_before, short_before, long_after, short_after, paid_on"
     sql.execute(
         f"INSERT INTO book_positionchange (posting_id, {figures}) SELECT %s, {figures}"
         " FROM book_positionchange WHERE posting_id = %s"
         f" AND series_id {sql.among(f'{_OF_CLASSES} NOT IN {sql.ids(redone)}')}",
         [new.pk, old.pk, old.pk],
     )
-    as_journalled = f"{_OF_CLASSES} IN {sql.ids(set(redone) - set(carried))}"
-    _replace_carried(as_journalled, old.pk, "before")
-    for group in groups:
-        sql.insert_rows("book_serieschange", journal_sql.SERIES_COLUMNS, series_rows(new, group))
-    journal_sql.journal_positions(new.pk, _CARRIED)
+    if converted:
+        conversions.journal(new, groups, converted)
+    else:
+        rows = (row for group in groups for row in series_rows(new, group))
+        sql.insert_rows("book_serieschange", journal_sql.SERIES_COLUMNS, rows)
+        journal_sql.journal_positions(new.pk, CARRIED)
     _replace_carried(f"{_OF_CLASSES} IN {sql.ids(redone)}", new.pk, "after")
     return new
 
 
 def _replace_carried(series: str, posting_id: int, side: str) -> None:
-    sql.execute(f"DELETE FROM {_CARRIED} WHERE series_id IN ({series})", [posting_id])
+    sql.execute(f"DELETE FROM {CARRIED} WHERE series_id IN ({series})", [posting_id])
     sql.execute(
-        f"""INSERT INTO {_CARRIED} SELECT series_id, account_id, long_{side}, short_{side}
+        f"""INSERT INTO {CARRIED} SELECT series_id, account_id, long_{side}, short_{side}
         FROM book_positionchange WHERE posting_id = %s AND series_id {sql.among(series)}
         AND long_{side} + short_{side} > 0""",
         [posting_id] * 2,
@@ -139,7 +148,8 @@ def moves_strikes_otherwise(old: Posting, new: Posting) -> bool:
 def members_restated(old: Posting, new: Posting) -> set[int]:
     """The ids of the firms whose contracts, payments or reference prices differ between the two."""
     lines = """SELECT j.series_id, j.account_id, j.long_before, j.short_before, j.long_after,
-            j.short_after, c.cash, CASE WHEN c.strike_before = 0 THEN c.price_before END AS price
+            j.short_after, j.paid_on, c.cash,
+            CASE WHEN c.strike_before = 0 THEN c.price_before END AS price
         FROM book_positionchange j JOIN book_serieschange c
           ON c.posting_id = j.posting_id AND c.series_id = j.series_id
         WHERE j.posting_id = %s AND c.posting_id = %s"""
@@ -155,7 +165,7 @@ def members_restated(old: Posting, new: Posting) -> set[int]:
 
 
 def write_back(
-    versions: Sequence[Posting],
+    versions: Mapping[Posting, Collection[int]],
     *,
     whole: Collection[int],
     listing: Collection[int],
@@ -165,18 +175,19 @@ def write_back(
 ) -> None:
     """Bring the book up to the last of these versions, as far as nothing later has replaced it.
 
-    The classes in ``whole`` get their series and positions. Those in ``listing`` get only the
-    series that are new, and those in ``priced`` their prices.
+    Each version counts for the classes beside it. Those in ``whole`` get their series and
+    positions, those in ``listing`` only the series that are new, and those in ``priced`` prices.
     """
     ends: dict[int, tuple[Any, ...]] = {}
-    for version in versions:
+    for version, class_ids in versions.items():
         ends |= {
             row[0]: row
             for row in sql.fetch(
-                """SELECT c.series_id, c.class_after_id, c.generation_after, c.expiry_after,
+                f"""SELECT c.series_id, c.class_after_id, c.generation_after, c.expiry_after,
                     c.strike_after, c.price_after, c.state_after, s."right"
                 FROM book_serieschange c JOIN book_series s ON s.id = c.series_id
-                WHERE c.posting_id = %s AND c.state_after <> 'expired'""",
+                WHERE c.posting_id = %s AND c.state_after <> 'expired'
+                  AND c.class_before_id IN {sql.ids(class_ids)}""",
                 [version.pk],
             )
         }
@@ -205,7 +216,7 @@ def write_back(
     sql.execute(f"DELETE FROM book_position WHERE series_id {sql.among(mine)}")
     sql.execute(
         "INSERT INTO book_position (series_id, account_id, long, short)"
-        f" SELECT * FROM {_CARRIED} WHERE series_id IN ({mine})"
+        f" SELECT * FROM {CARRIED} WHERE series_id IN ({mine})"
     )
 
 

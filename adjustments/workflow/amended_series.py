@@ -1,7 +1,7 @@
 """What an amendment makes of each series of one class, as it is today."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from adjustments.book import sql
 from adjustments.book.columns import scale, unscale
-from adjustments.book.models import ContractClass
-from adjustments.book.moves import CLOSED, EXPIRED, MERGED, OPEN, SeriesMove
+from adjustments.book.models import ContractClass, Posting
+from adjustments.book.moves import CLOSED, DROPPED, EXPIRED, MERGED, OPEN, SeriesMove
 from adjustments.book.series_rows import Row
 from adjustments.engine import exact, money
 from adjustments.engine.contracts import FUTURE
@@ -44,6 +44,32 @@ def series_today(class_id: int, original: int) -> dict[int, Today]:
         [original, class_id],
     )
     return {row[0]: Today._make(row) for row in rows}
+
+
+def series_then(
+    c: ContractClass, original: Posting, amendment: Posting, rows: Sequence[Row]
+) -> dict[int, Today]:
+    """The same for an amendment that is restated. ``rows`` are the series that were open."""
+    between = Posting.objects.filter(
+        pk__gte=original.pk, pk__lt=amendment.pk, class_changes__contract_class=c.pk
+    ).filter(restates=None, reverses=None, reversal=None)
+    query = """SELECT c.series_id, c.expiry_after, c.strike_after, s."right", c.price_after,
+            c.state_after, c.generation_after, c.merged_into_id
+        FROM book_serieschange c JOIN book_series s ON s.id = c.series_id
+        WHERE c.posting_id = %s AND c.class_after_id = %s"""
+    found: dict[int, Today] = {}
+    for posting in between.order_by("pk"):
+        for s in map(Today._make, sql.fetch(query, [posting.standing.pk, c.pk])):
+            # One that only a corrected close had never came into the book.
+            s = s._replace(state=DROPPED) if s.state == OPEN else s
+            if posting == original:
+                found[s.id] = s
+            elif s.id in found:
+                found[s.id] = s._replace(merged_into=found[s.id].merged_into)
+    for row in rows:
+        into = found[row[0]].merged_into if row[0] in found else None
+        found[row[0]] = Today(*row[:5], OPEN, c.generation, into)
+    return {s.id: s for s in sorted(found.values(), key=lambda s: (*s[1:4], s.id))}
 
 
 def unchanged(s: Today, state: str, cash: int = 0) -> SeriesMove:

@@ -1,15 +1,15 @@
 """An amendment's report: the correction, with the checks of the right terms."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from adjustments.book import calendars, conversions
 from adjustments.book.columns import unscale
-from adjustments.book.moves import OPEN
 from adjustments.engine import exact
 from adjustments.engine.refusal import Caution
 from adjustments.engine.text import Text
-from adjustments.workflow import reports, retracing
-from adjustments.workflow.amending import Amendment
+from adjustments.workflow import fair_values, reports
+from adjustments.workflow.amended_classes import Amendment
 from adjustments.workflow.models import Kind
 from adjustments.workflow.report_types import InexactPosition, Report
 
@@ -26,7 +26,7 @@ def report_of(plan: Amendment) -> Report:
     report["amendment"] = {
         "reference": original.reference,
         "effective_date": original.application.report["effective_date"],
-        "wrong_terms": retracing.terms_in_force(original).raw,
+        "wrong_terms": plan.wrong.terms.raw,
         "inexact": inexact,
         "inexact_count": count,
     }
@@ -44,8 +44,15 @@ def report_of(plan: Amendment) -> Report:
             one["value"] = values.get(one["id"])
         report["warnings"] += right["warnings"]
         report["blockers"] += right["blockers"]
+    if closes := [one.move.contract_class.pk for one in plan.conversions if one.closes]:
+        report["amendment"]["closes"] = closes
+        kept = (w for w in report["warnings"] if w["code"] != fair_values.FAIR_VALUE_UNLIKELY)
+        report["warnings"] = [*kept, *map(reports.warning_json, _doubts(plan, report))]
     report["warnings"] += map(reports.warning_json, _beyond_reach(plan))
-    if count:
+    if plan.waiting:
+        report["amendment"]["waiting"] = [one.move.contract_class.pk for one in plan.waiting]
+        report["warnings"] += [reports.warning_json(_waits(one)) for one in plan.waiting]
+    elif count:
         text = Text(
             "Positions that cannot be converted exactly: %(n)s. Nothing is rounded. Have the"
             " members trade or transfer them and load that close, or enter a correction that"
@@ -56,10 +63,30 @@ def report_of(plan: Amendment) -> Report:
     return report
 
 
+def _doubts(plan: Amendment, report: Report) -> Iterator[Caution]:
+    """The fair values are for today's contracts, so the offer is put on their scale."""
+    for part, reported in zip(plan.parts, report["parts"], strict=True):
+        for one in reported["classes"]:
+            if part.result and (closed := plan.right.closed_out(one["id"])):
+                was, scale = closed.result.before, plan.wrong.of(one["id"]).paths[one["id"]].scale
+                terms = replace(was, multiplier=was.multiplier / scale)
+                yield from fair_values.doubts(part.result.request, terms, one["payments"])
+
+
+def _waits(conversion: conversions.Conversion) -> Caution:
+    label = conversion.move.contract_class.label
+    text = Text(
+        "%(symbol)s stays on the wrong terms, since some of its positions cannot be converted"
+        " exactly. Once the other classes are amended, a draft is entered for it.",
+        symbol=label,
+    )
+    return Caution(INEXACT, text, label)
+
+
 def _inexact(plan: Amendment) -> tuple[list[InexactPosition], int]:
     listed: list[InexactPosition] = []
     total = 0
-    for conversion in plan.conversions:
+    for conversion in plan.waiting or plan.conversions:
         found, count = conversions.inexact(conversion, MOST_LISTED)
         series = {m.series_id: m for m in conversion.move.stated or ()} if found else {}
         total += count
@@ -87,11 +114,11 @@ def _beyond_reach(plan: Amendment) -> Iterator[Caution]:
     """What has expired or been paid since, on the wrong terms, is not in the book to correct."""
     for move in (move for move in plan.moves if move.result.changes):
         c = move.contract_class
-        live = {m.series_id for m in move.stated or () if m.state == OPEN}
-        rows = plan.right.book.series.get(c.pk, ())
-        merged = plan.wrong.merged
-        gone = [r for r in rows if r[5] and r[0] not in live and merged.get(r[0]) not in live]
-        if gone:
+        applied = plan.wrong.of(c.pk).series_today(c.pk) if c.pk in plan.wrong.paths else {}
+        closed = plan.right.closed_out(c.pk) if c.active else None
+        right = closed.series.rows() if closed else plan.right.book.series.get(c.pk, ())
+        rows = (applied.get(r[0], r) for r in right if r[5])
+        if gone := [r for r in rows if r[1] < plan.live_on]:
             text = Text(
                 "Series of %(symbol)s that were held then and have expired since: %(n)s. What was"
                 " settled on them is not corrected.",

@@ -24,7 +24,7 @@ from adjustments.workflow import (
     seals,
     state,
 )
-from adjustments.workflow.amending import Amendment
+from adjustments.workflow.amended_classes import Amendment
 from adjustments.workflow.models import APPLIABLE, Action, Application, Decision, Kind, Status
 from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.publisher import publisher
@@ -152,6 +152,7 @@ def _apply(action_id: int, now: datetime) -> str:
     )
     deferring.note(action, report)
     deferring.release(action, now)
+    deferring.draft_the_rest(action, report, now)
     return APPLIED
 
 

@@ -25,7 +25,9 @@ def cautions(action: Action, terms: Terms, report: Report) -> Iterator[Caution]:
             "Override: %(what)s. Reason: %(why)s", what=described(override), why=override.reason
         )
         yield Caution("override", text, str(number))
-    if terms.book == AS_IT_STANDS:
+    # The rest of an event that passed some classes by: nobody chose this, and it has no document.
+    is_rest = action.pk and action.takes.exists()
+    if terms.book == AS_IT_STANDS and not is_rest:
         text = Text("This applies to the book as it stands, whatever the date of its positions.")
         yield Caution("book_as_it_stands", text)
     if terms.book == ALREADY_ADJUSTED:
@@ -48,7 +50,7 @@ def cautions(action: Action, terms: Terms, report: Report) -> Iterator[Caution]:
                 label=found.ours.label,
             )
             yield Caution("published_figure_differs", text, str(found.theirs.pk))
-    documented = action.pk and action.attachments.exists()
+    documented = is_rest or (action.pk and action.attachments.exists())
     if settings.EXDATE_REKEY and not documented and action.kind != Kind.CORRECTION:
         text = Text("No issuer’s document is attached to check the terms against.")
         yield Caution("no_document", text)

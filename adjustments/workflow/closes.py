@@ -98,7 +98,7 @@ def missing(
     *,
     any_date: bool,
     needs_prices: bool,
-    follow_up: bool = False,
+    follow_up: Action | None = None,
 ) -> Iterator[Caution]:
     """What the class still lacks of its last cum close. With ``any_date``, its latest will do."""
     last_cum = calendars.trading_day_before(c.venue, effective)
@@ -126,12 +126,13 @@ def missing(
             yield Caution(PRICES, _explained(text, c, FileKind.PRICES, last_cum), c.label)
 
 
-def _positions_loaded(c: ContractClass, day: date, *, follow_up: bool) -> bool:
+def _positions_loaded(c: ContractClass, day: date, *, follow_up: Action | None) -> bool:
     if c.positions_as_of and c.positions_as_of >= day:
         return True
     came = c.closes.filter(kind=FileKind.POSITIONS, day__gte=day, superseded=False)
     # Its rows may be kept for a later event on the class, which in turn waits for this follow-up.
-    if follow_up and came.filter(state=Close.State.KEPT, provisional=False).exists():
+    kept = came.filter(state=Close.State.KEPT, provisional=False)
+    if follow_up and kept.exclude(basis=follow_up.reference).exists():
         return True
     # A class that nobody holds has no rows in the day's file, so its venue's file speaks for it.
     flat = not Position.objects.filter(series__contract_class=c, series__state="open").exists()

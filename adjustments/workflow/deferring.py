@@ -9,8 +9,8 @@ from datetime import datetime
 from typing import Any
 
 from adjustments.engine.refusal import Refusal
-from adjustments.workflow import previews, reports, retracing, scope, seals, state
-from adjustments.workflow.models import Action, Decision, Deferral, Revision, Status
+from adjustments.workflow import previews, reports, retracing, revisions, scope, seals, state
+from adjustments.workflow.models import Action, Decision, Deferral, Kind, Revision, Status
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.report_types import Report
 from adjustments.workflow.terms import AS_IT_STANDS
@@ -25,7 +25,6 @@ _NOT_CARRIED = (
     "securities",
     "reason",
 )
-_EXPECTED_WARNINGS = ("book_as_it_stands", "no_document")
 
 
 def note(action: Action, report: Report) -> None:
@@ -51,6 +50,14 @@ def release(applied: Action, now: datetime) -> None:
             ready[one.action].append(one)
     for parent, deferrals in ready.items():
         _enter(parent, deferrals, applied, now)
+
+
+def draft_the_rest(amendment: Action, report: Report, now: datetime) -> None:
+    """Put the classes that an applied amendment left waiting on every operator's desk."""
+    if amendment.kind == Kind.AMENDMENT and report["amendment"].get("waiting"):
+        terms = {k: v for k, v in report["terms"].items() if not k.startswith("comes_")}
+        rest = Action(security=amendment.security, kind=amendment.kind, parent=amendment.parent)
+        revisions.start(None, rest, terms, now, unfinished=True)
 
 
 def _undone(action: Action) -> bool:
@@ -108,8 +115,7 @@ def _terms(
 
 
 def _needs_fresh_eyes(report: Report, signed: Decision) -> bool:
-    seen = {*_EXPECTED_WARNINGS, *signed.acknowledged}
-    new = [w for w in report["warnings"] if w["name"] not in seen]
+    new = [w for w in report["warnings"] if w["name"] not in signed.acknowledged]
     return bool(new or report["blockers"] or report["waiting"])
 
 

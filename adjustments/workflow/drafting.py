@@ -13,13 +13,11 @@ from adjustments.book.changes import watched
 from adjustments.book.models import Security
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.fields import Fields
-from adjustments.engine.refusal import Refusal
 from adjustments.wording import refusing, say
-from adjustments.workflow import amending, previews, reversals, seals, state
-from adjustments.workflow.models import CLOSED, Action, Decision, Kind, Revision, Status
-from adjustments.workflow.reports import Report
+from adjustments.workflow import amending, previews, reversals, revisions, seals, state
+from adjustments.workflow.models import CLOSED, Action, Kind, Revision, Status
 from adjustments.workflow.tasks import remind_to_apply
-from adjustments.workflow.terms import ALREADY_ADJUSTED, differences, read_date
+from adjustments.workflow.terms import ALREADY_ADJUSTED, differences
 from common.refusals import Conflict, Refused
 from common.ui import formats
 from members import audit
@@ -55,20 +53,8 @@ def enter(
         message = _("%(old)s became %(new)s on %(day)s. Enter the action on %(new)s.")
         values = {"old": security.symbol, "new": heir.symbol, "day": formats.day(security.ended_on)}
         raise Refused(message % values, field="security")
-    action = Action.objects.create(
-        security=security, kind=kind, parent=parent, created_by=actor, created_at=now
-    )
-    _write_draft(actor, action, terms, now, unfinished=unfinished)
-    audit.record(
-        actor=actor,
-        verb="action.entered",
-        subject=action,
-        now=now,
-        terms=action.latest_revision.terms,
-        **({"amends": parent.reference} if parent and kind == Kind.AMENDMENT else {}),
-        seal=seals.of_entry(action.security_id, action.parent_id),
-    )
-    return action
+    action = Action(security=security, kind=kind, parent=parent)
+    return revisions.start(actor, action, terms, now, unfinished=unfinished)
 
 
 @transaction.atomic
@@ -91,7 +77,7 @@ def revise(
     _refuse_if_pending(action)
     _refuse_if_stale(action, edit)
     before = action.current_revision.terms
-    draft = _write_draft(actor, action, terms, now, unfinished=unfinished)
+    draft = revisions.write_draft(actor, action, terms, now, unfinished=unfinished)
     changes = differences(before, draft.terms)
     audit.record(
         actor=actor,
@@ -118,7 +104,7 @@ def submit(*, actor: User, action: Action, now: datetime, edit: int | None = Non
     report = previews.preview(action=action, terms=draft.terms, now=now)
     for blocker in report["blockers"]:
         raise Refused(say(blocker["text"]), code=blocker["code"])
-    _freeze(actor, action, draft, report, now)
+    revisions.freeze(actor, action, draft, report, now)
     audit.record(
         actor=actor,
         verb="action.submitted",
@@ -137,11 +123,11 @@ def withdraw(*, actor: User, action: Action, now: datetime) -> None:
     state.lock_open(action)
     if (revision := action.pending) is None:
         raise Conflict(_("Nothing awaits sign-off."), code="not_pending")
-    _take_back(actor, action, now)
+    revisions.take_back(actor, action, now)
     if revision.cancels or action.draft:
         state.settle(action)
     else:
-        _write_draft(actor, action, revision.terms, now, unfinished=True)
+        revisions.write_draft(actor, action, revision.terms, now, unfinished=True)
     remind_to_apply(action)
     audit.record(
         actor=actor, verb="action.withdrawn", subject=action, now=now, revision=revision.number
@@ -172,15 +158,15 @@ def cancel(*, actor: User, action: Action, reason: str, now: datetime) -> None:
     if action.pending:
         if action.pending.cancels:
             raise Conflict(_("The cancellation already awaits sign-off."), code="pending")
-        _take_back(actor, action, now)
+        revisions.take_back(actor, action, now)
     sign_off = previews.last_sign_off(action)
     if sign_off is None:
         state.close(action, Status.CANCELLED)
         audit.record(actor=actor, verb="action.cancelled", subject=action, now=now, reason=reason)
         return
     draft, terms = action.draft, sign_off.revision.terms | {"reason": reason}
-    revision = _next_revision(action, cancels=True, terms=terms, saved_at=now)
-    _freeze(actor, action, revision, previews.cancellation_report(action, terms), now)
+    revision = revisions.next_revision(action, cancels=True, terms=terms, saved_at=now)
+    revisions.freeze(actor, action, revision, previews.cancellation_report(action, terms), now)
     if draft:
         draft.delete()
     audit.record(
@@ -242,65 +228,6 @@ def _check_parent(kind: str, security: Security, parent: Action | None) -> None:
         raise Refused(say(why), field="parent")
     elif parent.status != Status.APPLIED:
         raise Refused(_("Only an applied action can be followed up or corrected."), field="parent")
-
-
-def _write_draft(
-    actor: User | None, action: Action, terms: dict[str, Any], now: datetime, *, unfinished: bool
-) -> Revision:
-    with refusing():
-        raw = previews.stored_terms(action, terms)
-    report = None
-    try:
-        report = previews.preview(action=action, terms=raw, now=now)
-    except Refused:
-        if not unfinished:
-            raise
-        if action.sign_off is None:
-            try:
-                action.effective_date = read_date(Fields(raw), "effective_date")
-            except Refusal:
-                action.effective_date = None
-    if draft := action.draft:
-        draft.edit += 1
-    else:
-        draft = action.draft = _next_revision(action)
-    draft.terms, draft.saved_at = raw, now
-    draft.author_ids = _with(draft.author_ids, actor)
-    draft.save()
-    state.settle(action, report)
-    return draft
-
-
-def _next_revision(action: Action, **values: Any) -> Revision:
-    last = action.revisions.last()
-    if last is None:
-        return Revision(action=action, number=1, **values)
-    # Terms that nobody has checked yet are still their first authors' work.
-    checked = last.cancels or last.decisions.filter(verdict=Decision.Verdict.APPROVED).exists()
-    authors = [] if checked or values.get("cancels") else last.author_ids
-    return Revision(
-        action=action, number=last.number + 1, edit=last.edit + 1, author_ids=authors, **values
-    )
-
-
-def _freeze(actor: User, action: Action, revision: Revision, report: Report, now: datetime) -> None:
-    revision.author_ids = _with(revision.author_ids, actor)
-    revision.submitted_by, revision.submitted_at, revision.report = actor, now, report
-    revision.save()
-    action.draft, action.pending = None, revision
-    state.settle(action)
-
-
-def _take_back(actor: User, action: Action, now: datetime) -> None:
-    assert action.pending is not None
-    Decision.objects.create(
-        revision=action.pending, verdict=Decision.Verdict.WITHDRAWN, actor=actor, at=now
-    )
-    action.pending = None
-
-
-def _with(author_ids: list[int], actor: User | None) -> list[int]:
-    return sorted({*author_ids, actor.pk}) if actor else author_ids
 
 
 def _refuse_if_pending(action: Action) -> None:

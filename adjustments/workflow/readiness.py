@@ -41,7 +41,7 @@ def waits_for(action: Action, now: datetime) -> list[Caution]:
                     c,
                     effective,
                     any_date=report["terms"].get("book") == AS_IT_STANDS,
-                    follow_up=action.kind in (*FOLLOW_UPS, Kind.AMENDMENT),
+                    follow_up=action if action.kind in (*FOLLOW_UPS, Kind.AMENDMENT) else None,
                     needs_prices=one["needs_prices"],
                 )
     return reasons
@@ -89,7 +89,12 @@ def _behind(other: Action) -> Text:
 
 
 def _book_reasons(
-    c: ContractClass, effective: date, *, any_date: bool, follow_up: bool, needs_prices: bool
+    c: ContractClass,
+    effective: date,
+    *,
+    any_date: bool,
+    follow_up: Action | None,
+    needs_prices: bool,
 ) -> Iterator[Caution]:
     last_cum = calendars.trading_day_before(c.venue, effective)
     names = {"symbol": c.label, "day": last_cum}

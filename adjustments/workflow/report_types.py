@@ -303,6 +303,9 @@ class Amended(TypedDict):
     wrong_terms: StoredTerms
     inexact: list[InexactPosition]
     inexact_count: int
+    # The ids of the classes that are left out for those positions, and of those that it closes out.
+    waiting: NotRequired[list[int]]
+    closes: NotRequired[list[int]]
 
 
 class Report(Schedule):

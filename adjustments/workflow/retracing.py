@@ -11,13 +11,14 @@ from django.db.models import Q
 from adjustments.book import calendars, outcome, versions
 from adjustments.book.classes import set_state
 from adjustments.book.models import ClassChange, ContractClass, Security
+from adjustments.book.moves import ClassMove
 from adjustments.book.series_rows import Row, StoredSeries
 from adjustments.book.view import BookView
 from adjustments.engine.cases import price_step
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
 from adjustments.workflow import reports, scope
-from adjustments.workflow.models import Action, Kind, Status
+from adjustments.workflow.models import Action, Application, Kind, Status
 from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.planning import make_plan
 from adjustments.workflow.terms import FRESH, Terms, read_terms
@@ -36,6 +37,7 @@ class Path:
 
 @dataclass
 class Retraced:
+    terms: Terms
     book: BookView
     paths: dict[int, Path]
     # The plan of the action itself, unless it did not happen.
@@ -47,6 +49,18 @@ class Retraced:
     deferred: dict[int, set[int]] = field(default_factory=dict)
     # The references of later actions that made payments.
     paid_since: set[str] = field(default_factory=set)
+    # By id, the classes that an amendment left waiting, and so are on earlier terms.
+    behind: "dict[int, Retraced]" = field(default_factory=dict)
+
+    def of(self, class_id: int) -> "Retraced":
+        return self.behind.get(class_id, self)
+
+    def closed_out(self, class_id: int) -> ClassMove | None:
+        """The move by which the action itself closes the class out, if it does."""
+        moves = (
+            m for m in (self.plan.moves if self.plan else ()) if m.result.method == "close_out"
+        )
+        return next((m for m in moves if m.contract_class.pk == class_id), None)
 
     def series_today(self, class_id: int) -> dict[int, Row]:
         """By the id of each series that the class had then, the one that it has become."""
@@ -57,16 +71,28 @@ class Retraced:
         return rows
 
 
-def amendments_of(action: Action) -> list[Action]:
-    """Those that are applied, the earliest first."""
-    found = action.children.filter(kind=Kind.AMENDMENT, status=Status.APPLIED)
+def amendments_of(action: Action, until: Application | None = None) -> list[Action]:
+    """Those that are applied, the earliest first. History stops just short of ``until``."""
+    found = action.children.filter(_applied(until), kind=Kind.AMENDMENT)
     return list(found.order_by("application"))
 
 
-def terms_in_force(action: Action) -> Terms:
-    """An applied action's terms, as last amended."""
-    source = [action, *amendments_of(action)][-1]
+def terms_in_force(
+    action: Action, until: Application | None = None, class_id: int | None = None
+) -> Terms:
+    """An applied action's terms, as last amended: for one class, if one is named."""
+    reached = (one for one in amendments_of(action, until) if class_id not in left_waiting(one))
+    source = [action, *reached][-1]
     return read_terms(source.application.sign_off.revision.terms, action.security.symbol)
+
+
+def left_waiting(amendment: Action) -> set[int]:
+    """The ids of the classes that it left on the wrong terms, for their inexact positions."""
+    return set(amendment.application.report["amendment"].get("waiting", ()))
+
+
+def _applied(until: Application | None) -> Q:
+    return Q(status=Status.APPLIED) & (Q(application__pk__lt=until.pk) if until else Q())
 
 
 def book_before(action: Action) -> BookView:
@@ -91,13 +117,43 @@ def book_before(action: Action) -> BookView:
     return BookView(classes, series, _securities_before(action), alone=True)
 
 
-def retrace(action: Action, terms: Terms, past: BookView, now: datetime, *, anew: bool) -> Retraced:
+def as_applied(
+    action: Action, past: BookView, now: datetime, until: Application | None
+) -> Retraced:
+    """Each class on the terms that it has had. The rest is of the class that is furthest behind."""
+    terms = {pk: terms_in_force(action, until, pk) for pk in past.classes}
+    latest = terms_in_force(action, until)
+    found = retrace(action, latest, past, now, until, anew=False)
+    for pk, own in terms.items():
+        if own.raw != latest.raw:
+            behind = retrace(action, own, past, now, until, anew=False)
+            found.terms, found.plan = own, behind.plan or found.plan
+            found.behind[pk] = behind
+    return found
+
+
+def retrace(
+    action: Action,
+    terms: Terms,
+    past: BookView,
+    now: datetime,
+    until: Application | None,
+    *,
+    anew: bool,
+) -> Retraced:
     """With ``anew`` the terms are not those that the book has had, so no correction of it holds."""
-    found = Retraced(past, {pk: Path() for pk in past.classes})
+    found = Retraced(terms, past, {pk: Path() for pk in past.classes})
     if not terms.did_not_happen:
         found.plan = _take(found, action, terms, now, first=True)
-    for later in _actions_since(action, terms, past, anew=anew):
-        if (theirs := terms_in_force(later)).did_not_happen:
+    for later in _actions_since(action, terms, past, until, anew=anew):
+        if any(left_waiting(one) & past.classes.keys() for one in amendments_of(later, until)[-1:]):
+            text = Text(
+                "%(other)s came afterwards, and is amended for only some of its classes. Finish"
+                " that first.",
+                other=later.reference,
+            )
+            raise Refusal("", text)
+        if (theirs := terms_in_force(later, until)).did_not_happen:
             continue
         try:
             _take(found, later, theirs, now, first=False)
@@ -112,15 +168,17 @@ def retrace(action: Action, terms: Terms, past: BookView, now: datetime, *, anew
     return found
 
 
-def _actions_since(action: Action, terms: Terms, past: BookView, *, anew: bool) -> Iterator[Action]:
+def _actions_since(
+    action: Action, terms: Terms, past: BookView, until: Application | None, *, anew: bool
+) -> Iterator[Action]:
     touching = Q(application__posting__class_changes__contract_class__in=list(past.classes))
     # On other terms, its classes may hold securities whose events passed them by.
     held = [action.security.symbol, *terms.event.named(action.security.symbol)]
     named = Q(security__symbol__in=held) & ~Q(kind__in=[Kind.CORRECTION, Kind.CASH_IN_LIEU])
     later = Action.objects.filter(
-        touching | named, application__pk__gt=action.application.pk, status=Status.APPLIED
+        touching | named, _applied(until), application__pk__gt=action.application.pk
     ).exclude(kind__in=[Kind.REVERSAL, Kind.AMENDMENT])
-    amended = [one.application.pk for one in amendments_of(action)]
+    amended = [one.application.pk for one in amendments_of(action, until)]
     for one in later.distinct().order_by("application__pk"):
         superseded = anew or one.application.pk < max(amended, default=0)
         if not (one.kind == Kind.CORRECTION and one.parent_id == action.pk and superseded):

@@ -38,7 +38,8 @@ def tables(edition: Edition, entry: Entry) -> Iterator[Block]:
     if one["futures"]:
         yield from _futures(one, price)
     if one["payments"]:
-        amends = edition.adjusts and "amendment" in edition.report
+        amended = edition.report.get("amendment") if edition.adjusts else None
+        amends = amended is not None and one["id"] not in amended.get("closes", ())
         yield from _payments(one, price, amends=amends)
         if amends:
             yield amendment.who_is_paid(entry)

@@ -6,6 +6,8 @@ from decimal import Decimal
 import pytest
 
 from adjustments.book.models import ContractClass, Position, Security, Series
+from adjustments.queries.agenda import agenda
+from adjustments.wording import say
 from adjustments.workflow import drafting, signing
 from adjustments.workflow.reports import classes_in
 from common.refusals import Refused
@@ -111,6 +113,98 @@ def test_positions_that_cannot_be_converted_are_listed_and_never_rounded(nights)
     nights.positions(FRI, pair("ABC", 25, 22))
     desk.finish(draft)
     assert book() == {("ABC", "16.67"): 33}
+
+
+def test_a_class_with_such_positions_holds_up_no_other_and_is_left_as_a_draft(nights):
+    desk = nights.desk
+    nights.list("ABD", share="ABC", rulebook="occ")
+    nights.positions(THU, pair("ABD", 50, 1))
+    action = wrongly(nights, split(2, 1))
+    nights.positions(FRI, pair("ABC", 25, 21), pair("ABD", 25, 4))
+    first = amended(desk, action, split(3, 1))
+    assert book() == {("ABC", "25"): 21, ("ABD", "16.67"): 6}
+    assert "inexact_positions:ABC" in first.sign_off.acknowledged
+    rest = action.children.get(status="draft")
+    assert [item.action for item in agenda(user=desk.operator, now=desk.now)["drafts"].items] == [
+        rest
+    ]
+    with pytest.raises(Refused, match="cannot be converted exactly: 2"):
+        desk.submit(rest)
+    nights.positions(MON, pair("ABC", 25, 22), pair("ABD", "16.67", 7))
+    desk.finish(rest)
+    assert (book(), faults()) == ({("ABC", "16.67"): 33, ("ABD", "16.67"): 7}, [])
+    assert rest.application.report["amendment"]["wrong_terms"]["event"]["new"] == "2"
+
+
+def test_or_a_correction_gives_their_contracts_the_size_in_place_of_the_number(nights):
+    desk, action = nights.desk, wrongly(nights, split(2, 1))
+    nights.positions(FRI, pair("ABC", 25, 21))
+    size = {"multiplier": "150", "deliverable": {"shares": {"ABC": "150"}}, "price_factor": "2/3"}
+    event = {"kind": "correction", "classes": {"ABC": size}}
+    desk.run("ABC", event, parent=action, effective_date=MON, reason="It was 3 for 1.")
+    assert (book(), terms_of("ABC")[:2]) == ({("ABC", "16.67"): 21}, (150, {"ABC": "150"}))
+
+
+def test_an_event_that_should_have_been_a_close_out_pays_todays_holders(nights):
+    desk, action = nights.desk, wrongly(nights, split(2, 1), rulebook="euronext")
+    desk.account("CEDAR", "1")
+    nights.positions(FRI, [row.replace("ALDER", "CEDAR") for row in pair("ABC", 25, 21)])
+    draft = amend(desk, action, TAKEOVER)
+    assert [one["field"] for one in desk.report(draft)["waiting"]] == ["fair_values"]
+    series = Series.objects.get().pk
+    doubted = desk.report(desk.revise(draft, fair_values={series: "30"}))["warnings"]
+    assert "worth $27.50 a share" in say(doubted[0]["text"])
+    done = desk.finish(desk.revise(draft, fair_values={series: "2.60"}))
+    assert [paid(firm, done) for firm in ("CEDAR", "BIRCH", "ALDER")] == [[5460], [-5460], [None]]
+    assert (book(), done.sign_off.acknowledged, faults()) == ({}, ["no_document"], [])
+    assert Security.objects.get().ended_on == FRI
+    nights.positions(FRI, [row.replace("ALDER", "CEDAR") for row in pair("ABC", 25, 20)])
+    assert (paid("CEDAR", done), book(), faults()) == ([5200], {}, [])
+    with pytest.raises(Refused, match="Reverse that amendment first"):
+        amend(desk, action)
+    desk.reverse(done)
+    assert (book(), faults()) == ({("ABC", "25"): 20}, [])
+
+
+def test_futures_are_closed_out_from_the_price_that_they_were_margined_to(nights):
+    nights.list("ABC", rulebook="euronext", product="future")
+    nights.positions(THU, pair("ABC", "", 10))
+    nights.prices(THU, price("ABC", "", "54"))
+    action = nights.desk.run("ABC", split(2, 1))
+    nights.positions(FRI, pair("ABC", "", 20))
+    nights.prices(FRI, price("ABC", "", "26"))
+    done = amended(nights.desk, action, TAKEOVER, fair_values={Series.objects.get().pk: "27.50"})
+    # 10 × 100 × (55 − 54) was due, and the fall from 27 to 26 has since cost 2,000.
+    assert (paid("ALDER", done), book()) == ([3000], {})
+
+
+def test_an_early_expiry_is_at_the_cum_close_on_the_scale_of_todays_strikes(nights):
+    action = wrongly(nights, split(2, 1), rulebook="nse")
+    nights.positions(FRI, pair("ABC", 25, 20))
+    merger = {"kind": "merger", "securities": {"NEW": "1"}, "cum_price": "56"}
+    done = amended(nights.desk, action, merger)
+    # The split made the lot 200, and left the number of contracts.
+    assert (paid("ALDER", done), book()) == ([20 * (56 - 50) * 100], {})
+
+
+def test_a_close_out_with_payments_to_return_takes_two_actions_on_one_night(nights):
+    desk, action = nights.desk, wrongly(nights, cash("7", cum_price="50"), rulebook="euronext")
+    values = {"fair_values": {Series.objects.get().pk: "5.20"}}
+    with pytest.raises(Refused, match="as not having happened, and then enter the right event"):
+        amend(desk, action, TAKEOVER, **values)
+    undoing = desk.approve(amend(desk, action))
+    closing = nights.sign("ABC", TAKEOVER, effective_date=MON, **values)
+    nights.positions(FRI, pair("ABC", 43, 9))
+    assert paid("ALDER", action, undoing, closing) == [Decimal("9.60"), Decimal("-9.60"), 4680]
+    assert (book(), faults()) == ({}, [])
+
+
+def test_an_event_that_should_have_been_a_cash_merger(nights):
+    action = wrongly(nights, split(2, 1), rulebook="occ")
+    nights.positions(FRI, pair("ABC", 25, 22))
+    amended(nights.desk, action, TAKEOVER, new_expiry=FORWARD)
+    assert (book(), longs()) == ({("ABC", "50"): 11}, {(FORWARD, "ALDER"): 11})
+    assert terms_of("ABC") == (100, {}, "5500.00")
 
 
 def test_a_wrong_equalisation_is_returned_to_those_who_held_the_contracts_then(nights):
@@ -269,8 +363,8 @@ def test_the_prices_that_follow_its_positions_are_not_held(nights):
     action = wrongly(nights, split(2, 1))
     nights.positions(FRI, pair("ABC", 25, 22))
     nights.desk.finish(amend(nights.desk, action, split(3, 1)))
-    assert states(nights.prices(FRI, price("ABC", 25, "2.10"))) == {"ABC": "passed_over"}
-    assert states(nights.positions(FRI, pair("ABC", 25, 24))) == {"ABC": "held"}
+    assert states(nights.prices(FRI, price("ABC", 25, "2.10"))) == {"ABC": "loaded"}
+    assert prices() == {("ABC", "16.67"): "1.40"}
 
 
 def test_a_correction_is_keyed_twice_and_checked_too(desk, settings):

@@ -58,3 +58,14 @@ def test_an_event_that_was_reversed_is_not_taken(desk, merger):
     desk.reverse(action)
     fix_the_fraction(desk, merger)
     assert (action.children.filter(kind="split").count(), basket()) == (0, ("33", "20.00"))
+
+
+def test_its_page_says_whose_sign_off_covers_it(desk, merger, client):
+    action = desk.run("BBB", split(2, 1))
+    fix_the_fraction(desk, merger)
+    rest = action.children.get()
+    client.force_login(desk.operator)
+    page = client.get(f"/actions/{rest.pk}/").content.decode()
+    assert f"that of {action.reference}, by approver, covers it" in page
+    assert f"Covered by the sign-off of {action.reference}" in page
+    assert rest.sign_off.report["warnings"] == []

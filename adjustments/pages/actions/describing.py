@@ -14,6 +14,7 @@ from adjustments.pages.actions.forms.inputs import Input
 from adjustments.pages.actions.forms.tables import dig
 from adjustments.pages.actions.forms.vocabulary import METHODS, terms_of
 from adjustments.pages.desk.wording import series_name
+from adjustments.workflow.models import Kind
 from adjustments.workflow.terms import differences, flattened
 from common.refusals import Refused
 from common.ui import formats
@@ -44,6 +45,8 @@ def input_at(path: str, kind: str = "") -> Input:
     """The input that holds the term at a dotted path, labelled so as to stand alone."""
     if path in (single := terms_of(kind)):
         return single[path]
+    if path == "event.kind":
+        return Input(path, _("Event"), "text", choices=Kind.choices)
     if path.startswith("audiences["):
         return input_at("audiences")
     by_key = {

@@ -92,7 +92,9 @@ def _terms_page(request: HttpRequest, action: Action) -> HttpResponse:
     data, do, more = posted(request), request.POST.get("do", "save"), request.POST.get("more", "")
     saving = data is not None and do == "save" and not more
     stored = action.current_revision.terms if action.pk else None
-    form = TermsForm(action, stored, data, more=more, saving=saving)
+    form = TermsForm(
+        action, stored, data, more=more, saving=saving, kind=request.GET.get("kind", "")
+    )
     context: dict[str, Any] = {"action": action, "form": form, "hint": layout.hint(action.kind)}
     if action.pk:
         context["edit"] = request.POST.get("edit", "") if data else action.latest_revision.edit

@@ -1,7 +1,8 @@
 """Where an action stands: what happens next, what it waits for, and what a person may do."""
 
 import hashlib
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from django.utils.translation import gettext as _
@@ -23,6 +24,22 @@ class Progress:
 
 
 def progress_of(action: Action, now: datetime) -> Progress:
+    progress = _progress(action, now)
+    return replace(progress, reasons=[*progress.reasons, *_origin(action)])
+
+
+def _origin(action: Action) -> Iterator[str]:
+    """For the rest of an event, which Exdate entered itself."""
+    if not (action.parent and action.takes.exists()):
+        return
+    names = {"action": action.parent.reference}
+    yield _("Exdate entered this for the classes that %(action)s had to pass by.") % names
+    if (signed := action.sign_off) and signed.reason == action.parent.reference:
+        text = _("It needs no sign-off of its own: that of %(action)s, by %(who)s, covers it.")
+        yield text % (names | {"who": str(signed.actor)})
+
+
+def _progress(action: Action, now: datetime) -> Progress:
     last = Decision.objects.filter(revision__action=action).select_related("actor").last()
     holds = [say(hold.text) for hold in action.holds.all()]
     if action.status == Status.DRAFT:

@@ -43,6 +43,8 @@ def timeline_of(action: Action) -> Iterator[Moment]:
         words = details["reason"] or details["text"] or details["cause"]
         if entry.verb == "action.sent_back":
             words = grounds.get(entry.at, words)
+        if entry.verb == "action.approved" and details["by"]:
+            what = _("Covered by the sign-off of %(by)s")
         changed = details["changes"] if entry.verb == "action.revised" else None
         yield Moment(
             at=entry.at,

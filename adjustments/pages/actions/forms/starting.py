@@ -95,6 +95,20 @@ def _amendment(original: Action) -> dict[str, Any]:
     return {k: v for k, v in applied.items() if k not in (*own, *past)} | {"effective_date": day}
 
 
+def other_kinds(action: Action) -> dict[str, Any]:
+    """The kinds of event that an amendment may state, with their names."""
+    if action.kind != Kind.AMENDMENT or action.parent is None or action.parent.kind in FOLLOW_UPS:
+        return {}
+    no_event = (Kind.REVERSAL, Kind.AMENDMENT, Kind.CORRECTION, Kind.INFORMATION, *FOLLOW_UPS)
+    return {kind.value: kind.label for kind in Kind if kind not in no_event}
+
+
+def as_kind(terms: dict[str, Any], kind: str) -> dict[str, Any]:
+    """What still holds of an amendment's terms when the event was of another kind."""
+    kept = {key: terms[key] for key in ("effective_date", "reason", "venues") if key in terms}
+    return terms if terms["event"].get("kind") == kind else kept | {"event": {"kind": kind}}
+
+
 def _correction(action: Action) -> dict[str, Any]:
     """Today's terms of the classes that went wrong, to be edited into the right ones."""
     classes = qualified(list(action.parent.classes.filter(active=True))) if action.parent else []

@@ -33,6 +33,7 @@ class TermsForm(forms.Form):
     """``stored`` are the terms being edited, or None for a new action.
 
     ``more`` names a table that gets another row. Unless ``saving``, the date may be left open.
+    ``kind`` is that of the event which an amendment states, if staff have chosen another.
     """
 
     def __init__(
@@ -43,10 +44,15 @@ class TermsForm(forms.Form):
         *,
         more: str = "",
         saving: bool = False,
+        kind: str = "",
     ) -> None:
         super().__init__(data, use_required_attribute=False)
         self.action, self.stored, self.saving = action, stored, saving
         self.start = starting.terms_for(action) if stored is None else stored
+        self.kinds = starting.other_kinds(action)
+        if kind in self.kinds:
+            self.start = starting.as_kind(self.start, kind)
+            self.stored = stored and self.start
         classes = starting.classes_for(action)
         self.labels = [one.label for one in classes]
         amends = action.kind == Kind.AMENDMENT

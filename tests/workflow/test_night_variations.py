@@ -1,0 +1,187 @@
+"""Nights in which several things meet: two venues, futures, related actions and late files."""
+
+import itertools
+
+import pytest
+
+from adjustments.imports import settling
+from adjustments.workflow.models import Restatement
+from common.refusals import Refused
+from tests.assurance.history import faults
+from tests.engine.documents import cash, split
+from tests.imports.nights import FRI, MON, THU, WED, Nights, book, pair, price, prices, states
+from tests.workflow.test_amending import amend, terms_of
+from tests.workflow.test_restating import undone
+from tests.workflow.test_restating_amendments import both_ways, outcome
+
+TUE = MON.replace(day=20)
+
+
+@pytest.fixture
+def nights(desk):
+    return Nights(desk)
+
+
+def test_related_actions_at_two_venues_end_alike_in_every_order_of_arrival(nights):
+    nights.list("AAA", rulebook="occ")
+    nights.list("BBF", share="BBB", product="future")
+    nights.sign("AAA", {"kind": "merger", "securities": {"BBB": "1"}})
+    nights.sign("BBB", split(1, 4))
+    files = [
+        (nights.positions, pair("AAA", 50, 10)),
+        (nights.positions, pair("BBF", "", 4)),
+        (nights.prices, price("BBF", "", "12")),
+    ]
+    ends = []
+    for order in itertools.permutations(files):
+        with undone():
+            nights.positions(THU, pair("AAA", 50, 9))
+            for send, rows in order:
+                send(THU, rows)
+            ends.append(outcome())
+            assert sorted(book().values()) == [4, 10]
+    assert all(end == ends[0] for end in ends)
+
+
+@pytest.mark.parametrize("corrected", [THU, FRI, MON])
+def test_any_close_beneath_an_amendment_after_a_later_action_can_be_corrected(nights, corrected):
+    desk = nights.desk
+    nights.list("ABC", rulebook="occ")
+    action = nights.sign("ABC", split(2, 1))
+    nights.sign("ABC", cash("2"), effective_date=MON)
+    closes = {THU: pair("ABC", 50, 10), FRI: pair("ABC", 25, 22), MON: pair("ABC", 23, 24)}
+    right = {THU: pair("ABC", 50, 11), FRI: pair("ABC", 25, 26), MON: pair("ABC", 23, 28)}
+
+    def story(rows):
+        for day, held in (closes | {corrected: rows}).items():
+            nights.positions(day, held)
+        action.refresh_from_db()
+        desk.finish(amend(desk, action, split(5, 1), effective_date=TUE))
+
+    both_ways(
+        nights,
+        story,
+        closes[corrected],
+        right[corrected],
+        lambda rows: nights.positions(corrected, rows),
+    )
+    assert book() == {("ABC", "8"): 70 if corrected == MON else 60}
+
+
+def test_two_amendments_and_a_split_on_one_close_are_all_restated(nights):
+    desk = nights.desk
+    nights.list("ABC", rulebook="occ")
+    nights.positions(THU, pair("ABC", 60, 10))
+    action = desk.run("ABC", split(2, 1))
+
+    def story(rows):
+        nights.positions(FRI, rows)
+        desk.finish(amend(desk, action, split(3, 1)))
+        desk.run("ABC", cash("2"), effective_date=MON)
+        desk.finish(amend(desk, action, split(4, 1)))
+
+    rows = pair("ABC", 30, 22), pair("ABC", 30, 24)
+    both_ways(nights, story, *rows, lambda rows: nights.positions(FRI, rows))
+    assert book() == {("ABC", "13"): 48}
+
+
+def test_files_that_are_repeated_after_an_amendment_change_nothing(nights):
+    nights.list("ABC", rulebook="occ")
+    closes = [(THU, pair("ABC", 50, 10)), (FRI, pair("ABC", 25, 22))]
+    nights.positions(*closes[0])
+    action = nights.desk.run("ABC", split(2, 1))
+    nights.positions(*closes[1])
+    nights.desk.finish(amend(nights.desk, action, split(3, 1)))
+    for day, rows in closes:
+        assert [nights.positions(day, r).status for r in (rows, rows[::-1])] == ["unchanged"] * 2
+    assert (book(), Restatement.objects.count()) == ({("ABC", "16.67"): 33}, 0)
+
+
+def test_an_amendment_waits_for_its_close_and_the_next_file_waits_for_it(nights):
+    nights.list("ABC", rulebook="occ")
+    nights.positions(THU, pair("ABC", 50, 10))
+    action = nights.desk.run("ABC", split(2, 1))
+    nights.desk.approve(amend(nights.desk, action, split(3, 1)))
+    assert states(nights.positions(MON, pair("ABC", "16.67", 30))) == {"ABC": "kept"}
+    nights.positions(FRI, pair("ABC", 25, 22))
+    assert (book(), faults()) == ({("ABC", "16.67"): 30}, [])
+    assert sorted(line.long_after for lines in outcome()[1] for line in lines) == [20, 33]
+
+
+def test_a_late_event_taken_as_it_stands_is_restated_on_the_close_that_it_used(nights):
+    nights.list("ABC", rulebook="occ")
+
+    def story(rows):
+        nights.positions(FRI, rows)
+        nights.desk.run("ABC", split(2, 1), book="as_it_stands")
+
+    rows = pair("ABC", 50, 10), pair("ABC", 50, 12)
+    both_ways(nights, story, *rows, lambda rows: nights.positions(FRI, rows))
+
+
+def test_a_corrected_close_loads_over_a_book_that_came_in_adjusted(nights):
+    nights.list("ABC", rulebook="euronext")
+    nights.positions(THU, pair("ABC", 50, 10))
+    nights.positions(FRI, pair("ABC", 40, 10))
+    nights.desk.run("ABC", cash("10", cum_price="50"), book="already_adjusted")
+    nights.positions(FRI, pair("ABC", 40, 12))
+    assert (book(), terms_of("ABC")[0], faults()) == ({("ABC", "40"): 12}, 125, [])
+
+
+def test_a_corrected_close_loads_after_a_book_that_came_in_adjusted_under_a_new_symbol(nights):
+    nights.list("ABC")
+    nights.positions(THU, pair("ABC", 50, 10))
+    nights.positions(FRI, pair("ABC", 200, 10))
+    nights.desk.run("ABC", split(1, 4), book="already_adjusted")
+    job = nights.positions(FRI, pair("ABC1", 200, 12))
+    assert (book(), states(job)) == ({("ABC1", "200"): 12}, {"ABC1": "loaded"})
+
+
+def test_a_correction_is_restated_too(nights):
+    nights.list("ABC", rulebook="occ")
+    stated = {"kind": "correction", "classes": {"ABC": {"contract_factor": "2"}}}
+
+    def story(rows):
+        nights.positions(THU, rows)
+        nights.desk.run("ABC", stated, reason="Halved.")
+
+    rows = pair("ABC", 50, 10), pair("ABC", 50, 12)
+    both_ways(nights, story, *rows, lambda rows: nights.positions(THU, rows))
+
+
+def test_a_reversed_action_that_is_entered_again_takes_the_corrected_close(nights):
+    nights.list("ABC", rulebook="occ", product="future")
+    action = nights.sign("ABC", split(2, 1))
+    nights.prices(THU, price("ABC", "", "60"))
+    nights.positions(THU, pair("ABC", "", 10))
+    action.refresh_from_db()
+    nights.desk.reverse(action)
+    nights.desk.run("ABC", split(3, 1))
+    nights.positions(THU, pair("ABC", "", 11))
+    nights.prices(THU, price("ABC", "", "63"))
+    assert (book(), prices(), faults()) == ({("ABC", "0"): 33}, {("ABC", "0"): "21.00"}, [])
+
+
+def test_a_merger_is_amended_after_its_fraction_was_paid(nights):
+    desk = nights.desk
+    nights.list("AAA", rulebook="occ")
+    nights.positions(THU, pair("AAA", 50, 10))
+    action = desk.run("AAA", {"kind": "merger", "securities": {"BBB": "0.335"}})
+    nights.positions(FRI, pair("BBB1", 50, 9))
+    fixing = {"kind": "cash_in_lieu", "prices": {"BBB": "40"}}
+    desk.run("AAA", fixing, parent=action, effective_date=MON)
+    desk.finish(amend(desk, action, {"kind": "merger", "securities": {"BBB": "0.3525"}}))
+    assert terms_of("BBB1") == (100, {"BBB": "35"}, "10.00")
+    nights.positions(FRI, pair("BBB1", 50, 8))
+    assert (book(), faults()) == ({("BBB1", "50"): 8}, [])
+
+
+def test_a_file_is_said_to_be_used_only_by_the_action_that_applied_on_it(nights):
+    nights.list("ABC")
+    earlier = nights.positions(WED, pair("ABC", 50, 9))
+    used = nights.positions(THU, pair("ABC", 50, 10))
+    action = nights.desk.run("ABC", split(2, 1))
+    with pytest.raises(Refused, match=f"^A later file is loaded over it: {used.name}"):
+        nights.do(settling.take_back, earlier, reason="Wrong.")
+    with pytest.raises(Refused, match=f"^{action.reference} has used it"):
+        nights.do(settling.take_back, used, reason="Wrong.")

@@ -12,7 +12,8 @@ from adjustments.book.exposure import Exposure, exposure_at, exposure_in
 from adjustments.book.models import Series, Venue
 from adjustments.book.names import live_securities
 from adjustments.engine.choice import ROWS
-from adjustments.pages.actions.forms.vocabulary import METHOD_NAMES
+from adjustments.engine.contracts import FUTURE
+from adjustments.pages.actions.forms.vocabulary import FUTURES_METHOD_NAMES, METHOD_NAMES
 from adjustments.wording import figures_in, say, spoken
 from adjustments.workflow import figures
 from adjustments.workflow.cautions import POSSIBLE_DUPLICATE
@@ -81,6 +82,7 @@ def _class(one: ClassReport, given: frozenset[Fraction]) -> Json:
     tables["left_out"]["count"] = one.get("left_out_count", 0)
     if one["method"] == "close_out":  # no strike is left to compare
         tables["strikes"] = _bounded([])
+    names = FUTURES_METHOD_NAMES if one["product"] == FUTURE else METHOD_NAMES
     before, after = _facts(one["before"], "1"), _after(one, one["after"]) if one["after"] else None
     return spoken(
         {key: value for key, value in one.items() if key not in (*_TABLES, "series")}, given
@@ -89,7 +91,7 @@ def _class(one: ClassReport, given: frozenset[Fraction]) -> Json:
         "closes": "close_out" in (one["method"], one.get("reversed_method")),
         "strikes_move": any(row["old"] != row["new"] for row in one.get("strikes", [])),
         "rule_title": say(ROWS[one["rule"]].title) if one.get("rule") in ROWS else "",
-        "method_name": METHOD_NAMES.get(one["method"] or ""),
+        "method_name": names.get(one["method"] or ""),
         "facts": [
             {"label": label, "before": was, "after": after[label] if after else None}
             for label, was in before.items()

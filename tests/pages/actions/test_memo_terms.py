@@ -96,3 +96,10 @@ def test_a_settlement_allocation_says_what_a_call_costs_now(desk, operator, fini
     action = finish(wrong.fill({"settlement_allocation-1-percent": "5"}))
     assert parts(action, "strike_percent", "late") == [("95", False), ("5", True)]
     assert_says(action, "costs US$237.50 at once and US$12.50 later")
+
+
+def test_the_preview_names_a_futures_method_without_strikes(desk, operator):
+    desk.list_class("ABC1D", ["50"], share="ABC", rulebook="occ", product="future")
+    shown = operator.preview("ABC", "cash_distribution", {"event.amount": "2"}).text
+    assert "Lower futures prices" in shown
+    assert "Lower strikes" not in shown.partition("Lower futures prices")[2]

@@ -25,6 +25,11 @@ METHOD_NAMES = METHODS | {
     "lot_change": _("New board lot"),
     "reversal": _("Reversal"),
 }
+# A future has no strike.
+FUTURES_METHOD_NAMES = METHOD_NAMES | {
+    "rescale": _("New lot size and prices"),
+    "strike_cut": _("Lower futures prices"),
+}
 
 _BOOK = [
     ("", _("Wait for the last cum day’s positions")),

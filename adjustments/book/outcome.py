@@ -22,6 +22,8 @@ class Group:
 
     moves: list[ClassMove]
     generation: int
+    # Series that survive a merging ahead of any other, since later closes have gone into them.
+    preferred: frozenset[int] = frozenset()
 
     @property
     def home(self) -> ContractClass:
@@ -30,7 +32,12 @@ class Group:
     def series(self, live_on: date) -> tuple[list[list[SeriesMove]], dict[int, int]]:
         """Each class's series, and the id that each merges into: the first with its new terms."""
         by_class = [series_moves(move, live_on) for move in self.moves]
-        survivors: dict[tuple[date, int, str], int] = {}
+        survivors = {
+            (m.expiry_after, m.strike_after, m.right): m.series_id
+            for moves in (by_class if self.preferred else ())
+            for m in moves
+            if m.series_id in self.preferred and m.state == OPEN
+        }
         merged: dict[int, int] = {}
         for moves in by_class:
             for m in moves:

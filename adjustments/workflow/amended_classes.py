@@ -15,6 +15,7 @@ from adjustments.book.columns import unscale
 from adjustments.book.conversions import Conversion
 from adjustments.book.models import ContractClass, Posting, Security, SeriesChange
 from adjustments.book.moves import EXPIRED, OPEN, ClassMove, SeriesMove, terms_with_prices
+from adjustments.book.versions import journalled_series
 from adjustments.engine.contracts import FUTURE, ClassTerms
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.results import ClassResult
@@ -71,7 +72,10 @@ def class_conversions(plan: Amendment, c: ContractClass) -> Iterator[Conversion]
         yield _still_closed(plan, c, by, posting)
         return
     series, paid = _series(plan, c, original.application.posting), _paid(plan, original, c)
-    amended = AmendedSeries(c, series, applied, plan.right, paid, plan.live_on)
+    own = plan.restated and plan.restated.posting
+    opened = journalled_series(own.standing.pk, c.pk, "after") if own else []
+    ids = frozenset(row.id for row in opened)
+    amended = AmendedSeries(c, series, applied, plan.right, paid, plan.live_on, ids)
     if c.active and not right.active:
         yield _closing(plan, amended, posting)
         return

@@ -87,6 +87,8 @@ class AmendedSeries:
     right: Retraced
     paid: dict[int, int]
     live_on: date
+    # When it is restated, the series that it left open before: each must be accounted for.
+    opened: frozenset[int] = frozenset()
 
     @cached_property
     def parted(self) -> frozenset[int]:
@@ -105,7 +107,7 @@ class AmendedSeries:
             revived = parts or (reopens and s.state == CLOSED)
             if (s.state == OPEN or revived) and s.expiry >= self.live_on:
                 yield self._moved(s, self.series[s.merged_into or 0] if parts else s)
-            elif s.state == OPEN or self._owed(s):
+            elif s.state == OPEN or s.id in self.opened or self._owed(s):
                 yield unchanged(s, EXPIRED if s.state == OPEN else s.state, self._owed(s))
 
     def _moved(self, s: Today, home: Today) -> SeriesMove:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from adjustments.book import calendars, conversions
 from adjustments.book.columns import unscale
+from adjustments.book.moves import OPEN
 from adjustments.engine import exact
 from adjustments.engine.refusal import Caution
 from adjustments.engine.text import Text
@@ -13,7 +14,7 @@ from adjustments.workflow.amended_classes import Amendment
 from adjustments.workflow.models import Kind
 from adjustments.workflow.report_types import InexactPosition, Report
 
-INEXACT, SETTLED_SINCE = "inexact_positions", "settled_since"
+INEXACT, SETTLED_SINCE, UNTRACED = "inexact_positions", "settled_since", "untraced_series"
 MOST_LISTED = 1000
 
 
@@ -117,8 +118,8 @@ def _beyond_reach(plan: Amendment) -> Iterator[Caution]:
         applied = plan.wrong.of(c.pk).series_today(c.pk) if c.pk in plan.wrong.paths else {}
         closed = plan.right.closed_out(c.pk) if c.active else None
         right = closed.series.rows() if closed else plan.right.book.series.get(c.pk, ())
-        rows = (applied.get(r[0], r) for r in right if r[5])
-        if gone := [r for r in rows if r[1] < plan.live_on]:
+        held = [(r, applied.get(r[0], r)) for r in right if r[5]]
+        if gone := [r for r, wrong in held if wrong[1] < plan.live_on]:
             text = Text(
                 "Series of %(symbol)s that were held then and have expired since: %(n)s. What was"
                 " settled on them is not corrected.",
@@ -126,6 +127,16 @@ def _beyond_reach(plan: Amendment) -> Iterator[Caution]:
                 n=len(gone),
             )
             yield Caution(SETTLED_SINCE, text, c.label)
+        live = {m.series_id for m in move.stated or () if m.state == OPEN}
+        moved = {r[0] for r, wrong in held if r[1] > wrong[1] >= plan.live_on}
+        if not closed and (lost := moved - live - plan.right.merged.keys()):
+            text = Text(
+                "Series of %(symbol)s that cannot be traced, since a later close had loaded when"
+                " theirs was corrected: %(n)s. Their positions keep the expiry that they have.",
+                symbol=c.label,
+                n=len(lost),
+            )
+            yield Caution(UNTRACED, text, c.label)
     for reference in sorted(plan.wrong.paid_since | plan.right.paid_since):
         text = Text(
             "%(other)s came afterwards and made payments, which are not worked out again.",

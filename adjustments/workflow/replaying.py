@@ -125,7 +125,11 @@ class Replay:
         generations = {c.contract_class_id: c.after["generation"] for c in changes}
         due = generations.keys() & self.series | resumed
         groups = [
-            replace(group, generation=generations.get(group.home.pk, group.generation))
+            replace(
+                group,
+                generation=generations.get(group.home.pk, group.generation),
+                preferred=self._in_use(group.home.pk, old),
+            )
             for group in outcome.groups_of(plan.moves)
             if any(move.contract_class.pk in due for move in group.moves)
         ]
@@ -150,6 +154,13 @@ class Replay:
             action = application.action
             self.amendable[action.parent_id if converted else action.pk] |= redone
         return Version(application, new, report, firms, warnings)
+
+    def _in_use(self, class_id: int, old: Posting) -> frozenset[int]:
+        """The series that the posting left, if the class has had a close since."""
+        last = self._class(class_id).positions_as_of
+        if not last or last < old.effective_date:
+            return frozenset()
+        return frozenset(row.id for row in versions.journalled_series(old.pk, class_id, "after"))
 
     def _carry_on(self, new: Posting, group: outcome.Group, resumed: set[int]) -> None:
         ids = {move.contract_class.pk for move in group.moves}

@@ -8,9 +8,10 @@ from adjustments.imports import settling
 from adjustments.workflow.models import Restatement
 from common.refusals import Refused
 from tests.assurance.history import faults
+from tests.desk_support import EXPIRY
 from tests.engine.documents import cash, split
 from tests.imports.nights import FRI, MON, THU, WED, Nights, book, pair, price, prices, states
-from tests.workflow.test_amending import amend, terms_of
+from tests.workflow.test_amending import FORWARD, LATER, TAKEOVER, amend, longs, terms_of
 from tests.workflow.test_restating import undone
 from tests.workflow.test_restating_amendments import both_ways, outcome
 
@@ -185,3 +186,93 @@ def test_a_file_is_said_to_be_used_only_by_the_action_that_applied_on_it(nights)
         nights.do(settling.take_back, earlier, reason="Wrong.")
     with pytest.raises(Refused, match=f"^{action.reference} has used it"):
         nights.do(settling.take_back, used, reason="Wrong.")
+
+
+def test_an_odd_position_on_the_night_sends_an_amendment_back_for_the_other_class(nights):
+    desk = nights.desk
+    nights.list("ABC", rulebook="occ")
+    nights.list("ABD", share="ABC")
+    nights.positions(THU, pair("ABC", 50, 10), pair("ABD", 50, 1))
+    action = desk.run("ABC", split(2, 1))
+    signed = desk.approve(amend(desk, action, split(3, 1)))
+    nights.positions(FRI, pair("ABC", 25, 21), pair("ABD", 25, 4))
+    signed.refresh_from_db()
+    assert signed.status == "awaiting"
+    desk.finish(signed)
+    nights.positions(FRI, pair("ABC", 25, 22), pair("ABD", 25, 6))
+    desk.finish(action.children.get(status="draft"))
+    assert (book(), faults()) == ({("ABC", "16.67"): 33, ("ABD", "16.67"): 9}, [])
+
+
+@pytest.mark.parametrize(("which", "shares"), [(0, "50"), (1, "20")])
+def test_either_of_two_related_actions_can_be_amended(nights, which, shares):
+    nights.list("AAA", rulebook="occ")
+    nights.list("BBB", rulebook="occ")
+    merger = {"kind": "merger", "securities": {"BBB": "1"}}
+    actions = [nights.sign("AAA", merger), nights.sign("BBB", split(1, 4))]
+    nights.positions(THU, pair("AAA", 50, 10), pair("BBB", 50, 3))
+    right = [merger | {"securities": {"BBB": "2"}}, split(1, 5)][which]
+    actions[which].refresh_from_db()
+    nights.desk.finish(amend(nights.desk, actions[which], right, effective_date=FRI))
+    nights.positions(THU, pair("AAA", 50, 12), pair("BBB", 50, 3))
+    ((symbol, _strike),) = (key for key, long in book().items() if long == 12)
+    assert (terms_of(symbol)[1], faults()) == ({"BBB": shares}, [])
+
+
+def test_the_rest_of_a_deferred_event_is_restated_with_its_follow_up(nights):
+    nights.list("AAA", rulebook="occ")
+    nights.list("BBB", rulebook="occ")
+    merger = nights.sign("AAA", {"kind": "merger", "securities": {"BBB": "0.335"}})
+    nights.positions(THU, pair("AAA", 50, 10), pair("BBB", 50, 3))
+    nights.sign("BBB", split(2, 1), effective_date=MON)
+    nights.positions(FRI, pair("BBB1", 50, 9), pair("BBB", 50, 3))
+    merger.refresh_from_db()
+    fixing = {"kind": "cash_in_lieu", "prices": {"BBB": "40"}}
+    nights.sign("AAA", fixing, parent=merger, effective_date=TUE)
+
+    def story(rows):
+        nights.positions(MON, rows, pair("BBB", 25, 6))
+
+    rows = pair("BBB1", 50, 8), pair("BBB1", 50, 7)
+    both_ways(nights, story, *rows, lambda rows: nights.positions(MON, rows))
+    assert terms_of("BBB1")[1:] == ({"BBB": "66"}, "20.00")
+
+
+SOONER = LATER.replace(year=2030)
+
+
+def merged_and_traded(nights, rulebook):
+    nights.list("ABC", rulebook=rulebook)
+    forward = {"what": "setting", "setting": "bring_expiry_forward", "value": True, "reason": "So."}
+    action = nights.sign("ABC", TAKEOVER, new_expiry=FORWARD, overrides=[forward])
+    nights.positions(THU, pair("ABC", 50, 10), pair("ABC", 50, 5, expiry=LATER))
+    ((symbol, _strike),) = book()
+    nights.positions(FRI, pair(symbol, 50, 15, expiry=FORWARD))
+    action.refresh_from_db()
+    return action, symbol
+
+
+@pytest.mark.parametrize("amended_first", [True, False])
+@pytest.mark.parametrize(
+    ("rulebook", "held"), [("occ", {SOONER: 1, EXPIRY: 9, LATER: 5}), ("cdcc", {EXPIRY: 10})]
+)
+def test_merged_series_part_as_a_corrected_close_had_them_whichever_it_lists(
+    nights, rulebook, held, amended_first
+):
+    action, _symbol = merged_and_traded(nights, rulebook)
+    steps = [
+        lambda: nights.desk.finish(amend(nights.desk, action)),
+        lambda: nights.positions(THU, *(pair("ABC", 50, n, expiry=e) for e, n in held.items())),
+    ]
+    for step in steps if amended_first else steps[::-1]:
+        step()
+    today = held if len(held) > 1 else {EXPIRY: 15}  # all of Friday's, where one series was held
+    assert (longs(), faults()) == ({(e, "ALDER"): n for e, n in today.items()}, [])
+
+
+def test_a_series_that_only_a_corrected_close_had_is_a_warning(nights):
+    action, symbol = merged_and_traded(nights, "occ")
+    nights.positions(FRI, pair(symbol, 50, 15, expiry=FORWARD), pair(symbol, 60, 1, expiry=FORWARD))
+    nights.positions(THU, pair("ABC", 50, 10), pair("ABC", 50, 5, expiry=LATER), pair("ABC", 60, 1))
+    warnings = nights.desk.report(amend(nights.desk, action))["warnings"]
+    assert "untraced_series" in {one["code"] for one in warnings}

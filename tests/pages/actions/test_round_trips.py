@@ -173,7 +173,7 @@ def test_the_samples_hold_every_documented_term_and_each_has_a_label():
     samples = [*(terms for _, terms in SAMPLES.values()), {"did_not_happen": True}]
     assert set(keys) == {key for terms in samples for key in terms}
     paths = {path for terms in samples for path, _ in flattened(terms)}
-    assert {path for path in paths if input_at(path).label == path} == {"event.kind"}
+    assert {path for path in paths if input_at(path).label == path} == set()
 
 
 def test_an_unfinished_draft_opens_with_what_it_has_and_names_what_it_cannot_keep(desk, operator):

@@ -107,15 +107,23 @@ def posting_faults(actions: QuerySet[Action]) -> Iterator[str]:
         assert posting is not None
         if posting.reverses:
             yield from _mirror_faults(name, posting.pk, posting.reverses.standing.pk)
-        elif "amendment" in application.report:
-            yield from _conversion_faults(name, application)
-            yield from _report_faults(name, posting, application.report)
-        else:
-            yield from _arithmetic_faults(name, posting.pk)
-            yield from _report_faults(name, posting, application.report)
-            for restated in application.restatements.select_related("posting"):
-                yield from _arithmetic_faults(name, restated.posting_id)
-                yield from _report_faults(name, restated.posting, restated.report)
+            continue
+        restated = application.restatements.select_related("posting")
+        versions = [(posting, application.report), *((r.posting, r.report) for r in restated)]
+        for version, report in versions:
+            if "amendment" in report:
+                yield from _conversion_faults(name, version.pk, _amended(application, version))
+            else:
+                yield from _arithmetic_faults(name, version.pk)
+            yield from _report_faults(name, version, report)
+
+
+def _amended(amendment: Application, version: Posting) -> int:
+    """The version of the amended posting that stood when this one was written."""
+    assert amendment.action.parent is not None
+    original = amendment.action.parent.application.posting
+    assert original is not None
+    return (original.restatements.filter(pk__lt=version.pk).order_by("pk").last() or original).pk
 
 
 def _arithmetic_faults(name: str, posting: int) -> Iterator[str]:
@@ -137,14 +145,11 @@ def _arithmetic_faults(name: str, posting: int) -> Iterator[str]:
     yield from fault(name, text, _positions(in_place) + regrouped)
 
 
-def _conversion_faults(name: str, amendment: Application) -> Iterator[str]:
+def _conversion_faults(name: str, amendment: int, original: int) -> Iterator[str]:
     """An amendment may share a position out among series, so each account is checked by class."""
-    assert amendment.action.parent is not None
-    original = amendment.action.parent.application.posting
-    assert original is not None
     then = """FROM book_serieschange c JOIN book_positionchange j ON j.series_id = c.series_id
         WHERE c.posting_id = %s AND j.posting_id = %s"""
-    both = [amendment.posting_id, original.standing.pk]
+    both = [amendment, original]
     converted = """c.class_after_id, j.series_id, j.account_id,
         -j.long_before * c.factor / c.divisor, -j.short_before * c.factor / c.divisor"""
     rows = _fetch(
@@ -155,15 +160,17 @@ def _conversion_faults(name: str, amendment: Application) -> Iterator[str]:
             UNION ALL SELECT {converted} {then} AND c.state_before = 'closed' AND c.regrouped
         ) AS sides GROUP BY class_after_id, account_id HAVING SUM(l) <> 0 OR SUM(s) <> 0
         ORDER BY 1, 2 LIMIT {NAMED}""",
-        [amendment.posting_id, amendment.posting_id, *both],
+        [amendment, amendment, *both],
     )
     text = _("the recorded positions did not move by the contract factor.")
     yield from fault(name, text, _positions(rows))
     repaid = "AND c.cash <> 0 AND (c.strike_before <> 0 OR c.state_before = 'closed')"
+    # One that closes a series out returns nothing: it pays today's holders, as any close-out does.
+    returned = f"{repaid} AND NOT (c.state_before = 'open' AND c.state_after = 'closed')"
     wrong = differing(
-        f"SELECT j.series_id, j.account_id, j.paid_on, 0 {_JOURNAL} {repaid}",
-        f"SELECT j.series_id, j.account_id, j.long_before - j.short_before, 0 {then} {repaid}",
-        [amendment.posting_id, *both],
+        f"SELECT j.series_id, j.account_id, COALESCE(j.paid_on, 0), 0 {_JOURNAL} {repaid}",
+        f"SELECT j.series_id, j.account_id, j.long_before - j.short_before, 0 {then} {returned}",
+        [amendment, *both],
     )
     yield from fault(name, _("its payments do not go to those who held the contracts."), wrong)
 

@@ -145,7 +145,6 @@ def test_or_a_correction_gives_their_contracts_the_size_in_place_of_the_number(n
     assert (book(), terms_of("ABC")[:2]) == ({("ABC", "16.67"): 21}, (150, {"ABC": "150"}))
 
 
-@pytest.mark.xfail(strict=True, reason="verify does not yet read such an amendment")
 def test_an_event_that_should_have_been_a_close_out_pays_todays_holders(nights):
     desk, action = nights.desk, wrongly(nights, split(2, 1), rulebook="euronext")
     desk.account("CEDAR", "1")
@@ -179,7 +178,6 @@ def test_futures_are_closed_out_from_the_price_that_they_were_margined_to(nights
     assert (paid("ALDER", done), book()) == ([3000], {})
 
 
-@pytest.mark.xfail(strict=True, reason="verify does not yet read such an amendment")
 def test_an_early_expiry_is_at_the_cum_close_on_the_scale_of_todays_strikes(nights):
     action = wrongly(nights, split(2, 1), rulebook="nse")
     nights.positions(FRI, pair("ABC", 25, 20))

@@ -130,7 +130,6 @@ def equalised(nights, *, trades):
 
 
 @pytest.mark.parametrize("trades", [False, True])
-@pytest.mark.xfail(strict=True, reason="verify does not yet read such an amendment")
 def test_a_corrected_close_for_the_amended_action_corrects_what_is_returned(nights, trades):
     action, story = equalised(nights, trades=trades)
     rows = pair("ABC", 50, 10), pair("ABC", 50, 20) + pair("ABC", 100, 5)
@@ -146,7 +145,6 @@ def test_and_so_do_corrected_prices(nights):
     assert (sum(paid("ALDER", action, done)), faults()) == (18, [])
 
 
-@pytest.mark.xfail(strict=True, reason="verify does not yet read such an amendment")
 def test_a_class_that_was_reopened_gets_the_corrected_positions(nights):
     nights.list("ABC", rulebook="euronext")
     nights.positions(THU, pair("ABC", 50, 10))

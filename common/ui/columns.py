@@ -46,6 +46,7 @@ class Column:
         value = None if self.show else self.value_of(row)
         return {
             "text": self.show(row) if self.show else self._formatted(value),
+            "label": self.label,
             "kind": "date" if isinstance(value, dt.date) else self.kind,
             "href": self.link(row) if self.link else None,
             "tone": self.badge(row) if self.badge else None,

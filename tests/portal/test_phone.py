@@ -37,3 +37,7 @@ def test_every_link_of_the_menu_and_every_figure_of_a_statement_is_in_view(
         assert page.locator(figures).count() > 10
         assert_accessible(page)
     assert page.evaluate(OUT_OF_VIEW, "main td") == []
+    page.goto(live_server.url + reverse("portal:statements"))
+    assert page.locator("main td").count() == 6
+    assert page.evaluate(OUT_OF_VIEW, "main td") == []
+    assert_accessible(page)

@@ -13,7 +13,7 @@ from adjustments.book import posting
 from adjustments.book.models import ContractClass, Position, Security, Series
 from adjustments.book.sql import consistent_read
 from adjustments.imports import position_sql
-from adjustments.workflow import departures, drafting, signing
+from adjustments.workflow import departures, drafting, revisions, signing
 from adjustments.workflow.models import Action, Application, Decision
 from exdate.demo.stages import sign_off
 from tests.assurance.history import faults
@@ -80,7 +80,7 @@ def test_a_revision_is_either_signed_off_or_taken_back_to_edit(desk, race, leade
     if leader == "sign-off":
         _, loser = race.run(sign, edit, pause_before=(signing, "_check_rekeyed"))
     else:
-        _, loser = race.run(edit, sign, pause_before=(drafting, "_take_back"))
+        _, loser = race.run(edit, sign, pause_before=(revisions, "take_back"))
     if race.locks:
         winner = "approved" if leader == "sign-off" else "withdrawn"
         assert (loser, verdicts()) == ("not_pending", [(1, winner)])
@@ -113,7 +113,7 @@ def test_a_worker_leaves_alone_an_action_that_is_being_cancelled(desk, race):
     _, outcome = race.run(
         cancelling(desk, action),
         lambda: desk.apply(fresh(action)),
-        pause_before=(drafting, "_freeze"),
+        pause_before=(revisions, "freeze"),
     )
     assert fresh(action).pending.cancels
     assert (outcome, longs()) == (("skipped", [10, 10]) if race.locks else ("applied", [20, 20]))

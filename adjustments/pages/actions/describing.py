@@ -12,7 +12,7 @@ from adjustments.engine import exact
 from adjustments.pages.actions.forms import rows
 from adjustments.pages.actions.forms.inputs import Input
 from adjustments.pages.actions.forms.tables import dig
-from adjustments.pages.actions.forms.vocabulary import METHODS, terms_of
+from adjustments.pages.actions.forms.vocabulary import OVERRIDING_METHODS, terms_of
 from adjustments.pages.desk.wording import series_name
 from adjustments.workflow.models import Kind
 from adjustments.workflow.terms import differences, flattened
@@ -74,7 +74,8 @@ def input_at(path: str, kind: str = "") -> Input:
                 if column.name == found["column"]:
                     return replace(column, label=f"{row}, {column.label}")
             if found["column"] == "value":
-                return Input(path, f"{row}, {_('Value')}", choices=list(METHODS.items()))
+                methods = list(OVERRIDING_METHODS.items())
+                return Input(path, f"{row}, {_('Value')}", choices=methods)
             return replace(table.columns[-1], label=row)
     return Input(path, path, "text")
 

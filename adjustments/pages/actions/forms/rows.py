@@ -13,7 +13,7 @@ from adjustments.pages.actions.forms.tables import (
     Records,
     Table,
 )
-from adjustments.pages.actions.forms.vocabulary import METHODS
+from adjustments.pages.actions.forms.vocabulary import OVERRIDING_METHODS
 
 _NONE = ("", "—")
 _SYMBOL = Input("key", _("Symbol"), "symbol")
@@ -133,7 +133,7 @@ OVERRIDES = Overrides(
     (
         Input("what", _("Override"), "choice", choices=_OVERRIDDEN),
         Input("class", _("Class"), "class", choices=[("", _("All classes"))]),
-        Input("method", _("Method"), "choice", choices=[_NONE, *METHODS.items()]),
+        Input("method", _("Method"), "choice", choices=[_NONE, *OVERRIDING_METHODS.items()]),
         Input("symbol", _("Symbol"), "symbol"),
         Input("setting", _("Setting"), "choice", choices=[_NONE, *((s, s) for s in SETTINGS)]),
         Input("setting_value", _("Value"), "setting"),

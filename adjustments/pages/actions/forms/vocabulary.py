@@ -25,6 +25,8 @@ METHOD_NAMES = METHODS | {
     "lot_change": _("New board lot"),
     "reversal": _("Reversal"),
 }
+# An override may be for options or futures.
+OVERRIDING_METHODS = METHODS | {"strike_cut": _("Lower strikes or futures prices")}
 # A future has no strike.
 FUTURES_METHOD_NAMES = METHOD_NAMES | {
     "rescale": _("New lot size and prices"),

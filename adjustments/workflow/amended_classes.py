@@ -99,6 +99,7 @@ def class_conversions(plan: Amendment, c: ContractClass) -> Iterator[Conversion]
             "restate" if right.active else "close_out",
             Text("The class takes the terms that it should have had."),
             contract_factor=cast(int, factor if right.active else 0),
+            working=(_count(wanted, made),) if c.active and factor != 1 else (),
             standard_symbol=_standard_symbol(plan, c),
             closing_only=right.closing_only if right.closing_only != wrong.closing_only else None,
         )
@@ -119,6 +120,15 @@ def class_conversions(plan: Amendment, c: ContractClass) -> Iterator[Conversion]
         reason = Text("Its series join the class that takes back its symbol.")
         result = ClassResult(*_with_prices(other, other.terms, stated), "restate", reason)
         yield Conversion(replace(_move(plan, other, result, stated), joins=c), posting)
+
+
+def _count(wanted: int, made: int) -> Text:
+    return Text(
+        "One contract should have become %(wanted)s, and became %(made)s. So contracts held today"
+        " are multiplied by %(wanted)s ÷ %(made)s.",
+        wanted=wanted,
+        made=made,
+    )
 
 
 def _closing(plan: Amendment, amended: AmendedSeries, posting: int) -> Conversion:

@@ -15,6 +15,7 @@ from adjustments.workflow.models import Kind
 from adjustments.workflow.report_types import InexactPosition, Report
 
 INEXACT, SETTLED_SINCE, UNTRACED = "inexact_positions", "settled_since", "untraced_series"
+LEFT_OPEN = "class_left_open"
 MOST_LISTED = 1000
 
 
@@ -48,7 +49,8 @@ def report_of(plan: Amendment) -> Report:
     if closes := [one.move.contract_class.pk for one in plan.conversions if one.closes]:
         report["amendment"]["closes"] = closes
         kept = (w for w in report["warnings"] if w["code"] != fair_values.FAIR_VALUE_UNLIKELY)
-        report["warnings"] = [*kept, *map(reports.warning_json, _doubts(plan, report))]
+        cautions = (*_doubts(plan, report), *_left_open(plan, original.application.report, closes))
+        report["warnings"] = [*kept, *map(reports.warning_json, cautions)]
     report["warnings"] += map(reports.warning_json, _beyond_reach(plan))
     if plan.waiting:
         report["amendment"]["waiting"] = [one.move.contract_class.pk for one in plan.waiting]
@@ -72,6 +74,18 @@ def _doubts(plan: Amendment, report: Report) -> Iterator[Caution]:
                 was, scale = closed.result.before, plan.wrong.of(one["id"]).paths[one["id"]].scale
                 terms = replace(was, multiplier=was.multiplier / scale)
                 yield from fair_values.doubts(part.result.request, terms, one["payments"])
+
+
+def _left_open(plan: Amendment, applied: Report, closes: list[int]) -> Iterator[Caution]:
+    listed = (one["standard_class"] for one in reports.classes_in(applied) if one["id"] in closes)
+    for c in plan.book.named([one["symbol"] for one in listed if one]):
+        if c.underlying_id == plan.action.security_id and c.pk not in closes:
+            text = Text(
+                "%(symbol)s, which the wrong terms listed, stays open. Delist it under Book. If"
+                " it is held, enter the event as a new action instead, which closes both.",
+                symbol=c.label,
+            )
+            yield Caution(LEFT_OPEN, text, c.label)
 
 
 def _waits(conversion: conversions.Conversion) -> Caution:

@@ -18,17 +18,18 @@ def wrong_and_right(edition: Edition) -> Section:
         "The adjustment that took effect on %(day)s was wrong. It is corrected on today’s"
         " positions, and no position is rounded."
     )
+    sides = [_("As applied"), _("As it should be")]
     return blocks.section(
         _("Wrong and right"),
         [
             blocks.paragraph(lead % {"day": day(amended["effective_date"] or "")}),
-            blocks.table(columns(), [[_told(wrong), _told(edition)]], words=2),
+            blocks.table(sides, [[_told(wrong), _told(edition)]], words=2),
         ],
     )
 
 
 def columns() -> list[str]:
-    return [_("As applied"), _("As it should be")]
+    return [_("As applied, if different"), _("As it should be")]
 
 
 def who_is_paid(entry: Entry) -> Block:

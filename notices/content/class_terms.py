@@ -55,9 +55,12 @@ def _limit(edition: Edition, size: int | None, until: date | None) -> str:
 
 
 def table(edition: Edition, entry: Entry) -> Comparison:
-    amends = edition.adjusts and "amendment" in edition.report
-    sides = amendment.columns() if amends else [_("Before, if different"), _("After")]
+    sides = amendment.columns() if _amends(edition) else [_("Before, if different"), _("After")]
     return blocks.comparison([_("Term"), *sides], rows(edition, entry))
+
+
+def _amends(edition: Edition) -> bool:
+    return edition.adjusts and "amendment" in edition.report
 
 
 def rows(edition: Edition, entry: Entry) -> list[Compared]:
@@ -65,7 +68,7 @@ def rows(edition: Edition, entry: Entry) -> list[Compared]:
     symbol, size, goods, *others = (
         _row(label, old, after[label]) for label, old in before.items() if old or after[label]
     )
-    terms = [symbol, _count(entry), size, _prices(entry), goods]
+    terms = [symbol, _count(edition, entry), size, _prices(entry), goods]
     if total := deliverable.total_cash(entry):
         terms.append(blocks.stated(_("Sum of those amounts"), total))
     if not entry.is_future:
@@ -90,10 +93,12 @@ def cost(entry: Entry, side: Side) -> str:
     return text % {"n": number(side["multiplier"])}
 
 
-def _count(entry: Entry) -> Compared:
+def _count(edition: Edition, entry: Entry) -> Compared:
     factor, label = exact.read(entry.one["contract_factor"]), _("Number of contracts")
     if factor == 1:
         return blocks.stated(label, _("Unchanged"))
+    if _amends(edition):
+        label = _("Number of contracts, from those held today")
     return blocks.compared(label, contracts(factor.denominator), contracts(factor.numerator))
 
 

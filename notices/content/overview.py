@@ -17,7 +17,7 @@ def overview(edition: Edition, entries: list[Entry]) -> Section:
         return blocks.section(_("The contract"), [class_terms.table(edition, entries[0])])
     columns = [_("Class"), _("One contract delivers"), _("And costs")]
     rows = [_row(edition, entry) for entry in entries]
-    table = blocks.table(columns, rows, words=3, widths=(4, 9, 7))
+    table = blocks.table(columns, rows, words=3, widths=(5, 9, 6))
     return blocks.section(
         _("The contracts"), [*map(blocks.paragraph, _price_rules(entries)), table]
     )
@@ -35,7 +35,7 @@ def _price_rules(entries: list[Entry]) -> Iterator[str]:
 
 def _row(edition: Edition, entry: Entry) -> list[str]:
     if entry.has_new_terms:
-        return [entry.movement, deliverable.after(edition, entry), "\n".join(_cost(entry))]
+        return ["\n".join(_name(entry)), deliverable.after(edition, entry), _cost(entry)]
     outcomes = {
         None: _("To be determined"),
         "none": _("Not adjusted"),
@@ -44,13 +44,14 @@ def _row(edition: Edition, entry: Entry) -> list[str]:
     return [entry.movement, outcomes[entry.method], ""]
 
 
-def _cost(entry: Entry) -> Iterator[str]:
-    size = {"n": number(entry.after["multiplier"])}
-    if not entry.moves_prices:
-        yield class_terms.cost(entry, entry.after)
-    elif entry.is_future:
-        yield _("Adjusted futures price × %(n)s") % size
-    else:
-        yield _("New strike × %(n)s") % size
+def _name(entry: Entry) -> Iterator[str]:
+    yield entry.movement
     if (factor := entry.one["contract_factor"]) != "1":
-        yield _("Number of contracts × %(n)s") % {"n": factor}
+        yield _("Contracts held × %(n)s") % {"n": factor}
+
+
+def _cost(entry: Entry) -> str:
+    if not entry.moves_prices:
+        return class_terms.cost(entry, entry.after)
+    text = _("Adjusted futures price × %(n)s") if entry.is_future else _("New strike × %(n)s")
+    return text % {"n": number(entry.after["multiplier"])}

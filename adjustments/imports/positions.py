@@ -25,6 +25,9 @@ class PositionLoader(SeriesLoader):
         reader = layouts.reader_for(PositionReader, self.job, path)
         with sql.consistent_read():
             self.begin(reader)
+            # A hand-over has these columns, and no rows after a night of close-outs.
+            is_ours = reader.place.keys() >= {"version", "product"}
+            reader.may_be_empty = is_ours and self.job.kind == Kind.RECONCILIATION
             reader.book, reader.as_of = Listings(self.catalogue), self.job.as_of
             reader.accounts.check = self.catalogue.check_account
             held: dict[str, list[int]] = defaultdict(list)
@@ -96,6 +99,8 @@ class PositionLoader(SeriesLoader):
         ]
         if self.job.kind != Kind.RECONCILIATION:
             return
+        if not self.covered:
+            warnings.append(_("The file has no rows, so nothing was compared."))
         newer = [
             each.label
             for each in differing

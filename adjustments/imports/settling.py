@@ -13,6 +13,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from adjustments.book import calendars, sql
 from adjustments.book.classes import lock_classes
@@ -200,24 +201,35 @@ def built_on(job: Import) -> list[str]:
     until = {close.contract_class_id: close.after_posting for close in over_it}
     since = {close.contract_class_id: close.after_posting for close in taken if close.turn}
     used = {close.posting_id for close in taken if not close.turn and close.posting_id}
-    for pk, posting in standing.values_list("contract_class", "posting"):
-        if since.get(pk, posting) < posting <= until.get(pk, posting):
-            used.add(posting)
-    reasons = [
-        _("%(action)s has used it. Load a corrected file for the same day, which restates that.")
-        % {"action": reference}
-        for reference in sorted(set(actions().references(used).values()))
-    ]
+    passed: set[int] = set()
+    for change in standing.select_related("posting", "contract_class__venue"):
+        pk, posting = change.contract_class_id, change.posting
+        if since.get(pk, posting.pk) < posting.pk <= until.get(pk, posting.pk):
+            eve = calendars.trading_day_before(change.contract_class.venue, posting.effective_date)
+            rests_on_it = job.kind == Kind.POSITIONS or eve <= job.as_of
+            (used if rests_on_it else passed).add(posting.pk)
+    if names := sorted(set(actions().references(used or passed).values())):
+        if used:
+            text = ngettext(
+                "%(actions)s has used it. Load a corrected file for the same day, which restates"
+                " that.",
+                "%(actions)s have used it. Load a corrected file for the same day, which restates"
+                " them.",
+                len(names),
+            )
+        else:
+            text = _("The book has been adjusted since, by %(actions)s. Load the right file.")
+        return [text % {"actions": ", ".join(names)}]
     later = dict.fromkeys(other.job.name for other in over_it)
     text = _("A later file is loaded over it: %(file)s. Take that back first.")
-    reasons += [text % {"file": name} for name in later]
+    reasons = [text % {"file": name} for name in later]
     # What it replaced is not the book that a restatement beneath it would have left.
     since_then = Close.objects.filter(
         contract_class__in=list(turns), kind=job.kind, state=State.RESTATED, job__gt=job.pk
     )
     text = _("%(file)s has since restated an action. Load the right file in place of this one.")
-    names = set(since_then.values_list("job__name", flat=True))
-    return reasons + [text % {"file": name} for name in sorted(names)]
+    files = set(since_then.values_list("job__name", flat=True))
+    return reasons + [text % {"file": name} for name in sorted(files)]
 
 
 def _undo(job: Import) -> None:

@@ -4,7 +4,9 @@ import itertools
 
 import pytest
 
+from adjustments.book.models import ContractClass, Series
 from adjustments.imports import settling
+from adjustments.workflow import drafting
 from adjustments.workflow.models import Restatement
 from common.refusals import Refused
 from tests.assurance.history import faults
@@ -186,6 +188,33 @@ def test_a_file_is_said_to_be_used_only_by_the_action_that_applied_on_it(nights)
         nights.do(settling.take_back, earlier, reason="Wrong.")
     with pytest.raises(Refused, match=f"^{action.reference} has used it"):
         nights.do(settling.take_back, used, reason="Wrong.")
+
+
+def test_prices_that_an_action_of_another_night_moved_are_not_said_to_restate_it(nights):
+    nights.list("ABC")
+    nights.positions(WED, pair("ABC", 50, 9))
+    earlier = nights.prices(WED, price("ABC", 50, "4"))
+    used = nights.positions(THU, pair("ABC", 50, 10))
+    both = ", ".join(nights.desk.run("ABC", split(n, 1)).reference for n in (2, 5))
+    assert settling.built_on(earlier) == [
+        f"The book has been adjusted since, by {both}. Load the right file."
+    ]
+    (reason,) = settling.built_on(used)
+    assert reason.startswith(f"{both} have used it.")
+
+
+def test_a_close_out_names_the_standard_class_that_the_wrong_terms_listed(nights):
+    desk = nights.desk
+    nights.list("ABC", rulebook="eurex")
+    nights.positions(THU, pair("ABC", 50, 10))
+    nights.prices(THU, price("ABC", 50, "4"))
+    action = desk.run("ABC", split(2, 1))
+    values = {Series.objects.get().pk: "2.60"}
+    draft = amend(desk, action, TAKEOVER, fair_values=values, effective_date=FRI)
+    assert "class_left_open:ABC" in [one["name"] for one in desk.report(draft)["warnings"]]
+    drafting.cancel(actor=desk.operator, action=draft, reason="As it advises.", now=desk.now)
+    desk.run("ABC", TAKEOVER, fair_values=values)
+    assert not ContractClass.objects.filter(active=True).exists()
 
 
 def test_an_odd_position_on_the_night_sends_an_amendment_back_for_the_other_class(nights):

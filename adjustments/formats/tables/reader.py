@@ -39,6 +39,7 @@ class Reader:
     """One pass over one file. A subclass gives the layout and checks rows in ``combine``."""
 
     layout: ClassVar[Layout]
+    may_be_empty = False
 
     def __init__(
         self,
@@ -120,7 +121,7 @@ class Reader:
             raise BadRows(self.problems, stopped=stopped, hint=self.table.way_out())
         if not self.rows and self.filtered:
             raise Refused(_("The layout passes over every row of the file."), code="empty")
-        if not self.rows:
+        if not (self.rows or self.may_be_empty):
             raise Refused(_("The file has a header but no rows."), code="empty")
 
     def once_each(

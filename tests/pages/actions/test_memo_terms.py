@@ -42,6 +42,7 @@ def test_estimated_cash_is_owed_a_follow_up_until_it_is_final(desk, operator, fi
 def test_an_estimate_can_be_fixed_after_the_share_is_renamed(desk, operator, finish):
     listed = occ(desk)
     first = desk.run("ABC", {"kind": "cash_distribution", "amount": "0.95", "estimated": True})
+    assert "a follow-up that fixes the estimated cash" in operator.open("detail", first).text
     desk.run("ABC", {"kind": "rename", "into": "NEW"})
     typed = {"event.amount": "0.93", "effective_date": EFFECTIVE}
     finish(operator.open("follow_up", first).fill(typed))

@@ -46,6 +46,9 @@ def test_a_late_event_is_asked_about_and_its_notice_gives_the_true_day(desk, ope
     assert page.press("Not adjusted yet").offers("Submit for sign-off")
     says = ["contracts were not adjusted then", "19 January 2026, at the opening"]
     assert_says(published(desk, desk.approve(action))[0], en=says)
+    desk.apply(action)
+    applied = operator.open("detail", action).text
+    assert ("This was the evidence before" in applied, "look adjusted?" in applied) == (True, False)
 
 
 def test_the_notice_of_a_book_that_came_in_adjusted_gives_the_new_lot(desk):
@@ -83,6 +86,7 @@ def test_an_amendment_goes_from_the_refused_reversal_to_its_notice(desk, operato
     assert (book(), amendment.parent) == ({("ABC", "16.67"): 33}, action)
     notice = published(desk, amendment)[0]
     says = ["As applied", "As it should be", "receive 2 new shares", "receive 3 new shares"]
+    says += ["from those held today", "contracts held today are multiplied by 3 ÷ 2"]
     assert_says(notice, en=says, fr=["Tel qu’appliqué"])
     data = json.loads(file_of(notice, "json"))
     assert (notice.stage, data["event"]) == ("correction", {"kind": "amendment"})

@@ -6,6 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, call_command
 
+from adjustments.book.models import Series
 from adjustments.imports import settling, verbs
 from adjustments.queries.night_steps import hand_overs_owed, nights_in_hand
 from adjustments.workflow import hand_overs
@@ -64,6 +65,16 @@ def test_it_has_the_book_that_the_last_action_left_and_reconciles(desk, nights, 
     ]
     terms = columns(files["classes.csv"], "change", "new_class", "new_deliverable")
     assert {"adjusted ABC1 25 ABC", "listed ABC 100 ABC"} <= set(terms)
+
+
+def test_a_night_of_close_outs_has_no_positions_and_reconciles(desk, nights):
+    nights.list("ABC", rulebook="euronext")
+    nights.positions(THU, pair("ABC", "50", 10))
+    desk.run("ABC", {"kind": "merger", "cash": "55"}, fair_values={Series.objects.get().pk: "5.2"})
+    positions = files_of(hand_over(desk, "euronext"))["positions.csv"]
+    assert (columns(positions, *HELD), breaks(desk, positions, FRI)) == ([], 0)
+    with pytest.raises(AssertionError, match="a header but no rows"):
+        breaks(desk, b"member,account,class,expiry,strike,right,long,short\n", FRI)
 
 
 def test_a_restatement_needs_a_sign_off_and_only_its_difference_is_due(desk, nights):

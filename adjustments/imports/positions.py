@@ -25,8 +25,8 @@ class PositionLoader(SeriesLoader):
         reader = layouts.reader_for(PositionReader, self.job, path)
         with sql.consistent_read():
             self.begin(reader)
-            # A hand-over has these columns, and no rows after a night of close-outs.
-            is_ours = reader.place.keys() >= {"version", "product"}
+            # A hand-over has both these columns, and no rows after a night of close-outs.
+            is_ours = "version" in reader.place and "product" in reader.table.ignored
             reader.may_be_empty = is_ours and self.job.kind == Kind.RECONCILIATION
             reader.book, reader.as_of = Listings(self.catalogue), self.job.as_of
             reader.accounts.check = self.catalogue.check_account

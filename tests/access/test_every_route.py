@@ -97,6 +97,7 @@ def test_every_route_admits_the_roles_in_the_table_and_shows_no_firm_anothers_da
     assert drafted in callers["auditor"].read(where["actions:detail"])
 
 
+@pytest.mark.long
 def test_the_public_setting_opens_notices_and_nothing_else(users, settings):
     settings.EXDATE_PUBLIC_NOTICES, where, stranger = True, addresses(), Caller()
     opened = {

@@ -3,6 +3,7 @@
 import re
 
 import lxml.html
+import pytest
 from django.test import Client
 
 from adjustments.workflow.models import Action
@@ -28,6 +29,7 @@ def test_no_sentence_for_the_desk_speaks_of_workers_or_the_journal():
     assert [text for text in sentences if OF_THE_MACHINE.search(text)] == []
 
 
+@pytest.mark.long
 def test_no_page_shows_a_warnings_code_or_a_time_in_utc(users, desk):
     waiting = Action.objects.get(security__symbol="WTN")
     codes = {warning["code"] for warning in desk.report(waiting)["warnings"]}

@@ -60,6 +60,7 @@ def test_an_unfinished_draft_is_kept_but_cannot_be_submitted(operator):
     assert operator.post(f"{at}preview/", {"terms": SPLIT})["report"]["complete"] is True
 
 
+@pytest.mark.long
 def test_a_sign_off_needs_the_hash_the_terms_keyed_again_and_each_warning(operator, approver):
     action = operator.submitted("ABC", SPLIT)
     path, right = f"actions/{action['id']}/sign-off/", approver.signing(action, KEYED)
@@ -102,6 +103,7 @@ def test_revisions_tell_what_changed_and_what_was_decided(operator, approver):
     assert (old["report"]["terms"]["event"]["new"], old["digest"]) == ("3", None)
 
 
+@pytest.mark.long
 def test_a_published_action_is_cancelled_only_by_a_second_sign_off(operator, approver):
     action = approver.sign_off(operator.submitted("ABC", SPLIT), KEYED)
     at = f"actions/{action['id']}/"
@@ -112,6 +114,7 @@ def test_a_published_action_is_cancelled_only_by_a_second_sign_off(operator, app
     assert approver.sign_off(action, {})["status"] == "cancelled"
 
 
+@pytest.mark.long
 def test_a_reversal_restores_the_book(operator, approver):
     before = book_state()
     action = approver.sign_off(operator.submitted("ABC", SPLIT), KEYED)
@@ -143,6 +146,7 @@ def test_comments_documents_and_outside_figures_stay_with_their_action(operator,
     assert operator.rows(f"{at}outside-figures/") == []
 
 
+@pytest.mark.long
 def test_the_agenda_the_calendar_and_the_search_find_an_action(operator, approver):
     action = operator.submitted("ABC", SPLIT)
 

@@ -14,6 +14,7 @@ from tests.api.client import SPLIT
 CONSOLIDATION = {"kind": "split", "new": "1", "old": "4"}
 
 
+@pytest.mark.long
 def test_a_poller_sees_each_adjustment_and_reversal_once_and_in_order(operator, desk, abc):
     desk.list_class("XYZ")
     entered_first = desk.enter("XYZ", SPLIT["event"], book="already_adjusted")
@@ -39,6 +40,7 @@ def test_a_poller_sees_each_adjustment_and_reversal_once_and_in_order(operator, 
     )
 
 
+@pytest.mark.long
 def test_a_copy_of_the_book_can_be_kept_from_the_feed_alone(operator, desk, abc):
     def book():
         classes = operator.rows("classes/?active=true")

@@ -1,9 +1,12 @@
 """Amending, and what a closure bears on."""
 
+import pytest
+
 from tests.desk_support import EFFECTIVE
 from tests.engine.documents import split
 
 
+@pytest.mark.long
 def test_an_applied_action_is_amended_with_its_right_event(operator, desk, abc):
     at = f"actions/{desk.run('ABC', split(2, 1)).pk}/amend/"
     terms = {"event": {"new": "3", "old": "1"}, "reason": "It was 3 for 1."}

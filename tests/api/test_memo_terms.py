@@ -29,6 +29,7 @@ CASES = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("event", "others", "said"), CASES)
 def test_each_is_entered_signed_and_published(desk, operator, approver, alder, event, others, said):
     desk.list_class("ABC", ["2.50"], rulebook="occ", currency="USD")

@@ -16,6 +16,7 @@ def api(desk):
     return Api(desk.operator)
 
 
+@pytest.mark.long
 def test_a_ticker_means_the_live_security(desk, api):
     desk.list_class("META")
     desk.list_class("FB")

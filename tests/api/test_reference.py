@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -11,12 +12,14 @@ from tests.api.client import Api
 from tests.support.browser import assert_accessible
 
 
+@pytest.mark.long
 def test_the_schema_is_valid_and_has_every_operation(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
     named = re.findall(r"operationId: (\w+)", (tmp_path / "schema.yml").read_text())
     assert sorted(named) == sorted(each.handler.__name__ for each in OPERATIONS)
 
 
+@pytest.mark.long
 def test_no_list_makes_more_queries_for_more_rows(demo_desk):
     users = world.populate(demo_desk)
     reader = Api(users["administrator"])

@@ -1,6 +1,7 @@
 """The schema describes the report, and has every key that a real one has."""
 
 import jsonschema
+import pytest
 from drf_spectacular.generators import SchemaGenerator
 
 from tests.api.client import Api
@@ -17,6 +18,7 @@ def strict(schema):
     return {"anyOf": [made, {"type": "null"}]} if schema.get("nullable") is True else made
 
 
+@pytest.mark.long
 def test_real_reports_fit_the_published_schema(desk):
     schema = strict(SchemaGenerator().get_schema(public=True)["components"]["schemas"]["Report"])
     assert {"parts", "warnings", "securities"} <= set(schema["required"])

@@ -79,10 +79,12 @@ def edit(row, field):
     )
 
 
+@pytest.mark.long
 def test_each_exception_is_a_column():
     assert EXCEPTIONS.keys() <= COLUMNS.keys()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("column", [name for name in COLUMNS if name not in EXCEPTIONS])
 def test_an_edit_to_any_column_fails(book, column):
     field = COLUMNS[column]

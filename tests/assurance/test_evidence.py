@@ -33,6 +33,7 @@ def table(content):
     return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
 
 
+@pytest.mark.long
 def test_an_auditor_downloads_all_that_an_action_left_behind(desk, client):
     action = announced_split(desk)
     publish(desk)
@@ -96,6 +97,7 @@ def test_a_member_gets_no_evidence(desk, client):
     assert client.get(reverse("assurance:evidence", args=[action.pk + 1])).status_code == 404
 
 
+@pytest.mark.long
 def test_the_summary_says_so_when_a_record_fails_its_check(desk):
     action = announced_split(desk)
     tamper("UPDATE workflow_attachment SET content = SUBSTR(content, 2)")
@@ -106,6 +108,7 @@ def test_the_summary_says_so_when_a_record_fails_its_check(desk):
     assert "Checked at export" not in summary
 
 
+@pytest.mark.long
 def test_an_action_has_evidence_at_every_stage(desk):
     desk.list_class("ABC")
     asking = {"actor": desk.operator, "now": desk.now}

@@ -34,6 +34,7 @@ def watched(desk, monkeypatch):
     return desk
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("story", STORIES)
 def test_each_kind_of_adjustment_and_its_reversal_passes(watched, story):
     STORIES[story](watched)
@@ -50,6 +51,7 @@ def test_an_empty_database_passes(db):
     assert faults() == []
 
 
+@pytest.mark.long
 def test_files_and_amendments_between_actions_pass(watched):
     watched.list_class("ABC")
     watched.run("ABC", split(2, 1))
@@ -73,6 +75,7 @@ def test_a_price_file_does_not_excuse_a_changed_position(watched):
     assert "its positions were changed" in faults()[0]
 
 
+@pytest.mark.long
 def test_cancelled_withdrawn_and_already_adjusted_actions_pass(watched):
     watched.list_class("ABC")
     asking = {"actor": watched.operator, "now": watched.now}

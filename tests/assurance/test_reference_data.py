@@ -71,6 +71,7 @@ def test_resealing_refuses_what_there_is_not(db, name):
         reseal(name)
 
 
+@pytest.mark.long
 def test_the_ticker_on_a_past_statement_cannot_be_changed(desk):
     desk.list_class("ABC")
     desk.run("ABC", split(2, 1))

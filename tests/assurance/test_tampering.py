@@ -89,6 +89,7 @@ def history(django_db_setup, django_db_blocker):
         yield long_history(Desk())
 
 
+@pytest.mark.long
 def test_the_honest_history_passes(history):
     output = io.StringIO()
     call_command("verify", stdout=output)
@@ -96,6 +97,7 @@ def test_the_honest_history_passes(history):
     assert "WRONG" not in output.getvalue()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", CASES)
 def test_verify_names_a_tampered_row(history, case):
     postings = {key: action.application.posting_id for key, action in vars(history).items()}

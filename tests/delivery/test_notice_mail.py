@@ -23,6 +23,7 @@ def sweep():
     tasks.send()
 
 
+@pytest.mark.long
 def test_each_firm_gets_the_pdf_in_its_language_and_learns_if_it_is_touched(desk, action, smtp):
     member("ALDER", language="fr")
     member("CEDAR")

@@ -96,6 +96,7 @@ def test_the_new_file_under_an_earlier_date_is_held_until_it_is_dated_again(halv
     assert (job.status, book()) == ("loaded", SPLIT_BOOK | {("ABC", "30"): 1})
 
 
+@pytest.mark.long
 def test_staff_overrule_a_hold_with_a_reason(halved):
     job = halved.positions(FRI, OLD)
     with pytest.raises(Refused, match="required"):
@@ -115,6 +116,7 @@ def test_a_hold_is_set_aside_with_its_repeats(halved):
         halved.do(settling.overrule, first, reason="Too late.")
 
 
+@pytest.mark.long
 def test_held_rows_load_by_themselves_once_the_action_is_reversed(halved):
     job = halved.positions(FRI, pair("ABC", 50, 11), pair("ABC", 100, 7))
     halved.desk.reverse(halved.action)
@@ -154,6 +156,7 @@ def test_a_right_file_also_clears_the_hold_of_a_new_class_that_it_has_no_rows_fo
     assert (missed.summary["held"], book()) == ([], {("ABC1", "40"): 10, ("XYZ", "5"): 3})
 
 
+@pytest.mark.long
 def test_a_hold_names_the_action_that_was_missed_and_not_one_that_moved_no_series(nights):
     nights.list("ABC", rulebook="occ")
     nights.sign("ABC", split(1, 3), effective_date=THU.isoformat())
@@ -176,6 +179,7 @@ def test_rows_under_a_symbol_that_has_gone_hold_only_their_class(nights):
     assert book()["DEF", "50"] == 12
 
 
+@pytest.mark.long
 def test_old_strikes_without_a_version_are_held(nights):
     nights.list("ABC", rulebook="eurex")
     nights.sign("ABC", cash("2", cum_price="10"))
@@ -186,6 +190,7 @@ def test_old_strikes_without_a_version_are_held(nights):
     assert nights.positions(FRI, pair("ABC", 40, 11)).status == "loaded"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("contracts", "state"), [(10, "held"), (11, "held"), (17, "loaded")])
 def test_futures_are_judged_by_their_quantities(nights, contracts, state):
     nights.list("ABC", rulebook="occ", product="future")
@@ -271,6 +276,7 @@ def test_no_action_applies_on_a_file_from_before_the_close(nights):
     assert book() == {("ABC", "25"): 20}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("how", ["confirmed", "loaded again", "previewed"])
 def test_a_provisional_file_becomes_final_after_the_close(nights, how):
     nights.list("ABC", rulebook="occ", product="future")
@@ -291,6 +297,7 @@ def test_a_provisional_file_becomes_final_after_the_close(nights, how):
     assert (book(), prices()) == ({("ABC", "0"): 20}, {("ABC", "0"): "27.00"})
 
 
+@pytest.mark.long
 def test_the_last_close_is_not_lost_beneath_a_provisional_file(nights):
     nights.list("ABC", rulebook="occ")
     nights.positions(THU, pair("ABC", 50, 10))
@@ -306,6 +313,7 @@ def test_the_last_close_is_not_lost_beneath_a_provisional_file(nights):
     assert (book(), states(early)) == ({("ABC", "25"): 21}, {"ABC": "loaded"})
 
 
+@pytest.mark.long
 def test_a_rights_expiry_waits_for_its_close(nights):
     desk = nights.desk
     nights.list("ABC")

@@ -24,6 +24,7 @@ def page_of(name, job):
     return reverse(f"imports:{name}", args=[job.pk])
 
 
+@pytest.mark.long
 def test_the_page_names_a_hold_and_its_ways_out(applied, client):
     job = applied.positions(FRI, OLD, OTHER)
     client.force_login(applied.desk.operator)
@@ -39,6 +40,7 @@ def test_the_page_names_a_hold_and_its_ways_out(applied, client):
     assert "was taken back" in client.get(job.get_absolute_url()).text
 
 
+@pytest.mark.long
 def test_a_preview_says_what_would_be_held_or_restated(applied, client):
     client.force_login(applied.desk.operator)
     job = applied.positions(THU, pair("ABC", 50, 12), unattended=False)
@@ -48,6 +50,7 @@ def test_a_preview_says_what_would_be_held_or_restated(applied, client):
     assert (applied.run(job).status, book()) == ("loaded", {("ABC", "7.14"): 84})
 
 
+@pytest.mark.long
 def test_an_approver_signs_a_restatement_off_on_its_page(applied, client):
     job = applied.positions(THU, OLD, pair("ABC", "50.01", 1))
     client.force_login(applied.desk.approver)
@@ -60,6 +63,7 @@ def test_an_approver_signs_a_restatement_off_on_its_page(applied, client):
     assert book() == {("ABC", "7.14"): 77}
 
 
+@pytest.mark.long
 def test_the_api_lists_what_was_held_and_settles_it(applied):
     api, job = Api(applied.desk.operator), applied.positions(FRI, OLD, OTHER)
     path = f"imports/{job.pk}/"
@@ -80,6 +84,7 @@ def test_the_api_confirms_a_provisional_file(applied):
     assert (reply["summary"]["provisional"], applied.dated("XYZ")) == ([], FRI)
 
 
+@pytest.mark.long
 def test_the_feed_gets_an_entry_for_a_restatement(applied):
     api, action = Api(applied.desk.operator), applied.action.pk
     cursor = api.get("adjustments/")["cursor"]
@@ -93,6 +98,7 @@ def test_the_feed_gets_an_entry_for_a_restatement(applied):
     assert api.refusal("GET", f"{path}&restatement=2")[0] == 404
 
 
+@pytest.mark.long
 def test_the_command_has_an_exit_status_for_a_hold_and_can_overrule_it(applied, tmp_path):
     day = f"--as-of={FRI}"
     whole = Run(tmp_path, "import_positions", OLD, day)

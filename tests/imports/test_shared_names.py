@@ -117,6 +117,7 @@ def test_a_lepo_shares_its_symbol(nights):
     assert "Add a column “lepo”" in causes(nights.positions(FRI, pair("SNF", "0.01", 5)))[2]
 
 
+@pytest.mark.long
 def test_a_new_issuer_gets_a_security_and_a_class_of_its_own(nights, desk):
     desk.venue("occ")
     dead = nights.list("AAA", rulebook="occ")
@@ -154,6 +155,7 @@ def adjusted(nights):
     return ContractClass.objects.get(symbol="ABC1")
 
 
+@pytest.mark.long
 def test_a_file_retires_a_class_and_its_leftovers_keep_nothing_out(nights):
     dead = adjusted(nights)
     nights.positions(SOON, pair("ABC", "40", 2))
@@ -168,6 +170,7 @@ def test_a_file_retires_a_class_and_its_leftovers_keep_nothing_out(nights):
     assert [fault for result in verify() for fault in result.faults] == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("order", list(permutations([BEFORE, AFTER])))
 @pytest.mark.parametrize("lives_on", [False, True])
 def test_the_order_of_files_does_not_decide_whether_a_class_retires(nights, order, lives_on):

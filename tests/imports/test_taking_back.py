@@ -73,6 +73,7 @@ def test_the_command_takes_back_and_dates_again(nights):
         call_command("take_back_import", job.pk, "--reason=Again.")
 
 
+@pytest.mark.long
 def test_a_load_over_a_close_that_was_since_restated_is_not_taken_back(nights):
     nights.list("ABC", rulebook="occ")
     nights.sign("ABC", split(2, 1))

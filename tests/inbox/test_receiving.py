@@ -150,6 +150,7 @@ def test_an_isin_with_two_listings_is_a_question(operator, share):
     assert action.security == second
 
 
+@pytest.mark.long
 def test_our_own_messages_come_back_as_drafts_or_are_listed():
     for number, (code, event) in enumerate(STANDARD[:-1] + SUPPLEMENTED):
         list_class(f"S{number}", "")

@@ -1,5 +1,7 @@
 """Which security a message means, once a ticker has changed hands."""
 
+import pytest
+
 from adjustments.book.models import Security
 from adjustments.inbox.symbols import candidates, in_book
 
@@ -20,6 +22,7 @@ def test_identifiers_and_tickers_lead_to_the_live_security(desk):
     assert meant(isin=FUND, ticker="META") == [("METV", FUND)]
 
 
+@pytest.mark.long
 def test_a_new_security_may_take_the_ticker_of_one_that_ended(desk):
     desk.list_class("AAA", rulebook="occ")
     parent = desk.list_class("BBB").underlying

@@ -1,6 +1,7 @@
 import re
 from datetime import date
 
+import pytest
 from django.utils import translation
 
 from adjustments.book import reference
@@ -47,6 +48,7 @@ def test_a_change_reads_from_old_to_new_with_labels_in_either_language(desk):
         assert details("contractclass.saved")[1] == "Limite de position\xa0: 25\xa0000"
 
 
+@pytest.mark.long
 @translation.override("en")
 def test_no_entry_of_the_demo_shows_a_stored_key_or_an_unnamed_subject(
     demo_desk, client, django_assert_max_num_queries

@@ -19,6 +19,7 @@ def python(arguments, home, **variables):
     return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
 
 
+@pytest.mark.long
 def test_production_needs_a_secret_key_and_is_then_warned_only_of_what_is_unset(tmp_path):
     refused = python(PRINT_KEY, tmp_path, EXDATE_PRODUCTION="1")
     assert "Production needs EXDATE_SECRET_KEY" in refused.stderr

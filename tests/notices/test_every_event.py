@@ -113,6 +113,7 @@ def test_every_kind_of_event_on_options_and_futures_comes_out_in_every_format(de
     assert stages == {"final", "follow_up", "correction", "reversal"}
 
 
+@pytest.mark.long
 def test_a_close_out_waits_for_its_fair_values_and_then_lists_the_payments(desk):
     list_both(desk, "ABC", "euronext")
     action = desk.approve(desk.enter("ABC", {"kind": "merger", "cash": "52"}))
@@ -138,6 +139,7 @@ def test_a_close_out_waits_for_its_fair_values_and_then_lists_the_payments(desk)
     assert_says(reversal, en=["positions are open again", "Payments returned", "-$725.00"])
 
 
+@pytest.mark.long
 def test_a_rounded_option_lot_is_equalised_and_a_future_keeps_its_decimals(desk):
     list_both(desk, "ABC", "eurex")
     action = desk.run("ABC", {"kind": "cash_distribution", "amount": "3", "cum_price": "50"})
@@ -162,6 +164,7 @@ def test_a_class_that_is_not_adjusted_is_told_why(desk):
     assert_says(published(desk, action)[0], en=phrases)
 
 
+@pytest.mark.long
 def test_cash_in_another_currency_waits_for_its_rate_and_then_shows_it(desk):
     desk.list_class("ABC")
     event = {"kind": "cash_distribution", "amount": "2", "currency": "USD"}
@@ -249,6 +252,7 @@ def test_each_figure_in_a_notice_equals_the_books(desk, seed, monkeypatch):
     assert not issuing.due(desk.now).exists()
 
 
+@pytest.mark.long
 def test_files_list_every_series_left_out_though_the_pdf_stops_and_says_so(desk, client):
     listed = desk.list_class("ABC")
     for strike in range(100, 601):
@@ -264,6 +268,7 @@ def test_files_list_every_series_left_out_though_the_pdf_stops_and_says_so(desk,
     assert download.text.count("Left out: no open interest") == 501
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("amount", "working", "to_long"),
     [
@@ -281,6 +286,7 @@ def test_the_working_of_an_equalisation_names_the_same_payer_as_its_table(
     assert "rounded to 8 decimals" not in pdf_text(notice)
 
 
+@pytest.mark.long
 def test_rights_in_a_deliverable_are_not_called_shares(desk):
     desk.list_class("ABC")
     (notice,) = published(desk, desk.run("ABC", {"kind": "rights", "security": "RGT", **RIGHTS}))

@@ -31,6 +31,7 @@ def figures(symbol, column="strike"):
     return sorted(set(series.values_list(column, flat=True)))
 
 
+@pytest.mark.long
 def test_hou_moves_two_classes_in_one_notice_and_a_follow_up_fixes_the_half_share(desk):
     action = desk.run("HOU", **events.hou(EFFECTIVE))
     (notice,) = published(desk, action)
@@ -113,6 +114,7 @@ def test_hou_moves_two_classes_in_one_notice_and_a_follow_up_fixes_the_half_shar
     assert listed("HOU3").deliverable["cash"] == "4.50"
 
 
+@pytest.mark.long
 def test_pre_is_published_without_a_date_and_applies_once_the_final_notice_gives_it(desk):
     before = book_state()
     action = desk.approve(desk.enter("PRE", **events.pre(None)))
@@ -162,6 +164,7 @@ def test_pre_is_published_without_a_date_and_applies_once_the_final_notice_gives
     assert listed("PRE2").deliverable["cash_settled"] == {"PRE": "0.001"}
 
 
+@pytest.mark.long
 def test_tullow_prints_its_formulas_first_and_its_figures_once_the_cum_price_is_known(desk):
     action = desk.approve(desk.enter("TLW", **events.tullow(EFFECTIVE)))
     (first,) = published(desk, action)
@@ -218,6 +221,7 @@ def test_tullow_prints_its_formulas_first_and_its_figures_once_the_cum_price_is_
     assert figures("TU6", "price") == [D("201.6431"), D("201.982")]
 
 
+@pytest.mark.long
 def test_wtn_derives_its_deliverable_from_the_election_and_the_proration(desk):
     (notice,) = published(desk, desk.run("WTN", **events.wtn(EFFECTIVE)))
     assert_says(
@@ -251,6 +255,7 @@ def test_wtn_derives_its_deliverable_from_the_election_and_the_proration(desk):
     assert listed("WTN1").deliverable == held
 
 
+@pytest.mark.long
 def test_tzq_becomes_a_basket_and_its_follow_up_says_who_pays_and_who_receives(desk):
     action = desk.run("TZH", **events.tzq(EFFECTIVE))
     assert_says(

@@ -74,6 +74,7 @@ def test_another_limit_takes_its_place(desk, raised, how):
     assert run_out() == []
 
 
+@pytest.mark.long
 def test_a_later_notice_gives_the_last_day_of_the_limit_that_it_carries(desk, raised):
     (notice,) = published(desk, desk.run("ABC", cash("1")))
     assert "2,000 contracts, until 20 January 2026" in limit_row(notice)

@@ -163,6 +163,7 @@ def book(desk, monkeypatch):
     return listing
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(len(RULEBOOKS)))
 def test_over_random_events_each_file_alone_gives_the_statement(desk, book, seed):
     dice, prices, moved = random.Random(seed), {"ABC": F(500)}, 0
@@ -201,6 +202,7 @@ def test_a_venues_own_way_of_adjusting_is_followed(desk, book, rulebook, event, 
     assert {c.multiplier for c in ContractClass.objects.filter(active=True)} == lots
 
 
+@pytest.mark.long
 def test_expiries_brought_forward_and_strikes_that_merge_are_followed(desk, book):
     book("occ", random.Random(1))
     desk.add_series(ContractClass.objects.get(symbol="ABC"), "400.01")
@@ -222,6 +224,7 @@ def test_a_close_out_is_followed(desk, book):
     assert (long, set(cash)) == ({}, {"0001", "0002"})
 
 
+@pytest.mark.long
 def test_a_reversal_gives_each_series_its_old_terms(desk, book):
     book("cdcc", random.Random(3))
     action = desk.run("ABC", {"kind": "split", "new": "3", "old": "1"})

@@ -38,6 +38,7 @@ def touched(notice):
     return set(notice.affected.values_list("member__code", flat=True))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("day", [None, "2026-06-01", "2026-01-02"])
 def test_information_goes_out_at_once_whatever_its_date_and_changes_nothing(desk, client, day):
     before = book_state()
@@ -63,6 +64,7 @@ def test_information_goes_out_at_once_whatever_its_date_and_changes_nothing(desk
         assert client.get(page).status_code == 200
 
 
+@pytest.mark.long
 def test_information_neither_waits_for_another_action_nor_holds_one_up(desk):
     desk.list_class("XYZ")
     waiting = desk.submit(desk.enter("XYZ", INFORMATION, wording=HALT))
@@ -73,6 +75,7 @@ def test_information_neither_waits_for_another_action_nor_holds_one_up(desk):
     assert desk.finish(waiting).status == Status.APPLIED
 
 
+@pytest.mark.long
 def test_information_cannot_be_reversed_but_can_be_followed(desk):
     first = desk.run("ABC", INFORMATION, wording=HALT)
     with pytest.raises(Refused, match="another notice"):
@@ -81,6 +84,7 @@ def test_information_cannot_be_reversed_but_can_be_followed(desk):
     assert_says(published(desk, second)[0], en=["Follows Notice CDCC-2026-001"])
 
 
+@pytest.mark.long
 def test_new_identifiers_take_effect_on_their_day_and_touch_those_who_hold_the_classes(desk):
     before = book_state()
     early = desk.approve(desk.enter("ABC", RENAMING, effective_date="2026-06-01", securities=NEW))
@@ -117,6 +121,7 @@ def test_one_that_says_nothing_or_would_drop_a_term_is_refused(desk, event, term
     assert refusal.value.field == field
 
 
+@pytest.mark.long
 def test_both_are_entered_on_a_form_that_asks_for_little_else(desk):
     operator = Person(desk.operator)
     form = operator.open("new", security="ABC", kind="information")

@@ -32,6 +32,7 @@ def address(desk, client):
     return reverse("notices:letterhead", args=[desk.venue().pk])
 
 
+@pytest.mark.long
 def test_an_administrators_letterhead_is_on_the_next_notice(desk, client, address):
     form = {
         "edit": 0,
@@ -98,6 +99,7 @@ def test_only_an_administrator_saves_a_letterhead_and_only_with_known_keys(desk,
     assert refusal.value.field == "texts.en.nmae"
 
 
+@pytest.mark.long
 def test_staff_get_a_marked_draft_that_takes_no_number_and_members_do_not(desk, client):
     desk.list_class("ABC")
     desk.list_class("OTHER", share="ABC", rulebook="occ")

@@ -35,6 +35,7 @@ def advice(desk, event, **terms):
     return [(each["code"], each["field"]) for each in report["advice"]]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("classes", [1, 3, 12])
 def test_the_first_page_says_which_classes_when_what_is_delivered_and_what_to_do(desk, classes):
     for letter in ["", *"DEFGHIJKLMN"][:classes]:
@@ -53,6 +54,7 @@ def test_the_first_page_says_which_classes_when_what_is_delivered_and_what_to_do
     assert "every client" in first
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("strikes", [9, 18, 27])
 def test_no_page_holds_only_the_foot_and_a_continued_page_names_its_class(desk, strikes):
     desk.list_class("ABC", [str(10 + n) for n in range(strikes)], rulebook="eurex")
@@ -62,6 +64,7 @@ def test_no_page_holds_only_the_foot_and_a_continued_page_names_its_class(desk, 
     assert all("Options ABC → ABC v1" in page for page in found[1:])
 
 
+@pytest.mark.long
 def test_a_fund_has_units_but_a_name_and_another_security_keep_their_shares(desk):
     desk.list_class("ABC", deliverable={"shares": {"ABC": "100", "OTH": "5"}})
     Security.objects.filter(symbol="ABC").update(name="Prime shares Fund")
@@ -120,6 +123,7 @@ def test_a_rights_issue_gives_its_dates_in_order_and_a_limit_says_until_when(des
     assert json_of(notice)["dates"] == days | {"position_limit_until": "2026-09-18"}
 
 
+@pytest.mark.long
 def test_an_adjusted_class_cites_the_notice_that_made_it_and_a_standard_one_does_not(desk):
     desk.list_class("ABC")
     notice_of(desk, TWO_FOR_ONE)
@@ -137,6 +141,7 @@ def test_a_final_notice_promises_an_update_only_while_its_prices_are_not_the_las
     assert_says(published(desk, action)[0], en=["Those of 15 January 2026 govern, and an update"])
 
 
+@pytest.mark.long
 def test_staff_can_keep_a_new_standard_class_from_being_listed(desk):
     desk.list_class("ABC", ["50"], rulebook="euronext", product="future")
     notice = notice_of(desk, {"kind": "split", "new": "3", "old": "2"}, no_standard_class=True)
@@ -144,6 +149,7 @@ def test_staff_can_keep_a_new_standard_class_from_being_listed(desk):
     assert ContractClass.objects.count() == 1
 
 
+@pytest.mark.long
 def test_a_venues_own_paragraph_can_name_the_days(desk):
     desk.list_class("ABC")
     texts = {"en": {"orders_enter_again": "Gone after {last_day}; {other} stays."}}

@@ -37,6 +37,7 @@ def trouble():
     return Template("{% load notices %}{% notice_trouble %}").render(Context())
 
 
+@pytest.mark.long
 def test_numbers_run_without_gaps_for_each_venue_and_year(desk):
     signed(desk, "AAA")
     with transaction.atomic():
@@ -56,6 +57,7 @@ def test_numbers_run_without_gaps_for_each_venue_and_year(desk):
     ]
 
 
+@pytest.mark.long
 def test_a_security_on_two_venues_gets_a_notice_from_each_about_its_own_classes(desk):
     desk.list_class("OTHER", share="ABC", rulebook="eurex")
     canadian, german = published(desk, signed(desk))
@@ -150,6 +152,7 @@ def test_a_worker_that_dies_while_storing_leaves_nothing_and_the_next_try_succee
     assert issuing.publish_due(now=desk.now + timedelta(seconds=5)) == [issuing.PUBLISHED]
 
 
+@pytest.mark.long
 def test_a_notice_that_keeps_failing_is_shown_and_holds_up_only_its_own_successor(
     desk, monkeypatch
 ):
@@ -176,6 +179,7 @@ def test_a_notice_that_keeps_failing_is_shown_and_holds_up_only_its_own_successo
     assert trouble() == ""
 
 
+@pytest.mark.long
 def test_series_that_come_after_sign_off_bring_an_update_in_the_wording_signed_off(desk):
     action = signed(desk)
     desk.add_series(Series.objects.first().contract_class, "30")
@@ -194,6 +198,7 @@ def test_series_that_come_after_sign_off_bring_an_update_in_the_wording_signed_o
     )
 
 
+@pytest.mark.long
 def test_an_update_lists_each_term_that_changed_and_no_other(desk):
     action = signed(desk)
     desk.approve(desk.revise(action, position_limit="5000", effective_date="2026-01-19"))
@@ -204,6 +209,7 @@ def test_an_update_lists_each_term_that_changed_and_no_other(desk):
     ]
 
 
+@pytest.mark.long
 def test_a_cancellation_gives_its_reason_no_new_terms_and_a_seev_039(desk):
     action = signed(desk)
     drafting.cancel(actor=desk.operator, action=action, reason="The vote failed.", now=desk.now)
@@ -221,6 +227,7 @@ def test_a_cancellation_gives_its_reason_no_new_terms_and_a_seev_039(desk):
     assert "seev.039" in etree.fromstring(file_of(notice, "xml")).tag
 
 
+@pytest.mark.long
 def test_a_reversal_links_to_the_notice_that_it_undoes_and_turns_its_table_round(desk):
     action = signed(desk)
     desk.apply(action)
@@ -230,6 +237,7 @@ def test_a_reversal_links_to_the_notice_that_it_undoes_and_turns_its_table_round
     assert notice.parent.get_absolute_url().encode() in file_of(notice, "html")
 
 
+@pytest.mark.long
 def test_a_book_that_came_in_adjusted_has_its_terms_recorded(desk):
     action = signed(desk)
     desk.finish(desk.revise(action, book="already_adjusted"))

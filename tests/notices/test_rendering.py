@@ -117,6 +117,7 @@ def test_a_name_with_no_font_is_a_warning_that_does_not_send_the_action_back(abc
     assert_says(published(abc, action)[0], en=["[U+3134A][U+31349] Ltd"])
 
 
+@pytest.mark.long
 def test_an_installed_font_prints_the_name_and_nobody_is_warned(abc, home):
     (home / "fonts").mkdir()
     (home / "fonts" / "test.ttf").write_bytes(font_with(f"中国トヨタ{RARE}"))
@@ -128,6 +129,7 @@ def test_an_installed_font_prints_the_name_and_nobody_is_warned(abc, home):
     assert "中国" in pdf_text(notice)
 
 
+@pytest.mark.long
 def test_a_pdf_that_fails_after_sign_off_goes_out_plain_and_frees_the_next_notice(abc, monkeypatch):
     action = abc.approve(abc.enter("ABC", SPLIT))
     abc.approve(abc.revise(action, position_limit="10"))

@@ -26,6 +26,7 @@ def setup(tmp_path):
     return run
 
 
+@pytest.mark.long
 def test_setup_installs_again_only_when_the_requirements_change(setup, tmp_path):
     first = setup(sys.executable)
     assert first.returncode == 0

@@ -99,6 +99,7 @@ def test_a_bad_setting_gets_a_plain_message_without_its_password(embedded, name,
     assert "hush" not in done.stderr
 
 
+@pytest.mark.long
 def test_a_command_names_a_database_that_is_not_migrated_or_not_there(tmp_path):
     fresh, command = Installation(tmp_path), ("create_administrator", "first", "first@example.org")
     done = fresh.run(*command, check=False)

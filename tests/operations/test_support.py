@@ -20,6 +20,7 @@ def test_axe_passes_a_good_page_and_fails_a_bad_one_under_a_strict_csp(page):
         assert_accessible(page)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("options", "status"), [([], 0), (["--no-skips", "-n1"], 1)])
 def test_a_missing_program_skips_by_name_and_fails_ci(options, status):
     done = subprocess.run(

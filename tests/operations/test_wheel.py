@@ -27,6 +27,7 @@ def files_under(*folders):
     return {str(path.relative_to(ROOT)) for path in paths if path.suffix != ".pyc"}
 
 
+@pytest.mark.long
 def test_the_wheel_holds_the_packages_with_their_data_and_assets_and_nothing_else(wheel):
     expected = files_under("exdate", "common", "members", "adjustments", "notices")
     expected |= {f"exdate/{name}" for name in files_under("templates", "static")}

@@ -1,5 +1,7 @@
 """What needs a login, what the public may be shown, and what nobody is."""
 
+import pytest
+
 from tests.desk_support import make_user
 from tests.engine.documents import split
 from tests.portal.support import client_of
@@ -9,6 +11,7 @@ def of_notice(notice):
     return [f"/notices/{notice.pk}/{tail}" for tail in ("", "zip/", "files/en/pdf/")]
 
 
+@pytest.mark.long
 def test_the_setting_opens_notices_to_the_public_and_nothing_else(desk, notice, client, settings):
     desk.apply(notice.action)
     notices = ["/notices/", "/notices/zip/", "/notices/feed/", *of_notice(notice)]
@@ -33,6 +36,7 @@ def test_the_setting_opens_notices_to_the_public_and_nothing_else(desk, notice, 
         assert not [word for word in ("ALDER", "BIRCH", "cknowledge") if word in shown]
 
 
+@pytest.mark.long
 def test_no_file_of_a_notice_names_a_firm(notice):
     for file in notice.files.filter(format__in=["html", "csv", "json", "xml"]):
         assert b"ALDER" not in bytes(file.content), file.filename

@@ -41,6 +41,7 @@ def test_staff_see_which_affected_firms_have_not_acknowledged(desk, notice, alde
     assert alder.get(address).status_code == 403
 
 
+@pytest.mark.long
 def test_staff_can_list_the_standing_notices_that_await_some_firm(desk, notice, alder):
     def outstanding():
         page = client_of(desk.operator).get("/notices/", {"show": "outstanding"})

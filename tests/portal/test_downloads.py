@@ -32,6 +32,7 @@ def test_each_format_downloads_with_its_published_hash(notice, alder):
         assert alder.get(f"/notices/{notice.pk}/files/{tail}/").status_code == 404
 
 
+@pytest.mark.long
 def test_a_zip_holds_those_ticked_or_else_those_that_match(desk, notice, alder):
     desk.list_class("XYZ", ["10"], rulebook="occ")
     other = publish(desk, desk.enter("XYZ", split(2, 1)))

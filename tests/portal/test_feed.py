@@ -16,6 +16,7 @@ def entries(response, field):
     return etree.fromstring(response.content).xpath(f"a:entry/a:{field}", namespaces=spaces)
 
 
+@pytest.mark.long
 def test_the_feed_lists_the_newest_first_and_keeps_names_as_text(desk, notice, alder):
     desk.list_class("XYZ", ["10"])
     Security.objects.filter(symbol="XYZ").update(name="<b>Smith & Sons</b>")

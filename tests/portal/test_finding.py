@@ -21,6 +21,7 @@ def touched(notice):
     return sorted(notice.affected.values_list("member__code", flat=True))
 
 
+@pytest.mark.long
 def test_notices_are_found_by_any_name_and_narrowed_by_each_filter(desk, notice, alder):
     desk.list_class("XYZ", ["10"], rulebook="occ")
     Security.objects.filter(symbol="XYZ").update(name="Zephyr Mines", name_fr="Mines du Nord")
@@ -66,6 +67,7 @@ def test_who_is_touched_follows_the_book_until_the_action_is_applied(desk, notic
     assert touched(notice) == ["ALDER", "CEDAR"]
 
 
+@pytest.mark.long
 def test_the_reversal_of_a_close_out_touches_those_who_were_closed_out(desk, alder):
     desk.list_class("ABC", ["10"], rulebook="euronext")
     values = dict.fromkeys(Series.objects.values_list("pk", flat=True), "2")
@@ -79,6 +81,7 @@ def test_the_reversal_of_a_close_out_touches_those_who_were_closed_out(desk, ald
     assert page.context["related"] == [first, second]
 
 
+@pytest.mark.long
 def test_a_cancellation_touches_the_holders_and_supersedes_the_notice(desk, notice, alder):
     drafting.cancel(actor=desk.operator, action=notice.action, reason="Off.", now=desk.now)
     desk.approve(notice.action)
@@ -89,6 +92,7 @@ def test_a_cancellation_touches_the_holders_and_supersedes_the_notice(desk, noti
     assert listed(alder, show="to_acknowledge") == [cancellation]
 
 
+@pytest.mark.long
 def test_a_notice_links_to_the_statement_once_the_book_has_changed(desk, notice, alder):
     link = f'href="/statements/{notice.action_id}/"'
     assert link not in alder.get(notice.get_absolute_url()).text
@@ -104,6 +108,7 @@ def test_a_notice_is_read_in_the_readers_language_or_the_one_asked_for(notice):
     assert client.get(address, {"language": "xx"}).context["language"] == "en"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("role", "queries"), [("member", 7), ("auditor", 6)])
 def test_the_list_reads_neither_positions_nor_journal_in_a_fixed_number_of_queries(
     desk, notice, role, queries, django_assert_num_queries

@@ -18,6 +18,7 @@ def alder(desk):
     return Member.objects.get(code="ALDER")
 
 
+@pytest.mark.long
 def test_it_equals_the_final_statement_even_on_top_of_another_action(desk, alder):
     events = (split(2, 1), cash("1", cum_price="8"))
     actions = [desk.approve(desk.enter("ABC", event)) for event in events]
@@ -32,6 +33,7 @@ def test_it_equals_the_final_statement_even_on_top_of_another_action(desk, alder
     assert not announced_to(alder).exists()
 
 
+@pytest.mark.long
 def test_a_member_has_it_only_from_the_final_notice_and_only_on_its_terms(desk, alder, client):
     action = desk.approve(desk.enter("ABC", cash("1")))
     issuing.publish_due(now=desk.now)
@@ -59,6 +61,7 @@ def test_a_member_has_it_only_from_the_final_notice_and_only_on_its_terms(desk, 
     assert client.get(page).url == f"/statements/{action.pk}/"
 
 
+@pytest.mark.long
 def test_its_page_gives_the_payments_by_account(desk, alder, client):
     action = desk.approve(desk.enter("ABC", cash("1", cum_price="8")))
     issuing.publish_due(now=desk.now)

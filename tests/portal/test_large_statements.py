@@ -51,6 +51,7 @@ def crowd(desk, accounts, symbol="ABC"):
     return desk.run(symbol, DIVIDEND)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", statement_files.MEDIA_TYPES)
 def test_the_memory_that_a_file_takes_does_not_follow_its_length(desk, monkeypatch, kind):
     for module in ("statements", "statement_files", "payments"):

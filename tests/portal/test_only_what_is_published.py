@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pytest
+
 from adjustments.book import reference
 from adjustments.book.models import Security
 from notices.portal import reach
@@ -10,6 +12,7 @@ from tests.portal.support import publish
 from tests.portal.test_finding import listed, touched
 
 
+@pytest.mark.long
 def test_an_unsigned_date_does_not_change_whom_a_notice_touches(desk):
     desk.add_series(desk.list_class("ABC", ()), "10", expiry=date(2026, 2, 20))
     notice = publish(desk, desk.enter("ABC", split(1, 4)))

@@ -44,6 +44,7 @@ def told():
     )
 
 
+@pytest.mark.long
 def test_a_statement_says_what_changed_on_its_page_in_its_files_and_in_the_api(nights, client):
     assert list(restated.changes(statement(nights, "ALDER"))) == []
     nights.positions(THU, pair("ABC", 50, 12), pair("ABC", 60, 1))
@@ -61,6 +62,7 @@ def test_a_statement_says_what_changed_on_its_page_in_its_files_and_in_the_api(n
     assert told() == {"ALDER"}
 
 
+@pytest.mark.long
 def test_a_firm_gains_a_statement_and_keeps_it_when_it_is_left_out_again(nights):
     held = [*pair("ABC", 50, 10), *pair("ABC", 60, 1)]
     assert statement(nights, "CEDAR") is None
@@ -84,6 +86,7 @@ def test_an_update_is_published_if_the_tables_move(nights):
     assert paid == ["0.61", "0.73"]
 
 
+@pytest.mark.long
 def test_the_action_and_its_evidence_show_the_restated_figures(nights, client):
     nights.positions(THU, pair("ABC", 50, 12), pair("ABC", 70, 1))
     nights.prices(THU, price("ABC", 70, "1"))

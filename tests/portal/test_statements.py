@@ -6,6 +6,7 @@ import re
 from datetime import date
 from decimal import Decimal
 
+import pytest
 from python_calamine import CalamineWorkbook
 
 from adjustments.book.models import ContractClass, Position, Series
@@ -47,6 +48,7 @@ def test_a_split_shows_each_account_before_and_after_with_long_and_short_apart(d
     assert (payments(action), statement(action).totals) == ([], {})
 
 
+@pytest.mark.long
 def test_a_statement_stays_as_it_was_after_later_adjustments_and_trading(desk):
     desk.list_class("ABC", ["10"])
     first = desk.run("ABC", split(2, 1))
@@ -67,6 +69,7 @@ def test_a_statement_stays_as_it_was_after_later_adjustments_and_trading(desk):
     )
 
 
+@pytest.mark.long
 def test_merged_series_show_where_the_contracts_went_and_a_reversal_parts_them(desk):
     desk.list_class("ABC", [])
     listed = ContractClass.objects.get()
@@ -88,6 +91,7 @@ def test_merged_series_show_where_the_contracts_went_and_a_reversal_parts_them(d
     ]
 
 
+@pytest.mark.long
 def test_lapsed_rights_show_the_return_to_the_root(desk):
     desk.list_class("ABC", ["10"])
     rights = {"kind": "rights", "new": "1", "held": "4", "subscription_price": "5"}
@@ -103,6 +107,7 @@ def test_lapsed_rights_show_the_return_to_the_root(desk):
     ]
 
 
+@pytest.mark.long
 def test_equalisation_is_paid_on_each_accounts_net_and_a_reversal_pays_it_back(desk):
     desk.list_class("ABC", ["20"], rulebook="eurex", currency="EUR")
     hold(desk, Series.objects.get(right="C"), "ALDER", "0002", long=1, short=8)
@@ -118,6 +123,7 @@ def test_equalisation_is_paid_on_each_accounts_net_and_a_reversal_pays_it_back(d
     assert payments(desk.reverse(action)) == ["0001 13.00 EUR", "0002 -4.55 EUR"]
 
 
+@pytest.mark.long
 def test_merged_series_are_each_equalised_at_their_own_price(desk):
     listed = desk.list_class("ABC", [], rulebook="eurex")
     desk.add_series(listed, "20.00", price="2.00")
@@ -132,6 +138,7 @@ def test_merged_series_are_each_equalised_at_their_own_price(desk):
     assert payments(desk.reverse(action)) == ["0001 -6.00 CAD"]
 
 
+@pytest.mark.long
 def test_futures_give_each_account_its_reference_price(desk):
     desk.list_class("ABF", ["11.50", "12"], share="ABC", rulebook="euronext", product="future")
     action = desk.run("ABC", cash("1", cum_price="8"))
@@ -143,6 +150,7 @@ def test_futures_give_each_account_its_reference_price(desk):
     assert ("Reference price" in page, "10.0625" in page, "Strike" in page) == (True, True, False)
 
 
+@pytest.mark.long
 def test_a_close_out_pays_fair_values_and_keeps_currencies_apart(desk):
     desk.list_class("ABC", ["10"], rulebook="euronext")
     desk.list_class(
@@ -223,6 +231,7 @@ def test_the_three_files_agree_and_an_accounts_name_stays_text(desk):
     ]
 
 
+@pytest.mark.long
 def test_a_member_never_reaches_another_firms_statement(desk):
     desk.list_class("ABC", ["10"])
     hold(desk, Series.objects.first(), "BIRCH", "BIRCH-ONLY", long=77)
@@ -242,6 +251,7 @@ def test_a_member_never_reaches_another_firms_statement(desk):
     assert action.reference not in cedar.get("/statements/").text
 
 
+@pytest.mark.long
 def test_there_is_no_statement_until_the_book_has_changed(desk):
     desk.list_class("ABC")
     action = desk.approve(desk.enter("ABC", split(2, 1)))
@@ -251,6 +261,7 @@ def test_there_is_no_statement_until_the_book_has_changed(desk):
     assert statement(action) is None
 
 
+@pytest.mark.long
 def test_the_list_of_statements_reads_no_journal_once_the_sweep_has_run(
     desk, django_assert_num_queries
 ):

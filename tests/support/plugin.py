@@ -38,7 +38,7 @@ _SLOW_FIXTURES = {"browser", "postgres_server", "redis_server", "installation", 
 
 
 def pytest_addoption(parser):
-    parser.addoption("--all", action="store_true", help="run the slow tests too")
+    parser.addoption("--all", action="store_true", help="run the slow and long tests too")
     parser.addoption("--no-skips", action="store_true", help="fail the run if any test skips")
 
 
@@ -47,6 +47,7 @@ def pytest_configure(config):
         config.addinivalue_line("markers", f"{marker}: {reason}")
     config.addinivalue_line("markers", "database: uses the test database (set automatically)")
     config.addinivalue_line("markers", "slow: a browser, real servers, fuzzing, or a whole matrix")
+    config.addinivalue_line("markers", "long: about a second a case or more, so left to --all")
     config.addinivalue_line("markers", "both_databases: slow, but CI repeats it on PostgreSQL")
     config.addinivalue_line("markers", "main_job: slow, but run by default when embedded")
     if not hasattr(config, "workerinput"):
@@ -69,8 +70,12 @@ def pytest_collection_modifyitems(config, items):
     # Whoever names a test or a marker has chosen already.
     chosen = config.args_source == config.ArgsSource.ARGS or config.option.markexpr
     if not (config.getoption("--all") or chosen):
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+        config.hook.pytest_deselected(items=list(filter(_waits_for_all, items)))
+        items[:] = [item for item in items if not _waits_for_all(item)]
+
+
+def _waits_for_all(item):
+    return any(map(item.get_closest_marker, ("slow", "long", "postgres", "redis")))
 
 
 def pytest_sessionfinish(session):

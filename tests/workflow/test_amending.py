@@ -74,6 +74,7 @@ def wrongly(nights, event, *, rulebook="cdcc", **terms):
     return nights.desk.run("ABC", event, **terms)
 
 
+@pytest.mark.long
 def test_a_2_for_1_becomes_3_for_1_on_todays_positions(nights):
     desk, action = nights.desk, wrongly(nights, split(2, 1))
     nights.positions(FRI, pair("ABC", 25, 24), pair("ABC", 30, 2), pair("ABC", 25, 4, expiry=LATER))
@@ -99,6 +100,7 @@ def test_it_is_keyed_twice_and_value_checked(nights, settings):
     assert "value_unchecked" in {w["code"] for w in unpriced["warnings"]}
 
 
+@pytest.mark.long
 def test_positions_that_cannot_be_converted_are_listed_and_never_rounded(nights):
     desk, action = nights.desk, wrongly(nights, split(2, 1))
     nights.positions(FRI, pair("ABC", 25, 21))
@@ -115,6 +117,7 @@ def test_positions_that_cannot_be_converted_are_listed_and_never_rounded(nights)
     assert book() == {("ABC", "16.67"): 33}
 
 
+@pytest.mark.long
 def test_a_class_with_such_positions_holds_up_no_other_and_is_left_as_a_draft(nights):
     desk = nights.desk
     nights.list("ABD", share="ABC", rulebook="occ")
@@ -136,6 +139,7 @@ def test_a_class_with_such_positions_holds_up_no_other_and_is_left_as_a_draft(ni
     assert rest.application.report["amendment"]["wrong_terms"]["event"]["new"] == "2"
 
 
+@pytest.mark.long
 def test_or_a_correction_gives_their_contracts_the_size_in_place_of_the_number(nights):
     desk, action = nights.desk, wrongly(nights, split(2, 1))
     nights.positions(FRI, pair("ABC", 25, 21))
@@ -145,6 +149,7 @@ def test_or_a_correction_gives_their_contracts_the_size_in_place_of_the_number(n
     assert (book(), terms_of("ABC")[:2]) == ({("ABC", "16.67"): 21}, (150, {"ABC": "150"}))
 
 
+@pytest.mark.long
 def test_an_event_that_should_have_been_a_close_out_pays_todays_holders(nights):
     desk, action = nights.desk, wrongly(nights, split(2, 1), rulebook="euronext")
     desk.account("CEDAR", "1")
@@ -166,6 +171,7 @@ def test_an_event_that_should_have_been_a_close_out_pays_todays_holders(nights):
     assert (book(), faults()) == ({("ABC", "25"): 20}, [])
 
 
+@pytest.mark.long
 def test_futures_are_closed_out_from_the_price_that_they_were_margined_to(nights):
     nights.list("ABC", rulebook="euronext", product="future")
     nights.positions(THU, pair("ABC", "", 10))
@@ -178,6 +184,7 @@ def test_futures_are_closed_out_from_the_price_that_they_were_margined_to(nights
     assert (paid("ALDER", done), book()) == ([3000], {})
 
 
+@pytest.mark.long
 def test_an_early_expiry_is_at_the_cum_close_on_the_scale_of_todays_strikes(nights):
     action = wrongly(nights, split(2, 1), rulebook="nse")
     nights.positions(FRI, pair("ABC", 25, 20))
@@ -187,6 +194,7 @@ def test_an_early_expiry_is_at_the_cum_close_on_the_scale_of_todays_strikes(nigh
     assert (paid("ALDER", done), book()) == ([20 * (56 - 50) * 100], {})
 
 
+@pytest.mark.long
 def test_a_close_out_with_payments_to_return_takes_two_actions_on_one_night(nights):
     desk, action = nights.desk, wrongly(nights, cash("7", cum_price="50"), rulebook="euronext")
     values = {"fair_values": {Series.objects.get().pk: "5.20"}}
@@ -199,6 +207,7 @@ def test_a_close_out_with_payments_to_return_takes_two_actions_on_one_night(nigh
     assert (book(), faults()) == ({}, [])
 
 
+@pytest.mark.long
 def test_an_event_that_should_have_been_a_cash_merger(nights):
     action = wrongly(nights, split(2, 1), rulebook="occ")
     nights.positions(FRI, pair("ABC", 25, 22))
@@ -207,6 +216,7 @@ def test_an_event_that_should_have_been_a_cash_merger(nights):
     assert terms_of("ABC") == (100, {}, "5500.00")
 
 
+@pytest.mark.long
 def test_a_wrong_equalisation_is_returned_to_those_who_held_the_contracts_then(nights):
     wrong, right = cash("7", cum_price="50"), cash("3", cum_price="50")
     desk, action = nights.desk, wrongly(nights, wrong, rulebook="euronext")
@@ -228,6 +238,7 @@ def failed_takeover(nights):
     return action
 
 
+@pytest.mark.long
 def test_a_cash_merger_that_failed_gives_back_the_share_and_the_expiries(nights):
     action = failed_takeover(nights)
     nights.positions(FRI, pair("ABC", 50, 15, expiry=FORWARD), pair("ABC", 60, 1, expiry=FORWARD))
@@ -237,6 +248,7 @@ def test_a_cash_merger_that_failed_gives_back_the_share_and_the_expiries(nights)
     assert Security.objects.get(symbol="ABC").ended_on is None
 
 
+@pytest.mark.long
 def test_a_changed_position_that_came_from_several_series_is_listed(nights):
     action = failed_takeover(nights)
     nights.positions(FRI, pair("ABC", 50, 14, expiry=FORWARD))
@@ -254,6 +266,7 @@ def merged_futures(nights):
     return nights.desk.run("ABC", TAKEOVER, new_expiry=FORWARD)
 
 
+@pytest.mark.long
 def test_futures_merged_at_different_prices_are_paid_the_difference(nights):
     action = merged_futures(nights)
     (one,) = classes_in(action.application.report)
@@ -266,6 +279,7 @@ def test_futures_merged_at_different_prices_are_paid_the_difference(nights):
     assert {line.payment_kind for line in lines} == {"", "price_difference"}
 
 
+@pytest.mark.long
 def test_a_price_that_moves_after_sign_off_changes_that_payment_and_sends_nothing_back(nights):
     nights.list("ABC", rulebook="occ", product="future")
     held, later = pair("ABC", "", 10) + pair("ABC", "", 10, expiry=LATER), ("56", LATER)
@@ -277,6 +291,7 @@ def test_a_price_that_moves_after_sign_off_changes_that_payment_and_sends_nothin
     assert paid("ALDER", action) == [-1000]
 
 
+@pytest.mark.long
 def test_and_get_it_back_with_their_own_prices_if_the_merger_fails(nights):
     action = merged_futures(nights)
     nights.positions(FRI, pair("ABC", "", 20, expiry=FORWARD))
@@ -286,6 +301,7 @@ def test_and_get_it_back_with_their_own_prices_if_the_merger_fails(nights):
     assert paid("ALDER", action, done) == [-2000, 2000]
 
 
+@pytest.mark.long
 def test_a_close_out_that_did_not_happen_reopens_the_class_and_returns_its_payments(nights):
     nights.list("ABC", rulebook="euronext")
     nights.positions(THU, pair("ABC", 50, 10))
@@ -299,6 +315,7 @@ def test_a_close_out_that_did_not_happen_reopens_the_class_and_returns_its_payme
     assert book() == {("ABC", "50"): 10}
 
 
+@pytest.mark.long
 def test_a_consolidation_that_did_not_happen_takes_its_symbol_back(nights):
     new_isin = {"ABC": {"isin": "US0378331005"}}
     action = wrongly(nights, split(1, 4), securities=new_isin)
@@ -309,6 +326,7 @@ def test_a_consolidation_that_did_not_happen_takes_its_symbol_back(nights):
     assert Security.objects.get().isin == ""
 
 
+@pytest.mark.long
 def test_the_right_terms_may_need_another_method_and_a_new_symbol(nights):
     action = wrongly(nights, split(2, 1))
     nights.positions(FRI, pair("ABC", 25, 22))
@@ -317,6 +335,7 @@ def test_the_right_terms_may_need_another_method_and_a_new_symbol(nights):
     assert terms_of("ABC") == (100, {"ABC": "100"}, "0.00")
 
 
+@pytest.mark.long
 def test_a_merger_into_the_wrong_security(nights):
     action = wrongly(nights, {"kind": "merger", "securities": {"NEW": "1"}}, rulebook="occ")
     nights.positions(FRI, pair("NEW1", 50, 9))
@@ -329,6 +348,7 @@ def test_a_merger_into_the_wrong_security(nights):
     )
 
 
+@pytest.mark.long
 def test_later_actions_are_taken_again_on_top_of_the_right_terms(nights):
     desk, action = nights.desk, wrongly(nights, split(2, 1))
     desk.run("ABC", cash("2"))
@@ -337,6 +357,7 @@ def test_later_actions_are_taken_again_on_top_of_the_right_terms(nights):
     assert book() == {("ABC", "8"): 55, ("ABC", "10"): 5}
 
 
+@pytest.mark.long
 def test_an_amendment_can_be_amended_again_or_reversed(nights):
     desk, action = nights.desk, wrongly(nights, split(2, 1))
     nights.positions(FRI, pair("ABC", 25, 22))
@@ -349,6 +370,7 @@ def test_an_amendment_can_be_amended_again_or_reversed(nights):
     assert (book(), faults()) == ({("ABC", "16.67"): 33}, [])
 
 
+@pytest.mark.long
 def test_the_next_days_file_loads_on_the_right_terms_and_is_held_on_the_wrong_ones(nights):
     action = wrongly(nights, split(2, 1))
     nights.positions(FRI, pair("ABC", 25, 22))
@@ -359,6 +381,7 @@ def test_the_next_days_file_loads_on_the_right_terms_and_is_held_on_the_wrong_on
     assert book() == {("ABC", "16.67"): 30}
 
 
+@pytest.mark.long
 def test_the_prices_that_follow_its_positions_are_not_held(nights):
     action = wrongly(nights, split(2, 1))
     nights.positions(FRI, pair("ABC", 25, 22))

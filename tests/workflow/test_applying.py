@@ -32,6 +32,7 @@ def test_an_action_is_applied_once_however_often_it_is_asked_for(desk):
         )
 
 
+@pytest.mark.long
 def test_nothing_applies_before_the_close_and_an_added_closure_moves_it(desk):
     listed = desk.list_class("ABC")
     action = desk.approve(desk.enter("ABC", split(2, 1), effective_date="2026-01-19"))
@@ -55,6 +56,7 @@ def test_it_waits_for_the_days_positions_and_prices(desk):
     assert {s.price for s in Series.objects.all()} == {Decimal("9.9")}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("choice", "long"), [("as_it_stands", 20), ("already_adjusted", 10)])
 def test_a_book_dated_past_the_action_needs_a_signed_off_choice(desk, choice, long):
     desk.list_class("ABC")
@@ -120,6 +122,7 @@ def test_a_new_warning_sends_it_back_and_a_second_sign_off_applies_it(desk):
     assert desk.finish(action).status == "applied"
 
 
+@pytest.mark.long
 def test_actions_on_one_security_apply_in_effective_order(desk):
     desk.list_class("ABC")
     later = desk.approve(
@@ -134,6 +137,7 @@ def test_actions_on_one_security_apply_in_effective_order(desk):
     assert sorted({s.strike for s in Series.objects.all()}) == [4, 9]
 
 
+@pytest.mark.long
 def test_a_follow_up_needs_no_fresh_positions_and_clears_the_to_do_list(desk):
     desk.list_class("ABC")
     parent = desk.run("ABC", split(1, 8))

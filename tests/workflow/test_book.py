@@ -31,6 +31,7 @@ def held(symbol, firm="ALDER"):
     return sorted((str(p.series.strike), p.series.right, p.long) for p in rows)
 
 
+@pytest.mark.long
 def test_a_moved_class_drops_unheld_series_and_the_standard_class_is_relisted(desk):
     listed = desk.list_class("ABC", ["10"], position_limit=900)
     unheld = desk.add_series(listed, "30", contracts=0)
@@ -52,6 +53,7 @@ def test_a_moved_class_drops_unheld_series_and_the_standard_class_is_relisted(de
     assert (book_state(), action.status, Security.objects.get().cusip) == (before, "reversed", "")
 
 
+@pytest.mark.long
 def test_merged_series_add_up_their_positions_and_a_reversal_parts_them(desk):
     desk.list_class("ABC", ["10.01", "10.02"])
     lone = Series.objects.get(strike=Decimal("10.02"), right="C")
@@ -67,6 +69,7 @@ def test_merged_series_add_up_their_positions_and_a_reversal_parts_them(desk):
     assert book_state() == before
 
 
+@pytest.mark.long
 def test_lapsed_rights_return_the_class_to_its_root_and_merge_identical_series(desk):
     desk.list_class("ABC")
     parent = desk.run(
@@ -99,6 +102,7 @@ def test_all_cash_brings_expiry_forward_and_merges_what_becomes_identical(desk):
     assert {s.expiry for s in Series.objects.filter(state="open")} == {date(2026, 2, 20)}
 
 
+@pytest.mark.long
 def test_eurex_versions_share_a_symbol_and_option_holders_are_equalised(desk):
     desk.list_class("ABC", ["20"], rulebook="eurex")
     action = desk.run("ABC", cash("4.74", ordinary="0.76", cum_price="37.90"))
@@ -108,6 +112,7 @@ def test_eurex_versions_share_a_symbol_and_option_holders_are_equalised(desk):
     assert classes() == {"ABC": ("100", False), "ABC v1": ("200", False), "ABC v2": ("230", False)}
 
 
+@pytest.mark.long
 def test_a_close_out_waits_for_fair_values_then_pays_and_closes(desk):
     desk.list_class("ABC", ["10"], rulebook="euronext")
     desk.list_class("ABF", ["11.50"], share="ABC", rulebook="euronext", product="future")
@@ -124,6 +129,7 @@ def test_a_close_out_waits_for_fair_values_then_pays_and_closes(desk):
     assert book_state() == before
 
 
+@pytest.mark.long
 def test_one_action_adjusts_classes_under_two_rulebooks_and_in_two_currencies(desk):
     desk.list_class("ABC", ["10"])
     desk.list_class("ABE", ["10"], share="ABC", rulebook="euronext", currency="EUR")
@@ -134,6 +140,7 @@ def test_one_action_adjusts_classes_under_two_rulebooks_and_in_two_currencies(de
     assert classes() == {"ABC": ("100", False), "ABE": ("114", False), "ABE1": ("100", False)}
 
 
+@pytest.mark.long
 def test_a_rename_carries_a_waiting_fraction_and_the_identifiers(desk):
     desk.list_class("ABC", rulebook="occ")
     parent = desk.run("ABC", split(1, 3), securities={"ABC": {"isin": "GB0001500809"}})
@@ -150,6 +157,7 @@ def test_a_rename_carries_a_waiting_fraction_and_the_identifiers(desk):
     assert parent.status == "applied"
 
 
+@pytest.mark.long
 def test_a_later_action_blocks_a_reversal_until_it_is_reversed_itself(desk):
     desk.list_class("ABC")
     before = book_state()
@@ -163,6 +171,7 @@ def test_a_later_action_blocks_a_reversal_until_it_is_reversed_itself(desk):
     assert book_state() == before
 
 
+@pytest.mark.long
 def test_after_a_trade_a_correction_mends_what_cannot_be_reversed(desk):
     desk.list_class("ABC")
     wrong = desk.run("ABC", {"kind": "merger", "securities": {"NEW": "0.11"}, "cash": "10"})

@@ -44,6 +44,7 @@ def test_only_that_class_waits_and_it_needs_no_second_sign_off(desk, merger):
     assert (rest.notices.count(), faults()) == (1, [])
 
 
+@pytest.mark.long
 def test_several_events_are_taken_in_their_order(desk, merger):
     desk.run("BBB", split(2, 1))
     desk.run("BBB", {"kind": "cash_distribution", "amount": "1"})
@@ -53,6 +54,7 @@ def test_several_events_are_taken_in_their_order(desk, merger):
     assert basket() == ("66", "86.00")
 
 
+@pytest.mark.long
 def test_an_event_that_was_reversed_is_not_taken(desk, merger):
     action = desk.run("BBB", split(2, 1))
     desk.reverse(action)
@@ -60,6 +62,7 @@ def test_an_event_that_was_reversed_is_not_taken(desk, merger):
     assert (action.children.filter(kind="split").count(), basket()) == (0, ("33", "20.00"))
 
 
+@pytest.mark.long
 def test_its_page_says_whose_sign_off_covers_it(desk, merger, client):
     action = desk.run("BBB", split(2, 1))
     fix_the_fraction(desk, merger)

@@ -57,6 +57,7 @@ def test_a_class_that_nobody_holds_is_ready_with_its_venues_file(desk):
     assert desk.apply(desk.approve(desk.enter("ABC", split(2, 1)))) == applying.APPLIED
 
 
+@pytest.mark.long
 def test_a_price_that_a_reversal_puts_back_is_dated_before_the_action(desk):
     desk.list_class("ABC", ["54"], rulebook="occ", product="future")
     action = desk.run("ABC", split(2, 1))

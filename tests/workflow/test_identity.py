@@ -60,6 +60,7 @@ def fund_and_facebook(desk):
     return fund, facebook
 
 
+@pytest.mark.long
 def test_a_ticker_passes_on_and_each_security_keeps_its_own_details(desk, fund_and_facebook):
     fund, facebook = fund_and_facebook
     first = desk.run("META", rename("METV"))
@@ -76,6 +77,7 @@ def test_a_ticker_passes_on_and_each_security_keeps_its_own_details(desk, fund_a
     assert names.bearers(Security.objects.filter(symbol="META"), LAST_CUM) == [fund]
 
 
+@pytest.mark.long
 def test_both_changes_can_be_signed_off_before_either_applies(desk, fund_and_facebook):
     first = desk.approve(desk.enter("META", rename("METV")))
     second = desk.approve(desk.enter("FB", rename("META")))
@@ -110,6 +112,7 @@ def test_a_row_that_staff_made_for_the_new_ticker_is_used(desk):
     assert ContractClass.objects.get().underlying == made
 
 
+@pytest.mark.long
 def test_a_name_in_the_terms_is_kept_and_a_reversal_takes_it_back(desk):
     desk.list_class("ABC")
     action = desk.run("ABC", split(2, 1), securities={"ABC": {"name": "Nouvelle ABC"}})
@@ -130,6 +133,7 @@ def test_terms_that_contradict_another_security_are_warned_of_or_refused(desk):
         desk.enter("ABC", merger, securities={"BBB": {"currency": "USD"}})
 
 
+@pytest.mark.long
 def test_an_action_that_waits_goes_on_under_the_new_ticker(desk):
     desk.list_class("OLD")
     waiting = desk.enter("OLD", split(2, 1), effective_date=LATER)
@@ -144,6 +148,7 @@ def test_an_action_that_waits_goes_on_under_the_new_ticker(desk):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rulebook", ["cdcc", "occ"])
 def test_the_ticker_of_a_share_merged_for_cash_passes_to_another_company(desk, rulebook):
     dead = desk.list_class("AAA", rulebook=rulebook)
@@ -167,6 +172,7 @@ def test_a_correction_brings_back_a_share_whose_merger_failed(desk):
     assert merger.security.holdings.count() == 1
 
 
+@pytest.mark.long
 def test_an_adjusted_class_retires_and_frees_its_digit(desk):
     dead = expiring(desk, "ABC")
     desk.run("ABC", split(1, 4))
@@ -193,6 +199,7 @@ def test_a_class_lives_through_its_last_expiry_and_while_a_follow_up_is_owed(des
     assert retirement.live_on(classes, date(2026, 2, 21)) == classes[1:]
 
 
+@pytest.mark.long
 def test_a_class_that_an_earlier_action_makes_has_retired_by_a_later_one(desk):
     expiring(desk, "ABC")
     first = desk.approve(desk.enter("ABC", split(1, 4)))
@@ -349,6 +356,7 @@ def test_delisting_a_class_sends_back_the_action_that_names_it(desk):
     assert action.status == Status.AWAITING
 
 
+@pytest.mark.long
 def test_an_approved_action_goes_back_at_once_when_its_share_is_renamed(desk):
     desk.list_class("OLD")
     waiting = desk.approve(desk.enter("OLD", split(2, 1), effective_date=LATER))

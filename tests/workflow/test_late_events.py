@@ -60,6 +60,7 @@ def test_it_cannot_be_signed_off_if_the_book_passes_its_date_after_submission(ni
     assert not action.notices.exists()
 
 
+@pytest.mark.long
 def test_already_adjusted_sets_the_lot_and_leaves_the_strike(nights):
     desk = past_the_date(nights, "euronext", pair("ABC", 40, 10))
     action = desk.run("ABC", R_OF_0_8, book="already_adjusted")
@@ -70,12 +71,14 @@ def test_already_adjusted_sets_the_lot_and_leaves_the_strike(nights):
     assert book() == {("ABC", "40"): 11}
 
 
+@pytest.mark.long
 def test_already_adjusted_moves_the_symbol_and_lists_the_standard_class(nights):
     desk = past_the_date(nights, "cdcc", pair("ABC", 200, 10))
     desk.run("ABC", split(1, 4), book="already_adjusted")
     assert (book(), set(lots())) == ({("ABC1", "200"): 10}, {"ABC", "ABC1"})
 
 
+@pytest.mark.long
 def test_a_class_that_was_listed_on_its_new_terms_is_not_adjusted_twice(nights):
     nights.list("ABC", rulebook="euronext", multiplier=Decimal(125))
     nights.positions(FRI, pair("ABC", 40, 10))
@@ -83,6 +86,7 @@ def test_a_class_that_was_listed_on_its_new_terms_is_not_adjusted_twice(nights):
     assert (lots(), action.application.posting) == ({"ABC": 125}, None)
 
 
+@pytest.mark.long
 def test_nor_is_the_standard_class_beside_one_that_came_under_its_new_symbol(nights):
     nights.list("ABC")
     nights.list("ABC1", share="ABC", multiplier=Decimal(25))
@@ -92,6 +96,7 @@ def test_nor_is_the_standard_class_beside_one_that_came_under_its_new_symbol(nig
     assert (book(), set(lots())) == (before, {"ABC", "ABC1"})
 
 
+@pytest.mark.long
 def test_as_it_stands_counts_from_the_day_after_the_books_last_close(nights):
     desk = past_the_date(nights, "cdcc", pair("ABC", 50, 12))
     action = desk.run("ABC", split(2, 1), book="as_it_stands")
@@ -101,6 +106,7 @@ def test_as_it_stands_counts_from_the_day_after_the_books_last_close(nights):
     assert book() == {("ABC", "25"): 24}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("day", "cause"), [(FRI, "is shut"), (THU, "last cum day")])
 def test_a_closure_sends_back_at_once_the_actions_that_it_affects(nights, day, cause):
     desk, venue = nights.desk, nights.list("ABC").venue

@@ -25,6 +25,7 @@ def nights(desk):
     return Nights(desk)
 
 
+@pytest.mark.long
 def test_related_actions_at_two_venues_end_alike_in_every_order_of_arrival(nights):
     nights.list("AAA", rulebook="occ")
     nights.list("BBF", share="BBB", product="future")
@@ -46,6 +47,7 @@ def test_related_actions_at_two_venues_end_alike_in_every_order_of_arrival(night
     assert all(end == ends[0] for end in ends)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("corrected", [THU, FRI, MON])
 def test_any_close_beneath_an_amendment_after_a_later_action_can_be_corrected(nights, corrected):
     desk = nights.desk
@@ -71,6 +73,7 @@ def test_any_close_beneath_an_amendment_after_a_later_action_can_be_corrected(ni
     assert book() == {("ABC", "8"): 70 if corrected == MON else 60}
 
 
+@pytest.mark.long
 def test_two_amendments_and_a_split_on_one_close_are_all_restated(nights):
     desk = nights.desk
     nights.list("ABC", rulebook="occ")
@@ -88,6 +91,7 @@ def test_two_amendments_and_a_split_on_one_close_are_all_restated(nights):
     assert book() == {("ABC", "13"): 48}
 
 
+@pytest.mark.long
 def test_files_that_are_repeated_after_an_amendment_change_nothing(nights):
     nights.list("ABC", rulebook="occ")
     closes = [(THU, pair("ABC", 50, 10)), (FRI, pair("ABC", 25, 22))]
@@ -100,6 +104,7 @@ def test_files_that_are_repeated_after_an_amendment_change_nothing(nights):
     assert (book(), Restatement.objects.count()) == ({("ABC", "16.67"): 33}, 0)
 
 
+@pytest.mark.long
 def test_an_amendment_waits_for_its_close_and_the_next_file_waits_for_it(nights):
     nights.list("ABC", rulebook="occ")
     nights.positions(THU, pair("ABC", 50, 10))
@@ -111,6 +116,7 @@ def test_an_amendment_waits_for_its_close_and_the_next_file_waits_for_it(nights)
     assert sorted(line.long_after for lines in outcome()[1] for line in lines) == [20, 33]
 
 
+@pytest.mark.long
 def test_a_late_event_taken_as_it_stands_is_restated_on_the_close_that_it_used(nights):
     nights.list("ABC", rulebook="occ")
 
@@ -122,6 +128,7 @@ def test_a_late_event_taken_as_it_stands_is_restated_on_the_close_that_it_used(n
     both_ways(nights, story, *rows, lambda rows: nights.positions(FRI, rows))
 
 
+@pytest.mark.long
 def test_a_corrected_close_loads_over_a_book_that_came_in_adjusted(nights):
     nights.list("ABC", rulebook="euronext")
     nights.positions(THU, pair("ABC", 50, 10))
@@ -140,6 +147,7 @@ def test_a_corrected_close_loads_after_a_book_that_came_in_adjusted_under_a_new_
     assert (book(), states(job)) == ({("ABC1", "200"): 12}, {"ABC1": "loaded"})
 
 
+@pytest.mark.long
 def test_a_correction_is_restated_too(nights):
     nights.list("ABC", rulebook="occ")
     stated = {"kind": "correction", "classes": {"ABC": {"contract_factor": "2"}}}
@@ -152,6 +160,7 @@ def test_a_correction_is_restated_too(nights):
     both_ways(nights, story, *rows, lambda rows: nights.positions(THU, rows))
 
 
+@pytest.mark.long
 def test_a_reversed_action_that_is_entered_again_takes_the_corrected_close(nights):
     nights.list("ABC", rulebook="occ", product="future")
     action = nights.sign("ABC", split(2, 1))
@@ -165,6 +174,7 @@ def test_a_reversed_action_that_is_entered_again_takes_the_corrected_close(night
     assert (book(), prices(), faults()) == ({("ABC", "0"): 33}, {("ABC", "0"): "21.00"}, [])
 
 
+@pytest.mark.long
 def test_a_merger_is_amended_after_its_fraction_was_paid(nights):
     desk = nights.desk
     nights.list("AAA", rulebook="occ")
@@ -217,6 +227,7 @@ def test_a_close_out_names_the_standard_class_that_the_wrong_terms_listed(nights
     assert not ContractClass.objects.filter(active=True).exists()
 
 
+@pytest.mark.long
 def test_an_odd_position_on_the_night_sends_an_amendment_back_for_the_other_class(nights):
     desk = nights.desk
     nights.list("ABC", rulebook="occ")
@@ -233,6 +244,7 @@ def test_an_odd_position_on_the_night_sends_an_amendment_back_for_the_other_clas
     assert (book(), faults()) == ({("ABC", "16.67"): 33, ("ABD", "16.67"): 9}, [])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("which", "shares"), [(0, "50"), (1, "20")])
 def test_either_of_two_related_actions_can_be_amended(nights, which, shares):
     nights.list("AAA", rulebook="occ")
@@ -248,6 +260,7 @@ def test_either_of_two_related_actions_can_be_amended(nights, which, shares):
     assert (terms_of(symbol)[1], faults()) == ({"BBB": shares}, [])
 
 
+@pytest.mark.long
 def test_the_rest_of_a_deferred_event_is_restated_with_its_follow_up(nights):
     nights.list("AAA", rulebook="occ")
     nights.list("BBB", rulebook="occ")
@@ -281,6 +294,7 @@ def merged_and_traded(nights, rulebook):
     return action, symbol
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("amended_first", [True, False])
 @pytest.mark.parametrize(
     ("rulebook", "held"), [("occ", {SOONER: 1, EXPIRY: 9, LATER: 5}), ("cdcc", {EXPIRY: 10})]
@@ -299,6 +313,7 @@ def test_merged_series_part_as_a_corrected_close_had_them_whichever_it_lists(
     assert (longs(), faults()) == ({(e, "ALDER"): n for e, n in today.items()}, [])
 
 
+@pytest.mark.long
 def test_a_series_that_only_a_corrected_close_had_is_a_warning(nights):
     action, symbol = merged_and_traded(nights, "occ")
     nights.positions(FRI, pair(symbol, 50, 15, expiry=FORWARD), pair(symbol, 60, 1, expiry=FORWARD))

@@ -43,6 +43,7 @@ def split_and_dividend(desk):
     return first, desk.enter("ABC", cash("2"))
 
 
+@pytest.mark.long
 def test_the_later_is_signed_on_top_of_the_earlier_and_needs_no_update(desk):
     first, second = split_and_dividend(desk)
     desk.approve(second), desk.approve(first)
@@ -54,6 +55,7 @@ def test_the_later_is_signed_on_top_of_the_earlier_and_needs_no_update(desk):
     assert second.notices.count() == 1
 
 
+@pytest.mark.long
 def test_staff_can_put_the_later_entry_first(desk):
     first, second = split_and_dividend(desk)
     desk.revise(second, comes_before=first.reference)
@@ -71,6 +73,7 @@ def test_placing_one_action_moves_no_other(desk):
     assert order.in_order([a, b, c, d]) == [c, d, a, b]
 
 
+@pytest.mark.long
 def test_an_order_that_cannot_hold_is_refused_with_its_cause(desk):
     first, second = split_and_dividend(desk)
     for wrong in ("CA-99999", "first", second.reference):
@@ -84,6 +87,7 @@ def test_an_order_that_cannot_hold_is_refused_with_its_cause(desk):
         desk.submit(desk.revise(first, comes_before=second.reference))
 
 
+@pytest.mark.long
 def test_returning_the_earlier_does_not_let_the_later_overtake(desk):
     first, second = split_and_dividend(desk)
     desk.approve(second)
@@ -102,6 +106,7 @@ def test_a_draft_holds_nothing_up(desk):
     assert (printed(second), strikes()) == ([("50.00", "48.00")], [48])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("sequence", [(0, 1), (1, 0)])
 def test_a_merger_and_a_consolidation_give_one_result_whichever_close_comes_first(desk, sequence):
     stale = LAST_CUM - timedelta(days=1)
@@ -119,6 +124,7 @@ def test_a_merger_and_a_consolidation_give_one_result_whichever_close_comes_firs
     assert Security.objects.get(symbol="BBB").isin == "US0378331005"
 
 
+@pytest.mark.long
 def test_one_sign_off_covers_a_class_that_the_earlier_will_list(desk):
     desk.list_class("ABC", ["50"])
     first = desk.approve(desk.enter("ABC", split(1, 4)))
@@ -135,6 +141,7 @@ def test_one_sign_off_covers_a_class_that_the_earlier_will_list(desk):
     assert held == {"ABC": "100", "ABC2": "20", "ABC3": "5"}
 
 
+@pytest.mark.long
 def test_a_ticker_can_change_hands_in_one_night(desk):
     desk.list_class("META", rulebook="occ"), desk.list_class("FB", rulebook="occ")
     fund = desk.approve(desk.enter("META", {"kind": "rename", "into": "METV"}))
@@ -144,6 +151,7 @@ def test_a_ticker_can_change_hands_in_one_night(desk):
     assert ContractClass.objects.get(symbol="META").underlying.name == "FB Example Corp."
 
 
+@pytest.mark.long
 def test_a_later_cash_in_lieu_on_another_leg_holds_nothing_up(desk):
     desk.list_class("AAA", rulebook="occ")
     spin_off = desk.run("AAA", {"kind": "spin_off", "securities": {"NEW": "0.335"}})

@@ -47,6 +47,7 @@ def grounds(action):
     return action.pending.decisions.last().reason
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("model", "values", "words"),
     [
@@ -71,6 +72,7 @@ def test_an_amendment_sends_it_back_and_makes_an_author(desk, both, model, value
     assert desk.finish(action).status == "applied"
 
 
+@pytest.mark.long
 def test_a_change_to_anything_else_sends_nothing_back_and_makes_no_author(desk, both):
     desk.list_class("ABC")
     desk.list_class("XYZ")
@@ -89,6 +91,7 @@ def test_a_change_to_anything_else_sends_nothing_back_and_makes_no_author(desk, 
     ]
 
 
+@pytest.mark.long
 def test_changing_a_submitted_result_makes_an_author_until_it_is_signed_off(desk, both):
     desk.list_class("ABC")
     action = desk.submit(desk.enter("ABC", split(3, 2)))
@@ -128,6 +131,7 @@ def test_a_later_revision_keeps_its_turn_when_the_signed_one_is_sent_back(desk, 
     assert (desk.apply(action), faults()) == ("skipped", [])
 
 
+@pytest.mark.long
 def test_a_rename_sends_back_at_once_an_action_that_waits_on_the_share(desk):
     desk.list_class("ABC")
     later = desk.approve(desk.enter("ABC", cash("1"), effective_date="2026-02-02"))
@@ -210,6 +214,7 @@ def test_what_a_later_release_adds_or_rewords_is_no_change_but_a_result_is(repor
     assert departures.departure(signed, report) == departures.CHANGED
 
 
+@pytest.mark.long
 @pytest.mark.django_db(transaction=True)
 def test_an_upgrade_names_each_action_that_it_sends_back(desk):
     actions = []
@@ -226,6 +231,7 @@ def test_an_upgrade_names_each_action_that_it_sends_back(desk):
     assert [a.status for a in Action.objects.order_by("pk")] == ["approved", "awaiting"]
 
 
+@pytest.mark.long
 def test_the_sweep_notices_an_edited_rulebook(desk, settings, tmp_path, monkeypatch):
     settings.EXDATE_RULEBOOKS, own = str(tmp_path), tmp_path / "own.toml"
     monkeypatch.setattr(tasks.timezone, "now", lambda: desk.now)

@@ -55,6 +55,7 @@ def restatements():
     return Restatement.objects.filter(changes_statements=True).count()
 
 
+@pytest.mark.long
 def test_positions_then_prices_let_both_actions_apply(nights):
     nights.list("ABC", rulebook="occ")
     nights.list("XYZ", rulebook="occ", product="future")
@@ -87,6 +88,7 @@ CASES = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", CASES)
 def test_a_corrected_close_ends_as_if_it_had_come_first(nights, case):
     rulebook, events = CASES[case]
@@ -111,6 +113,7 @@ def test_a_corrected_close_ends_as_if_it_had_come_first(nights, case):
     assert outcome() == wanted
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_the_same_files_give_the_same_end_in_any_order_and_however_often(nights, seed):
     nights.list("ABC")
@@ -140,6 +143,7 @@ def test_the_same_files_give_the_same_end_in_any_order_and_however_often(nights,
     assert outcome() == wanted
 
 
+@pytest.mark.long
 def test_a_class_that_was_adjusted_empty_is_restated_by_its_own_file(nights):
     nights.list("ABC")
     nights.list("XYZ")
@@ -154,6 +158,7 @@ def test_a_class_that_was_adjusted_empty_is_restated_by_its_own_file(nights):
     assert outcome()[0] == {("ABC", "50"): 10, ("ABC", "100"): 1, ("XYZ", "5"): 1}
 
 
+@pytest.mark.long
 def test_once_a_later_close_has_loaded_only_the_statement_changes(nights):
     nights.list("ABC", rulebook="occ")
     nights.sign("ABC", split(2, 1))
@@ -165,6 +170,7 @@ def test_once_a_later_close_has_loaded_only_the_statement_changes(nights):
     assert [(line.long_before, line.long_after) for line in lines] == [(11, 22), (2, 4)]
 
 
+@pytest.mark.long
 def test_restating_waits_for_the_price_of_a_series_that_is_new(nights):
     nights.list("ABC", rulebook="occ", product="future")
     nights.sign("ABC", split(2, 1))
@@ -177,6 +183,7 @@ def test_restating_waits_for_the_price_of_a_series_that_is_new(nights):
     assert [(line.long_after, line.price_after) for line in lines] == [(20, 27), (6, 28)]
 
 
+@pytest.mark.long
 def test_a_new_warning_needs_a_second_persons_sign_off(nights):
     desk = nights.desk
     nights.list("ABC", rulebook="occ")
@@ -194,6 +201,7 @@ def test_a_new_warning_needs_a_second_persons_sign_off(nights):
     assert Restatement.objects.get().signed_by == desk.approver
 
 
+@pytest.mark.long
 def test_after_the_hand_over_a_correction_needs_a_sign_off_and_the_latest_wins(nights, monkeypatch):
     nights.list("ABC", rulebook="occ")
     nights.sign("ABC", split(2, 1))

@@ -45,6 +45,7 @@ EVES = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", EVES)
 def test_a_corrected_close_for_its_eve_ends_as_if_it_had_come_first(nights, case):
     rulebook, wrong, right, symbol, strike = EVES[case]
@@ -68,6 +69,7 @@ def test_a_corrected_close_for_its_eve_ends_as_if_it_had_come_first(nights, case
     )
 
 
+@pytest.mark.long
 def test_corrected_prices_for_the_eve_of_an_amendment_of_futures(nights):
     nights.list("ABC", rulebook="occ", product="future")
     nights.positions(THU, pair("ABC", "", 10))
@@ -84,6 +86,7 @@ def test_corrected_prices_for_the_eve_of_an_amendment_of_futures(nights):
     assert (Series.objects.get().price, book()) == (22, {("ABC", "0"): 33})
 
 
+@pytest.mark.long
 def test_one_class_of_two_is_restated_and_the_other_keeps_its_fraction(nights):
     nights.list("ABC", rulebook="occ")
     nights.list("ABD", share="ABC")
@@ -99,6 +102,7 @@ def test_one_class_of_two_is_restated_and_the_other_keeps_its_fraction(nights):
     assert book() == {("ABC", "16.67"): 36, ("ABD", "16.67"): 6}
 
 
+@pytest.mark.long
 def test_a_corrected_close_that_is_inexact_is_held_until_the_amendment_is_reversed(nights):
     nights.list("ABC", rulebook="occ")
     nights.positions(THU, pair("ABC", 50, 10))
@@ -129,6 +133,7 @@ def equalised(nights, *, trades):
     return action, story
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("trades", [False, True])
 def test_a_corrected_close_for_the_amended_action_corrects_what_is_returned(nights, trades):
     action, story = equalised(nights, trades=trades)
@@ -138,6 +143,7 @@ def test_a_corrected_close_for_the_amended_action_corrects_what_is_returned(nigh
     assert str(sum(paid("ALDER", action, action.children.get()))) == "30.60"
 
 
+@pytest.mark.long
 def test_and_so_do_corrected_prices(nights):
     action, story = equalised(nights, trades=True)
     done = story(pair("ABC", 50, 10))
@@ -145,6 +151,7 @@ def test_and_so_do_corrected_prices(nights):
     assert (sum(paid("ALDER", action, done)), faults()) == (18, [])
 
 
+@pytest.mark.long
 def test_a_class_that_was_reopened_gets_the_corrected_positions(nights):
     nights.list("ABC", rulebook="euronext")
     nights.positions(THU, pair("ABC", 50, 10))
@@ -155,6 +162,7 @@ def test_a_class_that_was_reopened_gets_the_corrected_positions(nights):
     assert faults() == []
 
 
+@pytest.mark.long
 def test_merged_series_are_parted_as_the_corrected_close_had_them(nights):
     nights.list("ABC", rulebook="occ")
     action = nights.sign("ABC", TAKEOVER, new_expiry=FORWARD)
@@ -169,6 +177,7 @@ def test_merged_series_are_parted_as_the_corrected_close_had_them(nights):
     both_ways(nights, story, *rows, lambda rows: nights.positions(THU, rows))
 
 
+@pytest.mark.long
 def test_it_needs_a_sign_off_once_the_amendments_own_night_is_handed_over(nights, monkeypatch):
     action, story = equalised(nights, trades=True)
     done = story(pair("ABC", 50, 10))

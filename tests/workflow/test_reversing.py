@@ -29,6 +29,7 @@ def ask(desk, action):
     return drafting.reverse(actor=desk.operator, action=action, reason="Wrong.", now=desk.now)
 
 
+@pytest.mark.long
 def test_prices_and_a_file_with_no_change_are_no_obstacle(nights, applied):
     nights.positions(FRI, pair("ABC", 25, 20))
     nights.prices(FRI, price("ABC", 25, "2.10"), price("ABC", 30, "1"))
@@ -54,6 +55,7 @@ def test_a_position_in_the_class_that_it_listed_is_one_too(nights):
         ask(nights.desk, action)
 
 
+@pytest.mark.long
 def test_a_reversal_holds_up_the_next_action_only_while_it_can_go_ahead(nights, applied):
     desk = nights.desk
     reversal = ask(desk, applied)
@@ -64,6 +66,7 @@ def test_a_reversal_holds_up_the_next_action_only_while_it_can_go_ahead(nights, 
     assert (book(), reversal.status) == ({("ABC", "24"): 22}, "awaiting")
 
 
+@pytest.mark.long
 def test_a_returned_reversal_holds_nothing_up(nights, applied):
     desk = nights.desk
     reversal = ask(desk, applied)

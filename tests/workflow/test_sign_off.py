@@ -120,6 +120,7 @@ def test_bad_terms_are_refused_at_their_field(desk, terms, field):
     assert caught.value.field == field
 
 
+@pytest.mark.long
 def test_a_holiday_of_the_venues_calendar_is_refused(demo_desk):
     with pytest.raises(Refused, match="shut on 1 July 2026"):
         demo_desk.enter("HOU", split(1, 4), effective_date="2026-07-01")
@@ -207,6 +208,7 @@ def test_a_second_action_that_looks_like_the_same_event_is_flagged(desk, event, 
     assert (f"possible_duplicate:{first.reference}" in names) == flagged
 
 
+@pytest.mark.long
 def test_the_two_wrong_figures_of_the_real_notices_show_up(demo_desk):
     from exdate.demo import events
 

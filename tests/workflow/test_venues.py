@@ -12,6 +12,7 @@ def strikes(listed):
     return sorted({s.strike for s in listed.series.all()})
 
 
+@pytest.mark.long
 def test_each_venue_can_have_its_own_date(desk):
     here = desk.list_class("ABC", ["50"])
     there = desk.list_class("ABCU", ["50"], share="ABC", rulebook="occ")

@@ -52,6 +52,7 @@ def any_option(draw):
     return option(*loose, *moves, kind=draw.choice(["SECU", "CASH", "CASE", "EXER"]))
 
 
+@pytest.mark.long
 def test_every_rate_and_movement_is_the_source_of_a_term_or_is_named_by_its_line():
     draw, drafted = random.Random(13), 0
     for _ in range(1500):

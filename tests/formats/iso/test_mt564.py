@@ -114,6 +114,7 @@ def damaged(draw):
     return "\n".join(lines).encode()
 
 
+@pytest.mark.long
 @settings(derandomize=True, deadline=None, max_examples=int(os.environ.get("FUZZ_RUNS", "300")))
 @given(damaged() | damaged() | st.binary(max_size=60))
 def test_any_input_gives_a_result_or_an_error_that_names_a_line(content):

@@ -26,6 +26,7 @@ ROLES = {
 }
 
 
+@pytest.mark.long
 def test_each_route_lets_in_only_its_roles(desk, split):
     assert set(ROLES) == {route.name for route in urlpatterns}
     desk.submit(split)
@@ -42,6 +43,7 @@ def test_each_route_lets_in_only_its_roles(desk, split):
     assert Action.objects.get().status == "awaiting"
 
 
+@pytest.mark.long
 def test_the_list_is_searched_filtered_sorted_and_exported(desk, split, operator):
     desk.list_class("XYZ", rulebook="occ")
     other = desk.run("XYZ", {"kind": "cash_distribution", "amount": "1"})
@@ -79,6 +81,7 @@ def test_the_page_says_what_it_waits_for_and_gives_the_deadline_at_the_venue(des
     assert "Deadline 16 January 2026, 09:30 EST Overdue" in state
 
 
+@pytest.mark.long
 def test_an_open_page_hears_nothing_until_something_changes(desk, split, operator):
     (url,) = operator.open("detail", desk.approve(split)).tree.xpath("//*[@id='poll']/@hx-get")
 
@@ -114,6 +117,7 @@ def test_a_draft_changed_since_the_page_was_shown_is_not_submitted(desk, split, 
     assert Action.objects.get().status == "draft"
 
 
+@pytest.mark.long
 def test_the_history_has_each_step_with_comments_and_what_changed(split, operator):
     page = (
         operator.open("detail", split).press("Submit for sign-off").press("Withdraw from sign-off")
@@ -161,6 +165,7 @@ def test_a_draft_is_cancelled_at_once(split, operator):
     assert "can no longer be changed" in operator.open("edit", split).text
 
 
+@pytest.mark.long
 def test_a_published_action_is_cancelled_only_by_a_sign_off(desk, split, operator, approver):
     form = operator.open("cancel", desk.approve(split))
     page = form.press("Submit the cancellation for sign-off", {"reason": "The issuer withdrew."})
@@ -169,6 +174,7 @@ def test_a_published_action_is_cancelled_only_by_a_sign_off(desk, split, operato
     assert "It was cancelled" in approver.sign(split).text
 
 
+@pytest.mark.long
 def test_a_draft_beside_signed_off_terms_shows_its_changes_and_can_be_discarded(
     desk, split, operator
 ):
@@ -177,6 +183,7 @@ def test_a_draft_beside_signed_off_terms_shows_its_changes_and_can_be_discarded(
     assert page.press("Discard the draft").action.current_revision.terms["event"]["new"] == "2"
 
 
+@pytest.mark.long
 def test_a_reversal_is_returned_reworded_signed_off_and_restores_the_book(
     desk, split, operator, approver, finish
 ):
@@ -193,6 +200,7 @@ def test_a_reversal_is_returned_reworded_signed_off_and_restores_the_book(
     assert "It was applied, and then reversed." in page.text
 
 
+@pytest.mark.long
 def test_a_refused_reversal_names_what_depends_on_it_and_offers_a_correction(desk, split, operator):
     form = operator.open("reverse", desk.finish(split))
     later = desk.run("ABC", {"kind": "cash_distribution", "amount": "1"}, book="as_it_stands")

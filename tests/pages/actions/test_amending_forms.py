@@ -1,11 +1,14 @@
 """An amendment's form, when the event was of another kind."""
 
+import pytest
+
 from adjustments.book.models import Series
 from tests.engine.documents import split
 from tests.imports.nights import FRI, MON, THU, Nights, book, pair
 from tests.notices.reading import assert_says, published
 
 
+@pytest.mark.long
 def test_a_split_that_was_a_takeover_is_closed_out_from_the_form(desk, operator):
     nights = Nights(desk)
     nights.list("ABC", rulebook="euronext")

@@ -91,6 +91,7 @@ def test_an_event_goes_from_its_form_to_the_book(desk, operator, finish, ruleboo
     assert strikes_of(listed)[1] == Decimal(strike)
 
 
+@pytest.mark.long
 def test_the_expiry_of_rights_is_prefilled_and_brings_the_class_home(desk, operator, finish):
     desk.list_class("ABC")
     parent = finish(operator.preview("ABC", "rights", typed("rights", "cdcc")))
@@ -100,6 +101,7 @@ def test_the_expiry_of_rights_is_prefilled_and_brings_the_class_home(desk, opera
     assert {p.series.contract_class.symbol for p in Position.objects.all()} == {"ABC"}
 
 
+@pytest.mark.long
 def test_a_close_out_asks_for_a_fair_value_for_each_series(desk, operator, finish):
     listed = desk.list_class("ABC", ["10"], rulebook="euronext")
     call, put = (f"fair_values.{s.pk}" for s in listed.series.order_by("right"))
@@ -112,6 +114,7 @@ def test_a_close_out_asks_for_a_fair_value_for_each_series(desk, operator, finis
     assert sorted(change.cash for change in SeriesChange.objects.all()) == [0, 215]
 
 
+@pytest.mark.long
 def test_cash_in_another_currency_is_converted_and_expiry_comes_forward(desk, operator, finish):
     listed = desk.list_class("ABC", rulebook="occ", currency="USD")
     terms = {"event.cash": "30", "event.currency": "cad", "new_expiry": "2026-02-20"}
@@ -128,6 +131,7 @@ def test_pence_typed_as_gbp_with_a_small_p_are_not_taken_for_pounds(desk, operat
     assert "9.50" in operator.preview("ABC", "cash_distribution", terms).marked
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("override", "strikes"),
     [
@@ -155,6 +159,7 @@ def test_colliding_strikes_block_until_an_override_resolves_them(
     assert strikes_of(listed) == list(map(Decimal, strikes))
 
 
+@pytest.mark.long
 def test_a_correction_starts_from_todays_terms(desk, split, operator, finish):
     form = operator.open("detail", desk.finish(split)).follow("Enter a correction")
     assert form.value("deliverables-0-quantity") == "100"
@@ -172,6 +177,7 @@ def test_a_correction_starts_from_todays_terms(desk, split, operator, finish):
     assert strikes_of(listed) == [Decimal("4.50"), Decimal("9.50")]
 
 
+@pytest.mark.long
 def test_a_book_that_came_in_adjusted_gets_only_its_new_terms(desk, operator, finish):
     listed = desk.list_class("ABC")
     before = book_state()

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pytest
+
 from adjustments.workflow.todo import follow_ups_due
 from tests.desk_support import EFFECTIVE
 from tests.pages.actions.published import assert_says, data_of
@@ -15,6 +17,7 @@ def parts(action, *keys):
     return [tuple(map(p.get, keys)) for p in data_of(action)["classes"][0]["deliverable"]]
 
 
+@pytest.mark.long
 def test_cancelled_shares_leave_nothing_and_bring_expiry_forward(desk, operator, finish):
     listed = occ(desk)
     action = finish(operator.preview("ABC", "shares_cancelled", {}))
@@ -24,6 +27,7 @@ def test_cancelled_shares_leave_nothing_and_bring_expiry_forward(desk, operator,
     assert_says(action, "pays its whole strike amount", "Nothing is left")
 
 
+@pytest.mark.long
 def test_estimated_cash_is_owed_a_follow_up_until_it_is_final(desk, operator, finish):
     listed = occ(desk)
     first = finish(operator.preview("ABC", "merger", {"event.cash": "3", "event.estimated": "on"}))
@@ -39,6 +43,7 @@ def test_estimated_cash_is_owed_a_follow_up_until_it_is_final(desk, operator, fi
     assert (listed.deliverable["cash"], follow_ups_due()) == ("309.91", [])
 
 
+@pytest.mark.long
 def test_an_estimate_can_be_fixed_after_the_share_is_renamed(desk, operator, finish):
     listed = occ(desk)
     first = desk.run("ABC", {"kind": "cash_distribution", "amount": "0.95", "estimated": True})
@@ -50,6 +55,7 @@ def test_an_estimate_can_be_fixed_after_the_share_is_renamed(desk, operator, fin
     assert listed.deliverable == {"shares": {"NEW": "100"}, "cash": "93.00", "in_lieu": {}}
 
 
+@pytest.mark.long
 def test_both_notices_say_that_cash_in_lieu_is_owed_on_earlier_exercises(desk):
     occ(desk)
     first = desk.run("ABC", {"kind": "split", "new": "1", "old": "8"})
@@ -58,6 +64,7 @@ def test_both_notices_say_that_cash_in_lieu_is_owed_on_earlier_exercises(desk):
     assert_says(second, "are owed this cash in lieu too: US$14.32 a contract")
 
 
+@pytest.mark.long
 def test_without_its_proration_a_merger_has_a_preliminary_notice_with_the_formula(
     desk, operator, approver
 ):
@@ -73,6 +80,7 @@ def test_without_its_proration_a_merger_has_a_preliminary_notice_with_the_formul
     assert parts(action, "quantity", "amount") == [("40", None), (None, "2092.80")]
 
 
+@pytest.mark.long
 def test_fractions_rounded_up_and_rights_to_another_companys_shares(desk, operator, finish):
     occ(desk)
     typed = {"event.new": "1", "event.old": "40", "event.fractions_rounded_up": "on"}
@@ -87,6 +95,7 @@ def test_fractions_rounded_up_and_rights_to_another_companys_shares(desk, operat
     assert_says(rights, "The new shares are those of SRSC", "100 SHLDR rights")
 
 
+@pytest.mark.long
 def test_a_settlement_allocation_says_what_a_call_costs_now(desk, operator, finish):
     occ(desk)
     typed = {"event.securities-0-key": "PREF", "event.securities-0-value": "1"}

@@ -1,9 +1,12 @@
 """Published events, entered through the pages on the demo's book."""
 
+import pytest
+
 from adjustments.book.models import Security
 from tests.desk_support import EFFECTIVE
 
 
+@pytest.mark.long
 def test_hou_is_consolidated_and_its_follow_up_fixes_the_half_share(demo_desk, operator, finish):
     values = {
         "event.new": "1",
@@ -34,6 +37,7 @@ def test_hou_is_consolidated_and_its_follow_up_fixes_the_half_share(demo_desk, o
     assert not operator.open("detail", parent).offers("Enter the cash-in-lieu price")
 
 
+@pytest.mark.long
 def test_an_election_is_prorated_and_a_ratio_ten_times_too_large_trips_the_check(
     demo_desk, operator, finish
 ):
@@ -59,6 +63,7 @@ def test_an_election_is_prorated_and_a_ratio_ten_times_too_large_trips_the_check
     assert Security.objects.get(symbol="WLT").name == "Walter Energy"
 
 
+@pytest.mark.long
 def test_rights_in_pence_wait_for_the_cum_price_and_then_move_futures(
     demo_desk, operator, approver, finish
 ):
@@ -76,6 +81,7 @@ def test_rights_in_pence_wait_for_the_cum_price_and_then_move_futures(
     assert finish(second).classes.get(symbol="TU6").multiplier == 1181
 
 
+@pytest.mark.long
 def test_a_date_to_be_determined_is_given_by_a_later_revision(
     demo_desk, operator, approver, finish
 ):

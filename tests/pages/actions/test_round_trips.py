@@ -146,6 +146,7 @@ def draft_of(desk, symbol, terms, **options):
     return drafting.enter(actor=None, security=security, terms=terms, now=desk.now, **options)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("language", ["en", "fr"])
 def test_opening_and_saving_a_draft_changes_none_of_its_terms(demo_desk, language):
     demo_desk.list_class("ABC")

@@ -17,6 +17,7 @@ def status_of(action):
     return Action.objects.get(pk=action.pk).status
 
 
+@pytest.mark.long
 def test_an_author_is_told_why_they_may_not_sign_even_with_the_role(desk, split, approver):
     both = Person(make_user("both", "operator", "approver"))
     both.open("edit", split).press("save")
@@ -72,6 +73,7 @@ def test_with_keying_switched_off_the_review_comes_first(desk, split, approver, 
     assert status_of(split) == "approved"
 
 
+@pytest.mark.long
 def test_each_warning_needs_its_own_tick_and_overrides_come_first(desk, split, approver):
     override = {"what": "method", "value": "package", "reason": "The exchange asked."}
     twin = desk.enter("ABC", {"kind": "stock_dividend", "new": "1", "held": "1"})
@@ -89,6 +91,7 @@ def test_each_warning_needs_its_own_tick_and_overrides_come_first(desk, split, a
     assert Action.objects.get(pk=split.pk).sign_off.acknowledged == names
 
 
+@pytest.mark.long
 def test_a_review_overtaken_by_a_new_revision_signs_nothing(desk, split, approver):
     review = approver.review(desk.submit(split))
     drafting.withdraw(actor=desk.operator, action=split, now=desk.now)
@@ -101,6 +104,7 @@ def test_a_review_overtaken_by_a_new_revision_signs_nothing(desk, split, approve
     assert status_of(split) == "awaiting"
 
 
+@pytest.mark.long
 def test_the_second_of_two_approvers_is_told_that_it_is_decided(desk, split, approver):
     late = Person(make_user("second", "approver")).review(desk.submit(split))
     approver.sign(split)
@@ -123,6 +127,7 @@ def test_a_held_action_can_only_be_returned(desk, split, approver):
     assert review.offers("Return to the operators")
 
 
+@pytest.mark.long
 def test_the_demos_published_errors_show_and_its_documents_hold_the_answers(demo_desk, approver):
     stage_events(operator=demo_desk.operator, approver=demo_desk.approver, now=demo_desk.now)
     wtn, tzq = Action.objects.filter(status="awaiting").order_by("pk")

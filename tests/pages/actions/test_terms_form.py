@@ -104,6 +104,7 @@ def test_the_live_preview_is_a_fragment_that_saves_nothing(desk, operator):
     assert not Action.objects.exists()
 
 
+@pytest.mark.long
 def test_a_long_strike_table_is_cut_on_the_page_and_whole_in_the_download(desk, operator):
     desk.list_class("ABC", [*map(str, range(1, 60)), "99.99", "100"])
     preview = operator.preview("ABC", "split", {"event.new": "3", "event.old": "1"})
@@ -122,6 +123,7 @@ def test_a_long_strike_table_is_cut_on_the_page_and_whole_in_the_download(desk, 
     assert saved.follow("XLSX").response.content.startswith(b"PK")
 
 
+@pytest.mark.long
 def test_a_security_is_found_by_a_class_or_an_identifier_and_a_wrong_one_is_named(
     demo_desk, operator
 ):

@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from django.urls import reverse
 
 from adjustments.book.models import ContractClass, Series
@@ -15,6 +16,7 @@ from tests.pages.actions.pages import Page, Person
 MONDAY = "2026-01-19"
 
 
+@pytest.mark.long
 def test_both_pages_show_the_order_and_the_later_notice_says_what_it_builds_on(desk, operator):
     desk.list_class("ABC", ["50"])
     first = desk.submit(desk.enter("ABC", split_of(2, 1)))
@@ -69,6 +71,7 @@ def test_a_closure_names_what_it_sent_back_and_what_is_already_applied(desk):
     assert f"already applied for that day: {applied}" in text
 
 
+@pytest.mark.long
 def test_an_amendment_goes_from_the_refused_reversal_to_its_notice(desk, operator):
     nights = Nights(desk)
     nights.list("ABC")
@@ -95,6 +98,7 @@ def test_an_amendment_goes_from_the_refused_reversal_to_its_notice(desk, operato
     assert "Each contract became 1.5 contracts" in chain.text
 
 
+@pytest.mark.long
 def test_an_event_that_did_not_happen_is_amended_from_its_form(desk, operator):
     desk.list_class("ABC", rulebook="occ")
     action = desk.run("ABC", {"kind": "merger", "cash": "55"})

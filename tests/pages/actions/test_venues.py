@@ -14,6 +14,7 @@ from tests.pages.actions.published import assert_says, data_of, listed_classes
 SPIN_OFF = {"event.securities-0-key": "NEW", "event.securities-0-value": "1"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("rulebook", "currency", "kind", "typed", "classes", "held", "phrases"),
     [
@@ -93,6 +94,7 @@ def test_an_event_reaches_the_book_and_the_notice(
     assert (listed_classes(), book()) == ({"ABC": ("100", "100")}, {("ABC", "100"): 10})
 
 
+@pytest.mark.long
 def test_a_demerger_in_india_expires_contracts_at_the_close_and_lists_new_ones(
     desk, operator, finish
 ):
@@ -120,6 +122,7 @@ def test_an_indian_future_is_carried_at_its_old_value(desk):
     assert_says(action, "Carried forward at", "rounding moves no money")
 
 
+@pytest.mark.long
 def test_australian_rights_wait_for_the_ex_days_price_and_apply_to_its_close(desk):
     nights = Nights(desk)
     nights.list("ABC", rulebook="asx", currency="AUD")
@@ -145,6 +148,7 @@ def test_australian_rights_wait_for_the_ex_days_price_and_apply_to_its_close(des
     assert book() == {("ABC", "9.03"): 9}
 
 
+@pytest.mark.long
 def test_a_dividend_on_the_same_ex_date_does_not_wait_for_those_rights(desk):
     desk.list_class("ABC", rulebook="asx", currency="AUD")
     terms = {"kind": "rights", "new": "1", "held": "4", "subscription_price": "5"}
@@ -153,6 +157,7 @@ def test_a_dividend_on_the_same_ex_date_does_not_wait_for_those_rights(desk):
     assert desk.apply(desk.approve(dividend)) == applying.APPLIED
 
 
+@pytest.mark.long
 def test_a_lepo_shares_its_symbol_keeps_its_strike_and_has_its_own_lot(desk, operator, finish):
     desk.list_class("ABC", ["30"], rulebook="eurex-pre-2025", currency="EUR")
     lepo = desk.list_class("ABC", ["0.01"], rulebook="eurex-pre-2025", currency="EUR", lepo=True)

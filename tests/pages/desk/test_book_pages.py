@@ -1,6 +1,8 @@
 import csv
 import io
 
+import pytest
+
 from adjustments.book.models import ContractClass
 from common.ui import lists, paging
 from exdate.demo import events
@@ -35,6 +37,7 @@ def test_a_security_lists_the_baskets_that_hold_it(desk, staff):
     assert row.startswith("TZQ CDCC Options TZC 100 89")
 
 
+@pytest.mark.long
 def test_a_class_shows_its_series_positions_and_history(desk, staff):
     listed = desk.list_class("ABC")
     desk.add_series(listed, "30", contracts=0)
@@ -56,6 +59,7 @@ def test_a_class_shows_its_series_positions_and_history(desk, staff):
     ]
 
 
+@pytest.mark.long
 def test_every_column_of_every_list_sorts(desk, staff):
     listed = desk.list_class("ABC")
     series, page = series_of(listed, 10), f"/book/classes/{listed.pk}/"
@@ -99,6 +103,7 @@ def test_the_look_up_goes_straight_to_a_single_match(desk, staff):
     assert texts(staff.get("/lookup/?symbol=HOU361340C00004000"), "//*[@id='id_symbol_error']")
 
 
+@pytest.mark.long
 def test_the_series_page_says_who_pays_and_who_receives(desk, staff):
     listed = desk.list_class("TZQ", ["25"], share="TZH")
     merger = desk.run("TZH", **events.tzq(EFFECTIVE))

@@ -5,6 +5,7 @@ Work is counted by the database, not timed: rows read on PostgreSQL, and steps o
 
 from decimal import Decimal
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -56,6 +57,7 @@ def grow(desk, listed, strikes):
         sql.execute("ANALYZE book_series, book_position, book_account, members_member")
 
 
+@pytest.mark.long
 def test_no_page_reads_more_of_a_book_ten_times_the_size(desk, staff, monkeypatch):
     monkeypatch.setattr(paging, "LOOK_AHEAD", 100)
     other, listed = desk.list_class("DEF"), desk.list_class("ABC")
@@ -90,6 +92,7 @@ def test_no_page_reads_more_of_a_book_ten_times_the_size(desk, staff, monkeypatc
     assert {p: (small[p], large[p]) for p in pages if large[p] > small[p] * 3 // 2 + 20} == {}
 
 
+@pytest.mark.long
 def test_each_page_makes_the_same_few_queries_however_much_it_lists(desk, staff):
     listed = desk.list_class("ABC")
     series = series_of(listed, 10)

@@ -38,6 +38,7 @@ def run_on_monday(desk, *arguments, **more):
     return desk.run(*arguments, effective_date=MONDAY, **more)
 
 
+@pytest.mark.long
 def test_a_chain_gives_each_days_terms_and_answers_to_each_symbol(desk):
     call = series_of(desk.list_class("ABC", ["10", "20"]), 10)
     first = desk.run("ABC", split(2, 1))
@@ -63,6 +64,7 @@ def test_tonights_adjustment_is_the_latest_day_before_it_takes_effect(desk):
     assert Inquiry(call).latest_day(desk.now) == EFFECTIVE
 
 
+@pytest.mark.long
 def test_tzq_pays_for_its_fractions_by_the_position(desk):
     call = series_of(desk.list_class("TZQ", ["25"], share="TZH"), 25)
     merger = desk.run("TZH", **events.tzq(EFFECTIVE))
@@ -76,6 +78,7 @@ def test_tzq_pays_for_its_fractions_by_the_position(desk):
     assert due["exerciser_receives_deliverable"]
 
 
+@pytest.mark.long
 def test_cash_is_rounded_as_the_action_said_even_against_the_rulebook(desk):
     call = series_of(desk.list_class("TZQ", ["25"], share="TZH"), 25)
     merger = desk.run("TZH", **events.tzq(EFFECTIVE))
@@ -116,6 +119,7 @@ def test_moneyness_follows_the_adjusted_terms(desk, right, price, moneyness, int
     assert (value["moneyness"], value["intrinsic"]) == (moneyness, intrinsic)
 
 
+@pytest.mark.long
 def test_a_reversed_adjustment_stays_in_the_chain_and_counts_on_no_day(desk):
     call = series_of(desk.list_class("ABC"), 10)
     wrong = desk.run("ABC", split(1, 4))
@@ -128,6 +132,7 @@ def test_a_reversed_adjustment_stays_in_the_chain_and_counts_on_no_day(desk):
     assert terms(call, EFFECTIVE)[1:] == ("20.00", "50")
 
 
+@pytest.mark.long
 def test_a_merged_series_goes_on_as_the_one_that_it_joined(desk):
     listed = desk.list_class("ABC", ["10.01", "10.02"])
     kept, merged = (series_of(listed, Decimal(strike)) for strike in ("10.01", "10.02"))
@@ -142,6 +147,7 @@ def test_a_merged_series_goes_on_as_the_one_that_it_joined(desk):
     assert found("ABC", "10.02") == [merged]
 
 
+@pytest.mark.long
 def test_a_reversed_merge_leaves_a_series_on_its_own_again(desk):
     merged = series_of(desk.list_class("ABC", ["10.01", "10.02"]), Decimal("10.02"))
     merge = [{"what": "merge", "class": "ABC", "reason": "Thin."}]
@@ -150,6 +156,7 @@ def test_a_reversed_merge_leaves_a_series_on_its_own_again(desk):
     assert (ask(merged)["series_id"], ask(merged)["strike"]) == (merged.pk, "9.02")
 
 
+@pytest.mark.long
 def test_a_class_that_returns_to_its_root_holds_the_rights_only_meanwhile(desk):
     call = series_of(desk.list_class("ABC"), 10)
     parent = desk.run("ABC", RIGHTS)
@@ -165,6 +172,7 @@ def test_a_class_that_returns_to_its_root_holds_the_rights_only_meanwhile(desk):
     assert found("ABC1", "10") == [call]
 
 
+@pytest.mark.long
 def test_a_closed_out_series_delivers_nothing_until_the_close_out_is_reversed(desk):
     listed = desk.list_class("ABC", ["10"], rulebook="euronext")
     call, put = series_of(listed, 10), series_of(listed, 10, "P")
@@ -198,6 +206,7 @@ def test_a_version_tells_adjusted_series_from_standard_ones(desk):
     assert (found("ABC v1", "10"), found("ABC v0", "10")) == ([adjusted], [standard])
 
 
+@pytest.mark.long
 def test_a_series_listed_after_an_adjustment_says_so_for_earlier_days(desk):
     listed = desk.list_class("ABC")
     old = series_of(listed, 10)

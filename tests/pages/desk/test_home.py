@@ -47,6 +47,7 @@ def test_a_quiet_day_says_so(desk, staff):
     assert "Nothing needs you today" in text(staff.get("/"))
 
 
+@pytest.mark.long
 def test_fractions_and_rights_stay_listed_until_their_follow_up_is_applied(desk, staff):
     desk.list_class("ABC")
     desk.list_class("DEF", rulebook="occ")
@@ -123,6 +124,7 @@ def test_the_calendar_refuses_what_is_no_month_or_venue(staff, query, message):
     assert message in text(staff.get(f"/calendar/?{query}"))
 
 
+@pytest.mark.long
 def test_the_demo_gives_a_date_for_hou_until_somebody_enters_it(demo_desk, staff):
     demo_desk.operator.is_demo = True
     demo_desk.operator.save()

@@ -52,6 +52,7 @@ def test_an_action_is_found_by_its_reference(hou):
     assert search(action.reference).actions == search(f"ca{action.pk}").actions == [action]
 
 
+@pytest.mark.long
 def test_a_notice_is_found_by_its_number(desk, hou, staff):
     notice = hou[1].notices.get()
     issuing.publish(notice_id=notice.pk, now=desk.now)
@@ -59,11 +60,13 @@ def test_a_notice_is_found_by_its_number(desk, hou, staff):
     assert any(notice.number in link for link in links)
 
 
+@pytest.mark.long
 def test_a_long_answer_is_cut_short_and_says_so(hou):
     assert (len(search("HOU", most=2).classes), search("HOU", most=2).more) == (2, True)
     assert not search("HOU", most=3).more
 
 
+@pytest.mark.long
 def test_odd_queries_match_nothing_and_stay_text(hou, staff):
     for query in ("%", "_", "<b>x</b>", "CA-" + "9" * 40, "x" * 5000):
         response = staff.get("/search/", {"q": query})

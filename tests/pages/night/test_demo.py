@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from django.core.management import call_command
 
 from adjustments.workflow.models import Action
@@ -11,6 +12,7 @@ from tests.api.client import Api, run_workers
 from tests.pages.desk.support import text, texts
 
 
+@pytest.mark.long
 def test_two_sign_offs_and_a_hand_over_complete_it(db, client, settings, tmp_path):
     settings.EXDATE_HOME = tmp_path
     call_command("load_demo")

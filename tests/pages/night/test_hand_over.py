@@ -36,6 +36,7 @@ def breaks(desk, content, day):
     return job.summary["differences"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("day", [THU, FRI])
 def test_it_has_the_book_that_the_last_action_left_and_reconciles(desk, nights, day):
     nights.list("ABC")
@@ -77,6 +78,7 @@ def test_a_night_of_close_outs_has_no_positions_and_reconciles(desk, nights):
         breaks(desk, b"member,account,class,expiry,strike,right,long,short\n", FRI)
 
 
+@pytest.mark.long
 def test_a_restatement_needs_a_sign_off_and_only_its_difference_is_due(desk, nights):
     nights.list("ABC", rulebook="euronext")
     nights.sign("ABC", cash("1", cum_price="8"))
@@ -116,6 +118,7 @@ def test_a_restatement_needs_a_sign_off_and_only_its_difference_is_due(desk, nig
     assert left(desk, rulebook="euronext") == []
 
 
+@pytest.mark.long
 def test_a_preview_says_that_a_restatement_will_need_a_sign_off(desk, nights):
     nights.list("ABC")
     nights.sign("ABC", split(2, 1))
@@ -127,6 +130,7 @@ def test_a_preview_says_that_a_restatement_will_need_a_sign_off(desk, nights):
     assert (after["restated"], after["to_restate"]) == ([], ["ABC"])
 
 
+@pytest.mark.long
 def test_a_night_that_was_missed_stays_owed_at_a_venue_that_hands_over(desk, nights):
     for symbol in ("ABC", "XYZ"):
         nights.list(symbol)
@@ -139,6 +143,7 @@ def test_a_night_that_was_missed_stays_owed_at_a_venue_that_hands_over(desk, nig
     assert [(o.day, o.is_difference) for o in hand_overs_owed(evening(MON))] == [(FRI, False)]
 
 
+@pytest.mark.long
 def test_a_reversal_is_handed_over_as_a_difference(desk, nights):
     nights.list("ABC")
     action = nights.sign("ABC", split(2, 1))
@@ -162,6 +167,7 @@ def test_it_is_refused_with_nothing_applied_and_to_those_who_only_watch(desk):
         )
 
 
+@pytest.mark.long
 def test_the_command_writes_the_file_and_says_if_the_night_is_unfinished(desk, nights, tmp_path):
     nights.list("ABC")
     nights.sign("ABC", split(2, 1))

@@ -27,6 +27,7 @@ def split_signed(desk, nights):
     return nights.sign("ABC", split(2, 1))
 
 
+@pytest.mark.long
 def test_each_step_leaves_the_list_until_the_night_is_complete(desk, nights, split_signed, staff):
     assert left(desk) == ["close", "waiting", "notice"]
     publish(desk)
@@ -47,6 +48,7 @@ def test_each_step_leaves_the_list_until_the_night_is_complete(desk, nights, spl
     assert "Applied CDCC-2026-001" in texts(page, "//*[@id='turns']//tbody/tr")[0]
 
 
+@pytest.mark.long
 def test_an_unadjusted_next_file_reopens_the_night_until_a_right_one_comes(
     desk, nights, split_signed, client
 ):
@@ -73,6 +75,7 @@ def test_an_unadjusted_next_file_reopens_the_night_until_a_right_one_comes(
     assert "Agreed with the adjusted book" in text(client.get(PAGE))
 
 
+@pytest.mark.long
 def test_a_firm_that_loads_only_its_own_side_sees_it_and_can_complete(desk, nights, staff):
     nights.list("ABC")
     nights.sign("ABC", split(2, 1))
@@ -101,6 +104,7 @@ def test_an_unfinished_night_stays_in_hand_after_the_opening(desk, nights, split
     ]
 
 
+@pytest.mark.long
 def test_a_rehearsal_builds_each_action_on_the_last_and_changes_nothing(
     desk, nights, split_signed, staff
 ):

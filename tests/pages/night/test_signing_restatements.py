@@ -1,11 +1,14 @@
 """A restatement awaits its approver as an action does."""
 
+import pytest
+
 from adjustments.queries.agenda import agenda
 from tests.imports.nights import MON, THU, pair
 from tests.pages.desk.support import split, text, texts
 from tests.pages.night.support import hand_over
 
 
+@pytest.mark.long
 def test_it_is_counted_and_leads_to_the_next_sign_off(desk, nights, client):
     for symbol in ("ABC", "XYZ", "QRS"):
         nights.list(symbol)

@@ -39,6 +39,7 @@ def test_the_class_form_takes_marks_and_asks_which_security(desk, operator):
     assert "BAE Systems" in operator.get("/actions/new/?security=BA+XLON&kind=split").text
 
 
+@pytest.mark.long
 def test_history_keeps_the_names_of_its_day(desk, operator):
     desk.list_class("META")
     desk.list_class("FB")

@@ -88,3 +88,27 @@ def test_the_value_check_gives_what_a_put_in_the_money_is_worth():
 def test_there_is_no_value_check_without_a_price_for_what_holders_receive():
     _, check = checked("cdcc", split(2, 1), "10")
     assert valuation.check_value(check.result, replace(check.market, after={})) is None
+
+
+def test_a_board_lot_can_become_one_share():
+    assert only("ose", {"kind": "lot_change", "old": "100", "new": "1"})["multiplier"] == "1"
+
+
+@pytest.mark.parametrize("rulebook", ["asx", "eurex"])
+def test_a_consolidation_leaves_the_strike_of_a_lepo(rulebook):
+    lepo = listed(prices=["0.01"], lepo=True)
+    assert only(rulebook, split(1, 2, cum_price="10"), lepo)["prices"] == ["0.01"]
+
+
+def test_an_unknown_key_in_a_priced_fraction_is_refused():
+    part = {"security": "XYZ", "fraction": "0.5", "price": "10", "decimal": 4}
+    given = listed("ABC1", deliverable={"shares": {"ABC": "100"}, "cash": "5", "priced": [part]})
+    error = answer("cdcc", cash("1"), given)["error"]
+    assert error["field"] == "classes[0].deliverable.priced[0].decimal"
+
+
+def test_the_working_shows_how_a_fraction_is_split_off_and_only_then():
+    def working(old):
+        return " ".join(only("cdcc", split(1, old))["working"])
+
+    assert ("12 whole" in working(8), "whole" in working(4)) == (True, False)

@@ -193,3 +193,21 @@ def test_rows_for_a_delisted_class_are_passed_over_or_held(nights, desk):
     held = nights.positions(FRI, pair("ABC", "10", 1), pair("DEF", "10", 2))
     assert states(held) == {"ABC": "held", "DEF": "loaded"}
     assert longs("symbol") == [("DEF", 2)]
+
+
+@pytest.mark.parametrize(("strikes", "marks"), [(["0.01"], [True]), (["0.01", "5"], [False, True])])
+def test_a_lepo_row_marks_a_class_of_only_such_calls_and_else_lists_its_own(nights, strikes, marks):
+    nights.list("SNF")
+    nights.positions(THU, *(pair("SNF", strike, 1) for strike in strikes))
+    classes(nights, "class,underlying,currency,multiplier,lepo", "SNF,SNF,CAD,100,yes")
+    assert sorted(ContractClass.objects.values_list("lepo", flat=True)) == marks
+
+
+def test_of_two_securities_with_a_ticker_a_new_class_takes_the_one_at_its_venue(nights, desk):
+    desk.venue("occ"), desk.venue("euronext")
+    header = "venue,class,underlying,currency,multiplier"
+    classes(nights, f"{header},isin", f"OCC,BA,BA,USD,100,{BOEING}", f"CDCC,BAE,BA,CAD,100,{BAE}")
+    classes(nights, header, "CDCC,BAF,BA,CAD,100")
+    assert ContractClass.objects.get(symbol="BAF").underlying.isin == BAE
+    elsewhere = classes(nights, header, "EURONEXT,BAG,BA,CAD,100")
+    assert "Give its market or ISIN" in causes(elsewhere)[2]

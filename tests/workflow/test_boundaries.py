@@ -1,6 +1,6 @@
 """What happens exactly on an action's day, and at its last close."""
 
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -54,3 +54,19 @@ def test_only_an_operator_cancels(desk):
         drafting.cancel(actor=desk.approver, action=action, reason="No.", now=desk.now)
     action.refresh_from_db()
     assert action.status == "draft"
+
+
+def test_a_class_that_returns_to_its_root_is_open_to_new_trades(desk):
+    held = {"shares": {"ABC": "100", "ABC.RT": "100"}}
+    listed = desk.list_class("ABC1", share="ABC", deliverable=held, closing_only=True)
+    desk.run("ABC", {"kind": "rights_expiry", "security": "ABC.RT"})
+    listed.refresh_from_db()
+    assert (listed.symbol, listed.closing_only) == ("ABC", False)
+
+
+def test_futures_that_merge_take_one_price_and_an_expired_one_keeps_its_own(desk):
+    listed = desk.list_class("ABC", ["50", "51"], rulebook="occ", product="future")
+    expired = desk.add_series(listed, "0", "", price="49", expiry=LAST_CUM)
+    desk.run("ABC", {"kind": "merger", "cash": "55"}, new_expiry=date(2026, 2, 20))
+    expired.refresh_from_db()
+    assert (expired.price, Series.objects.get(state="open").price) == (49, 50)

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from adjustments.book.models import ContractClass
-from adjustments.workflow import applying
+from adjustments.workflow import applying, order
 from adjustments.workflow.models import Action
 from adjustments.workflow.reports import classes_in
 from tests.assurance.history import faults
@@ -72,3 +72,12 @@ def test_its_page_says_whose_sign_off_covers_it(desk, merger, client):
     assert f"that of {action.reference}, by approver, covers it" in page
     assert f"Covered by the sign-off of {action.reference}" in page
     assert rest.sign_off.report["warnings"] == []
+
+
+@pytest.mark.long
+def test_the_rest_comes_before_an_action_of_its_day_that_was_entered_earlier(desk, merger):
+    action = desk.run("BBB", split(2, 1))
+    other = desk.enter("BBB", {"kind": "cash_distribution", "amount": "1"}, effective_date=MON)
+    fix_the_fraction(desk, merger)
+    rest = action.children.get()
+    assert (rest.effective_date, order.in_order([other, rest])) == (MON, [rest, other])

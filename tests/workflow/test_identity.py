@@ -254,6 +254,18 @@ def test_one_ticker_in_two_markets_is_two_securities(desk):
     assert (theirs.symbol, names.security_named("BA")) == ("BA", there)
 
 
+@pytest.mark.long
+def test_rights_that_lapse_leave_alone_a_namesake_in_another_market(desk):
+    issues = {}
+    for share, market in (("ABC", "XNYS"), ("XYZ", "XLON")):
+        security(desk, "RT", f"Rights of {share}", market=market)
+        desk.list_class(share)
+        given = {"kind": "spin_off", "securities": {"RT": "1"}}
+        issues[share] = desk.run(share, given, securities={"RT": {"market": market}})
+    lapse = desk.enter("ABC", {"kind": "rights_expiry", "security": "RT"}, parent=issues["ABC"])
+    assert labels(desk.report(lapse)) == [("ABC1", "ABC")]
+
+
 def test_terms_must_say_which_of_two_securities_a_holder_gets(desk):
     security(desk, "BA", "Boeing", market="XNYS")
     there = security(desk, "BA", "BAE Systems", market="XLON")

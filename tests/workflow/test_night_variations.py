@@ -320,3 +320,22 @@ def test_a_series_that_only_a_corrected_close_had_is_a_warning(nights):
     nights.positions(THU, pair("ABC", 50, 10), pair("ABC", 50, 5, expiry=LATER), pair("ABC", 60, 1))
     warnings = nights.desk.report(amend(nights.desk, action))["warnings"]
     assert "untraced_series" in {one["code"] for one in warnings}
+
+
+def test_an_amendment_says_that_a_waiting_action_is_not_in_its_figures(nights):
+    nights.list("ABC", rulebook="occ")
+    nights.positions(THU, pair("ABC", 50, 10))
+    action = nights.desk.run("ABC", split(2, 1))
+    waiting = nights.sign("ABC", cash("1"), effective_date=MON)
+    (other,) = nights.desk.report(amend(nights.desk, action, split(4, 1)))["order"]["after"]
+    assert (other["id"], other["left_out"]) == (waiting.pk, True)
+
+
+def test_corrected_prices_reach_the_book_though_later_positions_have_come(nights):
+    nights.list("ABC", rulebook="occ", product="future")
+    nights.positions(THU, pair("ABC", "", 10))
+    nights.prices(THU, price("ABC", "", "60"))
+    nights.desk.run("ABC", split(2, 1))
+    nights.positions(FRI, pair("ABC", "", 22))
+    nights.prices(THU, price("ABC", "", "62"))
+    assert (Series.objects.get().price, book()) == (31, {("ABC", "0"): 22})

@@ -99,12 +99,14 @@ class Round:
 
     def load(self, day, strikes, version="first"):
         name = f"{self.share} {day} {version}"
-        dice = random.Random(f"{self.seed} {name}")
+        dice = random.Random(f"{self.seed} {self.share} {day}")
+        # A correction changes a few accounts: wholly new figures can look like the adjusted book.
+        mended = () if version == "first" else range(0, ACCOUNTS, 10)
         rows = (
             f"{FIRMS[n % 3]},{n},{series},{long},{short}"
             for series in self.series(strikes)
             for pair in range(0, ACCOUNTS, 2)
-            if (held := dice.randrange(9))
+            if (held := dice.randrange(9) + (pair in mended))
             for n, long, short in ((pair, held, 0), (pair + 1, 0, held))
         )
         return self.send(rows, name=name, as_of=day)
@@ -118,6 +120,7 @@ class Round:
     def send(self, content, **given):
         if job := Import.objects.filter(name=given["name"]).first():
             assert job.is_pending or job.status == "loaded", (job.name, job.status, job.message)
+            assert not job.summary.get("held"), (job.name, job.summary["reasons"])
             return not job.is_pending
         verbs.upload(**sent(content, now=self.desk.now, **given), unattended=True)
         return False

@@ -42,7 +42,7 @@ def prepare(positions: int, folder: Path) -> None:
 
 def plain_sql(folder: Path, positions: int) -> Reading:
     with measured() as reading, transaction.atomic():
-        sql.execute("SET LOCAL work_mem = '64MB'; SET LOCAL jit = off")
+        sql.expect_bulk()
         sql.execute("SET LOCAL default_statistics_target = 10")
         sql.execute(
             "CREATE TEMPORARY TABLE daily (member text, account text, class text, expiry date,"

@@ -60,7 +60,7 @@ def run(size: Size, lines: Collection[str], rounds: int) -> None:
     series = size.adjusted // book.PER_SERIES
     usual = (size.positions // book.PER_SERIES - series - series // 10) // book.USUAL_SERIES
     copy("empty", "large")
-    if set(lines) - {"reload", "notice"}:
+    if set(lines) - {"reload", "notice", "mail"}:
         classes = {"BIG": series, "TENTH": series // 10} | book.usual_classes(usual)
         within("large", book.build, classes)
     ratios: Ratios = {}

@@ -52,6 +52,7 @@ def plain_sql(symbol: str) -> Reading:
         _class(symbol),
     )
     with measured() as reading, transaction.atomic():
+        sql.expect_bulk()
         sql.execute(
             f"""INSERT INTO book_positionchange
             (posting_id, series_id, account_id, long_before, short_before, long_after, short_after)

@@ -28,7 +28,7 @@ _REGROUPED = "SELECT series_id FROM book_serieschange WHERE posting_id = %s AND 
 
 
 def open_interest_promised(posting_id: int) -> tuple[int, int]:
-    """Long and short as they stand, times each series' contract factor."""
+    """Long and short of the series whose positions move, times each one's contract factor."""
     return _totals(
         f"SELECT SUM(p.long * c.factor), SUM(p.short * c.factor) {_POSITIONS}", posting_id
     )
@@ -39,7 +39,7 @@ def open_interest_found(posting_id: int) -> tuple[int, int]:
 
 
 def _totals(query: str, posting_id: int) -> tuple[int, int]:
-    ((long, short),) = sql.fetch(query, [posting_id])
+    ((long, short),) = sql.fetch(f"{query} AND (c.regrouped OR c.factor <> 1)", [posting_id])
     return int(long or 0), int(short or 0)
 
 

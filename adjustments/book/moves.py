@@ -42,6 +42,10 @@ class ClassMove:
     value_checked: bool = True
     # For an amendment, which has no rule for all series: what becomes of each.
     stated: "list[SeriesMove] | None" = None
+    # By day, what :func:`series_moves` gave for the report, so that the posting need not ask again.
+    known: "dict[date, list[SeriesMove]]" = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     def settles_at(self, series_id: int, strike: int, right: str) -> Fraction | None:
         """What a series that is closed out is worth for each share, once that is known."""
@@ -108,6 +112,14 @@ def series_moves(move: ClassMove, live_on: date, *, only_unheld: bool = False) -
     """What becomes of each open series of the class, in order of expiry, strike and right."""
     if move.stated is not None:
         return move.stated
+    if only_unheld:
+        return _worked_out(move, live_on, only_unheld=True)
+    if live_on not in move.known:
+        move.known[live_on] = _worked_out(move, live_on, only_unheld=False)
+    return move.known[live_on]
+
+
+def _worked_out(move: ClassMove, live_on: date, *, only_unheld: bool) -> list[SeriesMove]:
     result = move.result
     is_option = result.before.product == OPTION
     prices = dict(

@@ -24,6 +24,12 @@ def fetch(statement: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...
         return cursor.fetchall()
 
 
+def expect_bulk() -> None:
+    """For the rest of the transaction: compiling a statement costs more than it saves here."""
+    if connection.vendor == "postgresql":
+        execute("SET LOCAL work_mem = '64MB'; SET LOCAL jit = off")
+
+
 def among(query: str) -> str:
     """``IN (query)``, in the form that looks each id up in an index and reads no whole table."""
     return f"= ANY(ARRAY({query}))" if connection.vendor == "postgresql" else f"IN ({query})"

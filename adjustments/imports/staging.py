@@ -165,9 +165,10 @@ def bulk_work() -> Iterator[None]:
     if connection.vendor != "postgresql":
         yield
         return
+    sql.expect_bulk()
     # The book's statistics may know nothing of rows that this transaction has just added, and a
     # nested loop chosen on that belief would take hours.
-    sql.execute("SET LOCAL work_mem = '64MB'; SET LOCAL jit = off; SET LOCAL enable_nestloop = off")
+    sql.execute("SET LOCAL enable_nestloop = off")
     # Keys are then checked slice by slice, under the progress bar, and not all at the commit.
     sql.execute("SET CONSTRAINTS ALL IMMEDIATE")
     yield

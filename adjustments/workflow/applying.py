@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from adjustments.book import posting
+from adjustments.book import posting, sql
 from adjustments.book.classes import lock_classes
 from adjustments.book.models import Posting, Security
 from adjustments.engine.refusal import Refusal
@@ -107,6 +107,7 @@ def _apply(action_id: int, now: datetime) -> str:
     sign_off = action.sign_off
     if action.status not in APPLIABLE or sign_off is None:
         return SKIPPED
+    sql.expect_bulk()
     try:
         _lock_book(action, sign_off)
         if _must_wait(action, now):  # an import or another action got in before the locks

@@ -22,20 +22,17 @@ def add_series(one: ClassReport, move: ClassMove, live_on: date) -> None:
     def strike(stored: int) -> str:
         return exact.write(unscale(stored), places)
 
-    groups: dict[tuple[str, str], SeriesGroup] = {}
+    groups: dict[tuple[date, str], SeriesGroup] = {}
     for m in sorted(series_moves(move, live_on), key=lambda m: m.strike_before):
         if m.state in (OPEN, CLOSED):
-            expiry, new_expiry = m.expiry_before.isoformat(), m.expiry_after.isoformat()
-            group = groups.setdefault(
-                (expiry, m.right),
-                {
-                    "expiry": expiry,
-                    "new_expiry": new_expiry,
+            if (group := groups.get((m.expiry_before, m.right))) is None:
+                group = groups[m.expiry_before, m.right] = {
+                    "expiry": m.expiry_before.isoformat(),
+                    "new_expiry": m.expiry_after.isoformat(),
                     "right": m.right,
                     "old": [],
                     "new": [],
-                },
-            )
+                }
             if m.right:
                 group["old"].append(strike(m.strike_before))
                 group["new"].append(strike(m.strike_after))

@@ -32,7 +32,8 @@ def _fetch(query: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
     """Statistics know nothing of tonight's posting, and a loop planned for one row takes hours."""
     if connection.vendor != "postgresql":
         return sql.fetch(query, parameters)
-    sql.execute("SET LOCAL enable_nestloop = off; SET LOCAL jit = off; SET LOCAL work_mem = '64MB'")
+    sql.expect_bulk()
+    sql.execute("SET LOCAL enable_nestloop = off")
     rows = sql.fetch(query, parameters)
     sql.execute("SET LOCAL enable_nestloop TO DEFAULT")
     return rows

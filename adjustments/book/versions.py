@@ -50,6 +50,10 @@ def workspace() -> Iterator[None]:
         sql.execute(f"DROP TABLE {name}")
 
 
+def series_left_open(posting_id: int, class_id: int) -> frozenset[int]:
+    return frozenset(row.id for row in journalled_series(posting_id, class_id, "after"))
+
+
 def reserve_ids(class_id: int, rows: Sequence[SeriesRow]) -> dict[int, int]:
     """Give an id to each series that the book lacks. It stays out of use until written back."""
     new = [row for row in rows if row.id < 0]

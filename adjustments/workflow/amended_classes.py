@@ -15,7 +15,7 @@ from adjustments.book.columns import unscale
 from adjustments.book.conversions import Conversion
 from adjustments.book.models import ContractClass, Posting, Security, SeriesChange
 from adjustments.book.moves import EXPIRED, OPEN, ClassMove, SeriesMove, terms_with_prices
-from adjustments.book.versions import journalled_series
+from adjustments.book.versions import series_left_open
 from adjustments.engine.contracts import FUTURE, ClassTerms
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.results import ClassResult
@@ -73,9 +73,8 @@ def class_conversions(plan: Amendment, c: ContractClass) -> Iterator[Conversion]
         return
     series, paid = _series(plan, c, original.application.posting), _paid(plan, original, c)
     own = plan.restated and plan.restated.posting
-    opened = journalled_series(own.standing.pk, c.pk, "after") if own else []
-    ids = frozenset(row.id for row in opened)
-    amended = AmendedSeries(c, series, applied, plan.right, paid, plan.live_on, ids)
+    opened = series_left_open(own.standing.pk, c.pk) if own else frozenset()
+    amended = AmendedSeries(c, series, applied, plan.right, paid, plan.live_on, opened)
     if c.active and not right.active:
         yield _closing(plan, amended, posting)
         return

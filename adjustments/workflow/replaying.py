@@ -160,7 +160,7 @@ class Replay:
         last = self._class(class_id).positions_as_of
         if not last or last < old.effective_date:
             return frozenset()
-        return frozenset(row.id for row in versions.journalled_series(old.pk, class_id, "after"))
+        return versions.series_left_open(old.pk, class_id)
 
     def _carry_on(self, new: Posting, group: outcome.Group, resumed: set[int]) -> None:
         ids = {move.contract_class.pk for move in group.moves}

@@ -25,6 +25,7 @@ _POSITIONS = """
     WHERE c.posting_id = %s
 """
 _REGROUPED = "SELECT series_id FROM book_serieschange WHERE posting_id = %s AND regrouped"
+_MULTIPLIED = "FROM book_serieschange WHERE posting_id = %s AND NOT regrouped AND factor <> 1"
 
 
 def open_interest_promised(posting_id: int) -> tuple[int, int]:
@@ -116,15 +117,15 @@ def date_restored_prices(posting_id: int, day: date) -> None:
 def write_positions(posting_id: int) -> None:
     # Naming the key as changed stops PostgreSQL from searching each full index page for dead
     # versions before it splits it. They are this transaction's own, so it could remove none.
-    same_key = ", series_id = p.series_id, account_id = p.account_id"
-    sql.execute(
-        f"""UPDATE book_position AS p SET long = p.long * c.factor, short = p.short * c.factor
-        {same_key if connection.vendor == "postgresql" else ""}
-        FROM book_serieschange c
-        WHERE c.posting_id = %s AND c.series_id = p.series_id
-          AND NOT c.regrouped AND c.factor <> 1""",
-        [posting_id],
-    )
+    same_key = ", series_id = series_id, account_id = account_id"
+    for (factor,) in sql.fetch(f"SELECT DISTINCT factor {_MULTIPLIED}", [posting_id]):
+        with sql.page_by_page():
+            sql.execute(
+                f"""UPDATE book_position SET long = long * %s, short = short * %s
+                {same_key if connection.vendor == "postgresql" else ""}
+                WHERE series_id {sql.among(f"SELECT series_id {_MULTIPLIED} AND factor = %s")}""",
+                [factor, factor, posting_id, factor],
+            )
     sql.execute(f"DELETE FROM book_position WHERE series_id IN ({_REGROUPED})", [posting_id])
     # Not a join: PostgreSQL expects one row of a new posting, and would reread it for each series.
     sql.execute(

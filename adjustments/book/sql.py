@@ -3,10 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db import connection, transaction
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Numbers = Mapping[str, "NDArray[Any]"]
 _BATCH = 25_000
 _BINARY_HEAD = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 
@@ -35,6 +39,21 @@ def among(query: str) -> str:
     return f"= ANY(ARRAY({query}))" if connection.vendor == "postgresql" else f"IN ({query})"
 
 
+@contextmanager
+def page_by_page() -> Iterator[None]:
+    """Inside a transaction: have :func:`among` visit each page of the table once, in order.
+
+    PostgreSQL takes the ids for ten, and would follow the index to a page for each row.
+    """
+    if connection.vendor != "postgresql":
+        yield
+        return
+    expect_bulk()  # with less memory it notes whole pages, and tries each row against every id
+    execute("SET LOCAL enable_indexscan = off")
+    yield
+    execute("SET LOCAL enable_indexscan TO DEFAULT")
+
+
 def ids(found: Iterable[int]) -> str:
     """What follows ``IN``, for more ids than a statement may have parameters."""
     return f"({', '.join(str(int(pk)) for pk in found) or 0})"
@@ -59,12 +78,10 @@ def insert_rows(table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]
                 cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({marks})", batch)
 
 
-def insert_numbers(
-    table: str, sizes: Mapping[str, int], columns: Mapping[str, Sequence[int]]
-) -> None:
+def insert_numbers(table: str, sizes: Mapping[str, int], columns: Numbers) -> None:
     """The same for whole columns of integers, each of so many bytes: by binary COPY."""
     if connection.vendor != "postgresql":
-        insert_rows(table, list(columns), zip(*columns.values(), strict=True))
+        insert_rows(table, list(columns), zip(*(c.tolist() for c in columns.values()), strict=True))
         return
     import numpy  # slow to import, and only loads need it
 

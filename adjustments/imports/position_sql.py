@@ -72,11 +72,6 @@ def counts_by_class() -> dict[int, tuple[int, ...]]:
 
 def add_up() -> dict[int, tuple[int, ...]]:
     """The file's longs, shorts and series in which the two differ, by class."""
-    sql.execute(
-        "INSERT INTO staged_totals"
-        " SELECT series, SUM(long), SUM(short) FROM staged_positions GROUP BY series"
-    )
-    staging.analyse("staged_totals")
     rows = sql.fetch(
         "SELECT s.class_id, SUM(f.long), SUM(f.short), COUNT(*) FILTER (WHERE f.long <> f.short)"
         " FROM staged_totals f JOIN staged_series s ON s.number = f.series GROUP BY 1"

@@ -1,6 +1,5 @@
 """A position file is the whole of each class that it names: what it leaves out is flat."""
 
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.book import sql
 from adjustments.book.models import ContractClass
+from adjustments.formats.tables import limits
 from adjustments.formats.tables.positions import PositionReader
 from adjustments.imports import cum_closes, layouts, position_sql, sides, staging
 from adjustments.imports.actions import Correction
@@ -20,6 +20,33 @@ from adjustments.imports.series_files import SeriesLoader
 _ROWS_HELD = 20_000
 
 
+def _stage_rows(reader: PositionReader, progress: Progress) -> None:
+    """The rows, and each series' totals: adding up on the way spares the database a pass."""
+    import numpy  # slow to import, and only loads need it
+
+    totals = {side: numpy.zeros(limits.SERIES, "int64") for side in ("long", "short")}
+    held: dict[str, list[int]] = {name: [] for name in ("series", "account", *totals)}
+
+    def hand_over() -> None:
+        columns = {name: numpy.array(values, "int64") for name, values in held.items()}
+        staging.fill_numbers("staged_positions", columns)
+        for side, sums in totals.items():
+            numpy.add.at(sums, columns["series"], columns[side])
+        for values in held.values():
+            values.clear()
+
+    for _numbers, batch in reader.batches():
+        for name, values in held.items():
+            values += batch[name]
+        if len(held["series"]) >= _ROWS_HELD:
+            hand_over()
+        progress(reader.share)
+    hand_over()
+    series = numpy.arange(len(reader.series.found))
+    sums = {side: sums[series] for side, sums in totals.items()}
+    staging.fill_numbers("staged_totals", {"series": series, **sums})
+
+
 class PositionLoader(SeriesLoader):
     def read(self, path: Path, progress: Progress) -> None:
         reader = layouts.reader_for(PositionReader, self.job, path)
@@ -30,19 +57,11 @@ class PositionLoader(SeriesLoader):
             reader.may_be_empty = is_ours and self.job.kind == Kind.RECONCILIATION
             reader.book, reader.as_of = Listings(self.catalogue), self.job.as_of
             reader.accounts.check = self.catalogue.check_account
-            held: dict[str, list[int]] = defaultdict(list)
-            for _numbers, values in reader.batches():
-                for name in ("series", "account", "long", "short"):
-                    held[name] += values[name]
-                if len(held["series"]) >= _ROWS_HELD:
-                    staging.fill_numbers("staged_positions", held)
-                    held.clear()
-                progress(reader.share)
-            staging.fill_numbers("staged_positions", held)
+            _stage_rows(reader, progress)
             members = self.catalogue.members
             accounts = enumerate(reader.accounts.found)
             staging.fill("staged_accounts", ((n, members[m], code) for n, (m, code) in accounts))
-            staging.analyse("staged_positions", "staged_accounts")
+            staging.analyse("staged_positions", "staged_totals", "staged_accounts")
             self.stage_series(reader)
 
     def survey(self, tried: list[sides.Trial]) -> None:

@@ -4,7 +4,7 @@ Rows carry the reader's numbers for their series and account. Those that the boo
 get the id ``-1 - number``, so that a preview needs to write nothing.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -73,12 +73,11 @@ def fill(table: str, rows: Iterable[Sequence[Any]]) -> None:
     sql.insert_rows(table, columns, rows)
 
 
-def fill_numbers(table: str, columns: Mapping[str, Sequence[int]]) -> None:
+def fill_numbers(table: str, columns: sql.Numbers) -> None:
     """The same by columns, for a table of integers."""
     types = dict(column.split() for column in _TABLES[table].split(","))
-    if columns:
-        sizes = {name: 8 if kind == "bigint" else 4 for name, kind in types.items()}
-        sql.insert_numbers(table, sizes, columns)
+    sizes = {name: 8 if kind == "bigint" else 4 for name, kind in types.items()}
+    sql.insert_numbers(table, sizes, columns)
 
 
 def analyse(*names: str) -> None:

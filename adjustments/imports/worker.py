@@ -1,9 +1,8 @@
 """A worker's part: check an import, or load it exactly once."""
 
-import gc
 import logging
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -23,6 +22,7 @@ from adjustments.imports.models import PENDING, Close, Import, Kind, Status
 from adjustments.imports.outcome import FATES, LINE_COLUMNS, BookMoved, Loader, Outcome, fates_of
 from adjustments.imports.positions import PositionLoader
 from adjustments.imports.prices import PriceLoader
+from common.memory import no_collection
 from common.refusals import Refused
 from common.reminders import remind
 from members import audit
@@ -103,7 +103,7 @@ def _run(job: Import, progress: claims.Progress, now: datetime) -> None:
     progress(0)
     with staging.tables():
         loader = _LOADERS[job.kind](job, now)
-        with storage.on_disk(job) as path, _no_collection():
+        with storage.on_disk(job) as path, no_collection():
             loader.read(path, progress.part(0, reading_share))
         rest = progress.part(reading_share, 0.99)
         if loading:
@@ -116,16 +116,6 @@ def _run(job: Import, progress: claims.Progress, now: datetime) -> None:
         _record(job, Status.READY, now, outcome=outcome)
     else:
         _conclude(job, outcome, now)
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Reading makes millions of small objects and no cycles, so searching for those is waste."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 def _load(job: Import, loader: Loader, progress: claims.Progress, now: datetime) -> None:

@@ -30,6 +30,7 @@ from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.publisher import publisher
 from adjustments.workflow.terms import read_terms
 from common.database import is_busy
+from common.memory import no_collection
 from common.reminders import retry_pause
 from members import audit
 
@@ -64,7 +65,8 @@ def apply(*, action_id: int, now: datetime) -> str:
         if outcome := _claim(action_id, now):
             return outcome
         counted = True
-        outcome = _apply(action_id, now)
+        with no_collection():
+            outcome = _apply(action_id, now)
     except Exception as error:
         if is_busy(error):
             logger.warning("Action %s met a lock, and gives way until the next sweep", action_id)

@@ -13,16 +13,15 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from adjustments.book import calendars, sql
 from adjustments.book.classes import lock_classes
-from adjustments.book.models import ClassChange, Venue
+from adjustments.book.models import Venue
 from adjustments.book.seals import sealing
 from adjustments.engine.fields import Fields
 from adjustments.engine.text import Text
 from adjustments.imports import closes, dating, fates, undoing
-from adjustments.imports.actions import actions
+from adjustments.imports.dependents import built_on
 from adjustments.imports.models import OPEN, TAKEN, Chunk, Close, Import, Kind, Status
 from adjustments.imports.outcome import fates_of
 from adjustments.imports.verbs import IMPORTERS, locked, move
@@ -177,59 +176,6 @@ def redate(*, actor: User | None, job: Import, as_of: date, reason: str, now: da
     job.as_of, job.asked_at, job.unattended = as_of, now, job.status != Status.READY
     status = Status.LOADING if job.unattended else Status.CHECKING
     return move(actor, job, status, "import.redated", now, **details)
-
-
-def built_on(job: Import) -> list[str]:
-    """What keeps the file from being taken back, each with the way out."""
-    if job.kind not in fates.DATED_BY:
-        return [_("Only a file of positions or prices can be taken back.")]
-    if not job.chunks.exists():
-        return [_("Exdate no longer has this file, or it changed nothing. Load the right one.")]
-    taken = list(job.closes.filter(state__in=TAKEN))
-    ids = [close.contract_class_id for close in taken]
-    turns = {close.contract_class_id: (close.day, close.turn) for close in taken if close.turn}
-    others = Close.objects.filter(contract_class__in=list(turns), kind=job.kind, day__gte=job.as_of)
-    over_it = [
-        other
-        for other in others.exclude(turn=None).select_related("job").order_by("-day", "-turn")
-        if (other.day, other.turn) > turns[other.contract_class_id]
-    ]
-    standing = ClassChange.objects.filter(
-        contract_class__in=ids, posting__reverses=None, posting__reversal=None
-    ).filter(posting__restates=None)
-    # An action has used it if it applied after this file, and before the next.
-    until = {close.contract_class_id: close.after_posting for close in over_it}
-    since = {close.contract_class_id: close.after_posting for close in taken if close.turn}
-    used = {close.posting_id for close in taken if not close.turn and close.posting_id}
-    passed: set[int] = set()
-    for change in standing.select_related("posting", "contract_class__venue"):
-        pk, posting = change.contract_class_id, change.posting
-        if since.get(pk, posting.pk) < posting.pk <= until.get(pk, posting.pk):
-            eve = calendars.trading_day_before(change.contract_class.venue, posting.effective_date)
-            rests_on_it = job.kind == Kind.POSITIONS or eve <= job.as_of
-            (used if rests_on_it else passed).add(posting.pk)
-    if names := sorted(set(actions().references(used or passed).values())):
-        if used:
-            text = ngettext(
-                "%(actions)s has used it. Load a corrected file for the same day, which restates"
-                " that.",
-                "%(actions)s have used it. Load a corrected file for the same day, which restates"
-                " them.",
-                len(names),
-            )
-        else:
-            text = _("The book has been adjusted since, by %(actions)s. Load the right file.")
-        return [text % {"actions": ", ".join(names)}]
-    later = dict.fromkeys(other.job.name for other in over_it)
-    text = _("A later file is loaded over it: %(file)s. Take that back first.")
-    reasons = [text % {"file": name} for name in later]
-    # What it replaced is not the book that a restatement beneath it would have left.
-    since_then = Close.objects.filter(
-        contract_class__in=list(turns), kind=job.kind, state=State.RESTATED, job__gt=job.pk
-    )
-    text = _("%(file)s has since restated an action. Load the right file in place of this one.")
-    files = set(since_then.values_list("job__name", flat=True))
-    return reasons + [text % {"file": name} for name in sorted(files)]
 
 
 def _undo(job: Import) -> None:

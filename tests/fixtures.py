@@ -46,9 +46,8 @@ def django_db_setup(django_db_setup, django_db_blocker, _migrated_copy):
 
 @pytest.fixture(scope="session", autouse=True)
 def _seldom_collect():
-    """Python would otherwise search all the modules and tests for cycles, again and again."""
+    """Leave all the modules and tests out of Python's search for cycles."""
     gc.freeze()
-    gc.set_threshold(20_000, 20, 50)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Markers, skips and fixtures for the tests that need more than Python."""
 
+import gc
 import os
 import shutil
 import subprocess
@@ -43,6 +44,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    gc.set_threshold(20_000, 20, 50)  # or Python would search for cycles again and again
     for marker, (_, reason) in _NEEDS.items():
         config.addinivalue_line("markers", f"{marker}: {reason}")
     config.addinivalue_line("markers", "database: uses the test database (set automatically)")

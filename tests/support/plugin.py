@@ -56,7 +56,7 @@ def pytest_configure(config):
         subprocess.run([sys.executable, ROOT / "exdate" / "catalogues.py"], check=True)
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
     for item in items:
         for fixture in _MARKER_OF_FIXTURE.keys() & set(item.fixturenames):
@@ -74,6 +74,9 @@ def pytest_collection_modifyitems(config, items):
     if not (config.getoption("--all") or chosen):
         config.hook.pytest_deselected(items=list(filter(_waits_for_all, items)))
         items[:] = [item for item in items if not _waits_for_all(item)]
+    yield
+    # The longest by far goes first, or one core would wait for it at the end.
+    items.sort(key=lambda item: not item.get_closest_marker("main_job"))
 
 
 def _waits_for_all(item):

@@ -78,13 +78,16 @@ def _others(proceeds: Proceeds) -> list[Section]:
 
 
 def _other_securities(proceeds: Proceeds) -> list[Source]:
-    """An event is not harmless if a holder may choose to get another security."""
+    """An event is not harmless if a holder may choose another security, or must take shares."""
     share = proceeds.message.underlying
+    is_forced = "default_option" in proceeds.reading.missing and all(
+        option.securities and option.code("CAOP") != "SECU" for option in _others(proceeds)
+    )
     moves = (move for option in _others(proceeds) for move in option.securities)
     return [
         move.source
         for move in moves
-        if move.source and move.instrument and move.instrument.differs_from(share)
+        if move.source and (is_forced or (move.instrument and move.instrument.differs_from(share)))
     ]
 
 

@@ -22,7 +22,8 @@ _DOUBTS = {
 }
 _PAGED = Text("This is one page of several; the others may hold more terms.")
 _SPECIAL = re.compile(
-    r"(?:special|extraordinary|extra) (?:cash )?(?:dividend|distribution)"
+    r"(?:special|extraordinary|exceptional|extra|one.off|one.time|non.?recurring)"
+    r" (?:(?:interim|final|cash) ){0,2}(?:dividend|distribution)"
     r"|dividende (?:sp[eé]cial|exceptionnel|extraordinaire)",
     re.IGNORECASE,
 )
@@ -73,7 +74,9 @@ def _read(proceeds: Proceeds, reading: Reading) -> None:
     elif code == "EXRI":
         rights.exercise(proceeds, reading)
     elif code in codes.IN_CASH_OR_SHARES and is_ordinary(proceeds, reading):
-        if proceeds.option.code("CAOP") != "CASE":  # shares in place of the cash, not on top of it
+        choice = proceeds.option.code("CAOP")
+        is_on_top = choice == "CASE" or (choice == "CASH" and proceeds.option.securities)
+        if not is_on_top:  # shares in place of the cash
             in_shares = [credit for credit in proceeds.credits() if credit.is_underlying]
             reading.use(*(source for each in in_shares for source in (each.source, each.move)))
             reading.use(*(fact.source for fact in proceeds.facts("PRPP") if in_shares))

@@ -245,6 +245,22 @@ def test_an_ordinary_dividend_with_more_to_it_is_not_harmless(text):
     assert read(text)["harmless"] is False
 
 
+@pytest.mark.parametrize("words", ["SPECIAL INTERIM DIVIDEND", "ONE-OFF CASH DISTRIBUTION"])
+def test_a_special_dividend_goes_by_other_words_too(words):
+    text = mt("DVCA", option(DIVIDEND), details=f"{REGULAR}\n:70E::ADTX//WITH A {words}")
+    assert read(text)["harmless"] is False
+
+
+def test_shares_that_every_holder_gets_with_an_ordinary_dividend_are_named():
+    both = (DIVIDEND, shares(":92D::ADEX//1,/2,"))
+    undecided = [option(*both, kind="CASE", default="N", number=n) for n in ("001", "002")]
+    for options in ([option(*both, kind="CASH")], undecided):
+        result = read(mt("DVOP", *options, details=REGULAR))
+        assert (result["harmless"], result["unread"][0]["field"]) == (False, "SECMOVE")
+    either = [option(DIVIDEND, kind="CASH", default="N"), option(both[1], default="N")]
+    assert read(mt("DVOP", *either, details=REGULAR))["harmless"] is True
+
+
 def test_a_dividend_reinvested_at_a_price_is_harmless():
     reinvested = option(shares(":90B::PRPP//ACTU/CAD20,"), DIVIDEND)
     assert read(mt("DRIP", reinvested, details=REGULAR))["harmless"] is True

@@ -39,7 +39,7 @@ class Source:
         """``beside`` are the rows over and under the header that give units and no data."""
         self.column, self.table, self.conventions = column, table, conventions
         self.places = table.places.get(column.name, [])
-        self.rule = table.saved.rules[column.name] if table.saved else Rule()
+        self.rule = table.saved.rules.get(column.name, Rule()) if table.saved else Rule()
         said = [row[p] for row in beside for p in self.places if p < len(row)]
         remarks = [f"({cell})" for cell in said if not is_blank(cell)]
         self.caption = " ".join([*(str(table.header[place]) for place in self.places), *remarks])
@@ -84,6 +84,15 @@ class Source:
             raise captions.needs_a_scale(self.caption)
         if self.column.read != "amount":
             said.check_unscaled(name if kind == "money" else kind)
+
+    def is_recounted_by(self, header: Row) -> bool:
+        """Whether a repeated header gives its figures another unit than the first one did."""
+        if self.column.read not in FIGURES or self.rule.scale:
+            return False
+        caption = " ".join(str(header[place]) for place in self.places if place < len(header))
+        kind = "count" if self.column.read == "net" else str(self.column.read)
+        is_scaled = units.is_foreign(caption, kind) and not units.is_foreign(self.caption, kind)
+        return is_scaled or units.named_in(caption) not in ("", self.unit)
 
     def _implies_decimals(self) -> bool:
         """Whether a title, its heading or that of an unused column says so."""

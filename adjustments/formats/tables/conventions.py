@@ -111,8 +111,9 @@ class Conventions:
         own = cell.unit if isinstance(cell, Number) else units.named_in(text_of(cell))
         if own == units.DOLLAR and unit and units.fits(own, unit):
             own = unit
-        if not scale and (own or unit):
-            return Money(value, own or unit)
+        if not scale and (own := own or unit):
+            whose = self.titles.unit_of(name) if name == "price" else ""
+            return Money(value, units.narrowed(own, whose) if whose else own)
         if scale or not (unit := self.unit_of(name)):
             return value
         return Money(value, unit, loose=True, general=not self.titles.of_strikes)

@@ -113,8 +113,8 @@ def _check_stands(report: Any, final: Any) -> None:
     if report.get("Actn") in ("3", "4") or final.get("Stat") == "2":
         raise BadValue(_("It is marked as cancelled, reversed or rejected."))
     if final.get("Long") is None and final.get("Short") is None:
-        for name in ("Net", "Qty"):
-            if final.get(name, "").strip("0. "):
+        for name, value in final.items():
+            if re.fullmatch("(?i)(?:net|long|short)?(?:qty)?", name) and value.strip("0. "):
                 raise BadValue(
                     _("Its final quantity has %(name)s, but no Long or Short.") % {"name": name}
                 )

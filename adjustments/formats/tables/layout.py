@@ -38,6 +38,8 @@ class Column:
     hint: str = ""
     # Whether a cell could belong to this column and no other, which settles two equal headings.
     is_telling: Callable[[Cell], bool] | None = None
+    # Whether a cell says too much for its heading to yield to a more exact one.
+    is_rival: Callable[[Cell], bool] | None = None
     # Only a saved layout can name it, since its headings mean too many things.
     by_layout: bool = False
 

@@ -34,7 +34,7 @@ class PriceReader(SeriesReader):
                 "clôture",
                 hint=r"^(?!.*(?:date|dt|(?<!to)day|jour|type|month|underl|sous.jacent))"
                 r".*(?:sett|sttl|stl|reglement|compensation|\be?dsp\b|official|\bmark\b|fixing"
-                r"|(?:clearing|eod|mtm|option).?(?:price|px))",
+                r"|(?:clearing|eod|mtm|option|final|margin|valuation).?(?:price|px))",
             ),
         ),
         _missing,

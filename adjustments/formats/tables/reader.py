@@ -61,7 +61,7 @@ class Reader:
         over = units_over(self.table)
         titles = [_line(row) for row in self.table.above if row is not over]
         self.conventions.titles.read([self.table.sheet.name, *titles])
-        named = saved.rules if saved else self.table.places
+        named = {*self.table.places, *(saved.rules if saved else ())}
         self.columns = [c for c in self.layout.columns if c.name in named]
         # The first place of each column, or -1 for a constant.
         self.place = {c.name: self.table.places.get(c.name, [-1])[0] for c in self.columns}
@@ -143,6 +143,8 @@ class Reader:
             notes.append(_("Further rows passed over: %(count)s.") % {"count": more})
         if self.file.name:
             notes.append(_("Read from “%(name)s” in the ZIP.") % {"name": quoted(self.file.name)})
+        if sheets := ", ".join(map(quoted, self.table.other_sheets[:20])):
+            notes.append(_("Sheets not read: %(sheets)s.") % {"sheets": sheets})
         if saved := self.table.saved:
             notes.append(_("Read with the layout “%(name)s”.") % {"name": saved.name})
         if self.filtered:
@@ -224,6 +226,9 @@ class Reader:
         kind = classify(row, self.table, self.layout, is_first=is_first)
         if kind is None or (kind is Furniture.BARE_FIGURES and not self._adds_up(row)):
             return False
+        if kind is Furniture.HEADER and any(s.is_recounted_by(row) for s in self.sources.values()):
+            cause = _("It repeats the header with another unit. Send each table as its own file.")
+            self.problems.append(Problem(number, cause))
         if kind is Furniture.TOTAL:
             self._last_total = number, row, self.rows
         if kind is Furniture.NOTE and not is_first:

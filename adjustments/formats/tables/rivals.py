@@ -45,6 +45,9 @@ class Rivals:
                 code="repeated_column",
             )
         places += [place for place in hinted if self._fits(column, place, sample)]
+        if (is_rival := column.is_rival) and not any(map(is_rival, _filled(sample, places[0]))):
+            vaguer = [c.place for c in left if c.place not in places]
+            places += [p for p in vaguer if any(map(is_rival, _filled(sample, p)))]
         if is_telling := column.is_telling:
             telling = [p for p in places if any(map(is_telling, _filled(sample, p)))]
             places = telling or places

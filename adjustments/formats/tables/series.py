@@ -31,6 +31,10 @@ def _unit(cell: Cell) -> str:
     return units.in_column(str(cell).strip())
 
 
+def _currency_of(*subjects: str) -> str:
+    return ", ".join(f"{of} {word}" for of in subjects for word in ("currency", "ccy", "curr"))
+
+
 CLASS = Column(
     "class",
     words.symbol,
@@ -77,10 +81,14 @@ SERIES_COLUMNS = (
     Column(
         "currency",
         _unit,
-        "price currency, price ccy, quote currency, quote ccy, price unit, quoted in, "
-        "devise du prix, devise de cotation; currency, ccy, curr, cur, crncy, currency code, "
-        "devise, monnaie; trading currency, contract currency, denomination; unit, unité; "
-        "settlement currency, settlement ccy, settle ccy, devise de règlement",
+        f"{_currency_of('price', 'px', 'quote', 'quotation', 'premium')}, currency of price, "
+        "price unit, quoted in, devise du prix, devise de cotation; currency, ccy, curr, cur, "
+        "crncy, currency code, ccy code, devise, monnaie; denomination, code devise, "
+        f"{_currency_of('trading', 'trade', 'contract', 'instrument', 'product', 'iso')}; "
+        "currency id, currency name; unit, unité, quote unit, unit of measure, uom; "
+        f"{_currency_of('settlement', 'settle', 'sttlm')}, devise de règlement; "
+        f"{_currency_of('local')}",
+        is_rival=lambda cell: units.is_fine(_unit(cell)),
     ),
     Column("strike_currency", _unit, "strike ccy, strike unit, devise du prix de levée"),
     Column("as_of", "day", by_layout=True),

@@ -83,11 +83,20 @@ class SeriesReader(Reader):
         column = next((each for each in columns if each in values), "")
         if not column or self.sources[name].rule.scale:
             return values[name]
-        general = column == "currency"
+        general, titled = column == "currency", self.conventions.titles.unit_of(name)
+
+        def in_row(amount: Decimal | Money, unit: str) -> Money:
+            if not isinstance(amount, Money):
+                return Money(amount, unit, loose=True, general=general)
+            # Under "Prices in cents", a row's CAD only says whose cents they are.
+            if amount.loose and not units.is_part_of(titled, unit):
+                return Money(amount.value, unit, loose=True, general=general)
+            if name == "price" and (whose := units.narrowed(amount.unit, unit)) != amount.unit:
+                return Money(amount.value, whose, amount.loose, amount.general)
+            return amount
+
         return [
-            Money(units.value_of(amount) or Decimal(0), unit, loose=True, general=general)
-            if unit and amount and (not isinstance(amount, Money) or amount.loose)
-            else amount
+            in_row(amount, unit) if unit and amount else amount
             for amount, unit in zip(values[name], values[column], strict=True)
         ]
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.formats.tables import limits, saved_layouts, sheets
 from adjustments.formats.tables.cells import Row, Sheet, is_blank
-from adjustments.formats.tables.layout import Layout
+from adjustments.formats.tables.layout import Candidate, Layout
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.problems import Question, quoted
 from adjustments.formats.tables.rivals import Rivals
@@ -31,6 +31,8 @@ class Table:
     missing: list[str] = field(default_factory=list)
     above: list[Row] = field(default_factory=list)
     saved: SavedLayout | None = None
+    # The names of the workbook's other visible sheets that hold anything.
+    other_sheets: list[str] = field(default_factory=list)
 
     @property
     def is_reports(self) -> bool:
@@ -140,13 +142,27 @@ def find(path: Path, layout: Layout, options: Options, known: Sequence[SavedLayo
     table = max(whole or tables, key=lambda table: len(table.places))
     if table.missing:
         raise table.lacking(table.missing)
+    others = [sheet.name for sheet, top in found if top and sheet.name != table.sheet.name]
+    table = replace(table, other_sheets=others)
+    rivals = Rivals(layout, table.header, table.rows, options)
+    candidates = layout.candidates(table.header)
     if saved:
         _check_once_each(table, saved)
-        return table
-    rivals = Rivals(layout, table.header, table.rows, options)
-    candidates = layout.candidates(table.header).items()
-    places = {name: [rivals.settle(name, each, table.header_row)] for name, each in candidates}
-    return replace(table, places=places)
+        candidates = _unmentioned_currency(table, saved, candidates.get("currency", []))
+    places = {n: [rivals.settle(n, each, table.header_row)] for n, each in candidates.items()}
+    return replace(table, places=table.places | places)
+
+
+def _unmentioned_currency(
+    table: Table, saved: SavedLayout, found: list[Candidate]
+) -> dict[str, list[Candidate]]:
+    """The currency of prices holds although a layout leaves it out, unless it scales them."""
+    price = saved.rules.get("price")
+    if not price or price.scale or "currency" in saved.rules:
+        return {}
+    used = set(chain.from_iterable(table.places.values()))
+    found = [each for each in found if each.place not in used]
+    return {"currency": found} if found else {}
 
 
 def likeliest_header(found: list[tuple[Sheet, Top]]) -> tuple[Top, int]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from babel.numbers import is_currency
@@ -20,7 +21,9 @@ DOLLAR, MAJOR, MINOR = "$", "major", "minor"
 _DOLLARS = {"USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN", "BRL", "CLP", "ARS", "COP"}
 _SIGNS = {DOLLAR: _DOLLARS, "¥": {"JPY", "CNY", "CNH"}, "kr": {"SEK", "NOK", "DKK", "ISK"}}
 _CENTS = {"US¢": "USD", "CA¢": "CAD", "€¢": "EUR"}
+_CENTS_OF = {currency: cents for cents, currency in _CENTS.items()}
 _HUNDREDTHS = {"GBX", "ZAC", "ILA"}
+_FINE = {MINOR, *_HUNDREDTHS, *_CENTS}
 _CODES = {
     *_DOLLARS,
     *_HUNDREDTHS,
@@ -29,6 +32,7 @@ _CODES = {
     *("PHP", "VND", "PKR", "EGP", "NGN", "KES", "QAR", "KWD", "BHD", "OMR", "KZT", "UAH"),
 }
 _BEST_KNOWN = {"USD", "CAD", "EUR", "GBP", "GBX", "CHF", "JPY", "AUD", "INR", "HKD"}
+_ONLY_MONEY = {"pence", "pounds", "euros", "dollars", "cents", "rupees"}
 _NAMES = {
     **{code.lower(): code for code in _CODES},
     **dict.fromkeys(["£", "pound", "pounds", "sterling", "stg", "livres"], "GBP"),
@@ -43,9 +47,12 @@ _NAMES = {
     **dict.fromkeys(["kr", "kronor", "kroner"], "kr"),
     **{"¥": "¥", "yen": "JPY", "yuan": "CNY", "rmb": "CNY", "francs": "CHF", "₩": "KRW"},
     **dict.fromkeys(["c$", "ca$", "cad$", "can$", "$ca", "$cad", "$can"], "CAD"),
-    **dict.fromkeys(["canadian dollars", "dollars canadiens"], "CAD"),
+    **dict.fromkeys(["canadian dollar", "canadian dollars"], "CAD"),
+    **dict.fromkeys(["dollar canadien", "dollars canadiens"], "CAD"),
     **dict.fromkeys(["u$", "us$", "usd$", "$us", "$usd", "us dollars"], "USD"),
-    "dollars americains": "USD",
+    **dict.fromkeys(["us dollar", "u.s. dollar", "u.s. dollars"], "USD"),
+    **dict.fromkeys(["dollar americain", "dollars americains"], "USD"),
+    **{"australian dollar": "AUD", "australian dollars": "AUD", "swiss franc": "CHF"},
     **{"a$": "AUD", "hk$": "HKD", "nz$": "NZD", "s$": "SGD", "r$": "BRL"},
 }
 # Any unit, in text without accents. Letter case is for the pattern that uses it to ignore.
@@ -104,14 +111,14 @@ def all_of(names: Iterable[str]) -> set[str]:
 
 def is_unmistakable(name: str) -> bool:
     """Other names may be words or tickers: Euro Stoxx, COP, NOK."""
-    return name.upper() in _BEST_KNOWN or name == "pence" or not name.replace(" ", "").isalpha()
+    is_word = name.replace(" ", "").isalpha()
+    return name.upper() in _BEST_KNOWN or name.split()[-1] in _ONLY_MONEY or not is_word
 
 
 def named_in(text: str) -> str:
     """The unit in a cell or a heading. Of two, as in "£, in pence", the finer one."""
     found = [_unit(name) for name in _ANYWHERE.findall(plain(text))]
-    fine = {MINOR, *_HUNDREDTHS, *_CENTS}
-    ranked = sorted(found, key=lambda unit: (unit not in fine, unit in _SIGNS))
+    ranked = sorted(found, key=lambda unit: (unit not in _FINE, unit in _SIGNS))
     return ranked[0] if ranked else ""
 
 
@@ -125,7 +132,24 @@ def one_of(found: set[str]) -> str:
 
 def in_column(text: str) -> str:
     """The unit in a cell of a column of currencies."""
-    return named_in(f" {text}") or (text.upper() if is_currency(text.upper()) else "")
+    return named_in(f"({text})") or (text.upper() if is_currency(text.upper()) else "")
+
+
+def is_fine(unit: str) -> bool:
+    """Whether it is a hundredth of a currency."""
+    return unit in _FINE
+
+
+@lru_cache(256)
+def is_part_of(unit: str, currency: str) -> bool:
+    return unit in _FINE and currency not in _FINE and fits(unit, currency)
+
+
+def narrowed(unit: str, currency: str) -> str:
+    """The unit, given whose dollars or cents they are."""
+    if currency in _SIGNS.get(unit, ()):
+        return currency
+    return _CENTS_OF.get(currency, unit) if unit == MINOR else unit
 
 
 def is_foreign(heading: str, kind: str) -> bool:

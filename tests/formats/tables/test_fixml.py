@@ -84,6 +84,7 @@ def test_a_future_has_no_strike_or_right(tmp_path):
         (ONE.replace("Mult", 'PutCall="0" Mult'), "disagree"),
         (ONE.replace("2.500", "2,500"), "not a number"),
         (ONE.replace('Long="20"', 'Long="-20"'), "negative"),
+        (ONE.replace('Long="20" Short', 'LongQty="20" ShortQty'), "LongQty, but no Long or Short"),
         (ONE.replace("01-14", "01-13"), "for 2027-01-13, not 2027-01-14"),
         (batch(REPORT, REPORT.replace("01-14", "01-13")), "more than one day"),
         (batch(REPORT, REPORT), "repeats the account and series of row 1"),

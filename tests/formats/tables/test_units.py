@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from adjustments.formats.tables import clean_rows
+from adjustments.formats.tables import clean_rows, saved_layouts
 from adjustments.formats.tables.options import Options
 from adjustments.formats.tables.positions import PositionReader
 from adjustments.formats.tables.prices import PriceReader
@@ -228,3 +228,80 @@ def test_an_expiry_shown_with_no_year_must_be_one_that_the_class_has(tmp_path):
 def test_a_currency_in_a_deliverable_is_not_a_share(tmp_path, currency, cash, amount):
     content = f"class,underlying,currency,multiplier,deliverable\nP1,P,{currency},9,9 P + {cash}"
     assert classes_of(tmp_path, content)[0]["deliverable"] == f"9 P + {amount} cash"
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        *({"heading": f"price,{h}", "cell": "2.39,USD"} for h in ["Px Ccy", "Ccy Code", "UoM"]),
+        *({"heading": "price,currency", "cell": f"2.39,{c}"} for c in ["US Dollar", "p"]),
+        {"heading": "price,currency", "cell": "$2.39,USD"},
+        {"heading": "Price (cents),currency", "cell": "239,USD"},
+        {"heading": "price,currency", "cell": "239,USD", "above": "Prices in cents\n"},
+        {"cell": "$2.39", "above": "Prices in USD\n"},
+        {"cell": "2.39", "above": "Prices expressed as euros per share\n"},
+    ],
+    ids=str,
+)
+def test_another_currency_is_not_lost_behind_a_sign_or_a_spelling(tmp_path, stated):
+    with pytest.raises(BadRows) as refusal:
+        prices_of(priced(tmp_path, **stated), "CAD")
+    assert "but the class is quoted in CAD" in refusal.value.problems[0].cause
+
+
+def test_dollars_and_cents_of_the_currency_of_the_class_load(tmp_path):
+    for heading, cell in [("price", "$2.39"), ("Price (cents)", "239")]:
+        path = priced(tmp_path, f"{cell},CAD", f"{heading},currency", above="Currency: CAD\n")
+        assert prices_of(path, "CAD") == [f"{SERIES}2.39"]
+
+
+@pytest.mark.parametrize(("words", "currency"), [("cents", "CAD"), ("pence", "GBP")])
+def test_a_column_of_currencies_does_not_undo_hundredths_in_a_title(tmp_path, words, currency):
+    path = priced(tmp_path, f"239,{currency}", "price,currency", above=f"Prices in {words}\n")
+    with pytest.raises(Question, match="speaks of"):
+        prices_of(path, currency)
+    assert prices_of(path, currency, unit="minor") == [f"{SERIES}2.39"]
+
+
+def test_a_column_of_hundredths_rivals_one_of_currencies(tmp_path):
+    heading = "price,currency,unit"
+    assert prices_of(priced(tmp_path, "2.39,CAD,LOT", heading)) == [f"{SERIES}2.39"]
+    path = priced(tmp_path, "239,CAD,cents", heading)
+    with pytest.raises(Question, match="“currency”, “unit”"):
+        prices_of(path)
+    assert prices_of(path, columns="currency=7", unit="minor") == [f"{SERIES}2.39"]
+
+
+def test_a_repeated_header_cannot_change_the_unit(tmp_path):
+    def under(heading):
+        second = f"class,expiry,strike,right,{heading}\nPEF,2027-06-18,,,2.39\n"
+        return prices_of(priced(tmp_path, "239", "Price (p)", below=second), "GBX")
+
+    assert under("Price (p)") == under("Prix") == [f"{SERIES}239.00", "PEF,2027-06-18,,,2.39"]
+    for heading in ["Price (£)", "Price EUR", "Price (per contract)"]:
+        with pytest.raises(BadRows) as refusal:
+            under(heading)
+        assert str(refusal.value.problems[0]).startswith("Row 3: It repeats the header")
+
+
+@pytest.mark.parametrize("rival", ["Final price", "Margin price", "Valuation price"])
+def test_a_close_does_not_beat_what_may_be_the_settlement_price(tmp_path, rival):
+    path = priced(tmp_path, "1.10,2.20", f"Close,{rival}")
+    with pytest.raises(Question, match="Several headings"):
+        prices_of(path)
+    assert prices_of(path, columns="price=6") == [f"{SERIES}2.20"]
+
+
+def test_a_layout_that_leaves_out_the_currency_does_not_lose_it(tmp_path):
+    path = saved(tmp_path, "Sym,Mat,Val,Ccy\nPEF,2027-03-19,2.39,GBP")
+
+    def read(price, **options):
+        columns = {"class": "Sym", "expiry": "Mat", "price": price}
+        layout = {"name": "x", "kind": "prices", "headings": ["Sym", "Mat", "Val", "Ccy"]}
+        layouts = [saved_layouts.from_json(layout | {"columns": columns})]
+        return prices_of(path, "GBX", layouts, **options)
+
+    with pytest.raises(Question, match="speaks of GBP"):
+        read("Val")
+    assert read("Val", unit="major") == [f"{SERIES}239.00"]
+    assert read({"from": "Val", "scale": "1"}) == [f"{SERIES}2.39"]

@@ -4,6 +4,7 @@ from datetime import date, datetime
 import pytest
 
 from adjustments.formats.tables import limits
+from adjustments.formats.tables.positions import PositionReader
 from adjustments.formats.tables.problems import BadRows, Question
 from common.refusals import Refused
 from tests.formats.tables.files import HEADER, rows_of, workbook
@@ -90,3 +91,8 @@ def test_a_totals_row_may_start_with_a_formula_that_was_never_calculated(tmp_pat
         for name, content in parts.items():
             archive.writestr(name, content.replace(b"</f><v>0</v>", b"</f>"))
     assert rows_of(tmp_path / "unsaved.xlsx") == [UNDERSTOOD]
+
+
+def test_a_sheet_that_is_not_read_is_named(tmp_path):
+    path = workbook(tmp_path, {"Options": [HEAD, ROW], "Continued": [ROW], "Empty": []})
+    assert PositionReader(path).notes() == ["Sheets not read: Continued."]

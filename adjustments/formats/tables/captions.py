@@ -13,7 +13,9 @@ from common.refusals import Refused
 _STRIKES = r"(?:strike|exercise)s?(?: prices?)?|prix (?:de levee|d.exercice)"
 _PRICES = r"\b(?:prices?|premiums?|premia|prix|primes?|cours)\b"
 _CONTRACTS = r"\b(?:quantit\w+|positions?|open interest)\b"
-_OF_MONEY = re.compile(rf"{_STRIKES}|{_PRICES}|\b(?:amounts?|values?|montants?|cash|quoted)\b")
+_OF_MONEY = re.compile(
+    rf"{_STRIKES}|{_PRICES}|\b(?:amounts?|values?|montants?|cash|quoted|settlements?)\b"
+)
 _CLAUSES = re.compile(r";|\. |,? (?:and|et|but|mais) |, (?=\w+ (?:prices? )?(?:in|en|are) )")
 _INTRODUCED = re.compile(
     rf"(?:\b(?:in|en|currency|ccy|devise|monnaie|units?|unite)\b\W*?|{_PRICES}: *)({units.NAMED})"
@@ -21,7 +23,7 @@ _INTRODUCED = re.compile(
 _BRACKETED = re.compile(rf"\(({units.NAMED})")
 _MULTIPLE = (
     r"(?:\b(?:in|en) [£$€]?|\()(?:thousands|millions|hundreds|milliers|'?000s?|ticks|32nds)\b"
-    r"|(?:\bx|×|multiplied by) ?10+\b"
+    r"|(?:\bx|×|multiplied by|\b(?:scale|divisor)(?: factor)? ?[:=]?) ?10+\b"
 )
 _IN_SHARES = r"\b(?:in shares|en actions)\W*$"
 IMPLIED = re.compile(r"implied dec|decimales? implicite|\bv9")

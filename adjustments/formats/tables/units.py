@@ -31,6 +31,12 @@ _CODES = {
     *("PLN", "CZK", "HUF", "AED", "SAR", "THB", "MYR", "IDR", "TRY", "RUB", "RON", "BGN", "ISK"),
     *("PHP", "VND", "PKR", "EGP", "NGN", "KES", "QAR", "KWD", "BHD", "OMR", "KZT", "UAH"),
 }
+# ISO 4217's numbers for the currencies of the main markets, as they are without leading zeros.
+_NUMBERS = {
+    **{"36": "AUD", "124": "CAD", "156": "CNY", "208": "DKK", "344": "HKD", "356": "INR"},
+    **{"392": "JPY", "578": "NOK", "710": "ZAR", "752": "SEK", "756": "CHF", "826": "GBP"},
+    **{"840": "USD", "978": "EUR"},
+}
 _BEST_KNOWN = {"USD", "CAD", "EUR", "GBP", "GBX", "CHF", "JPY", "AUD", "INR", "HKD"}
 _ONLY_MONEY = {"pence", "pounds", "euros", "dollars", "cents", "rupees"}
 _NAMES = {
@@ -132,6 +138,7 @@ def one_of(found: set[str]) -> str:
 
 def in_column(text: str) -> str:
     """The unit in a cell of a column of currencies."""
+    text = _NUMBERS.get(text.lstrip("0"), text)
     return named_in(f"({text})") or (text.upper() if is_currency(text.upper()) else "")
 
 

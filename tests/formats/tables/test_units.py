@@ -166,7 +166,9 @@ def test_a_rarer_currency_is_refused_too(tmp_path, heading):
 
 
 @pytest.mark.parametrize("where", ["above", "below"])
-@pytest.mark.parametrize("words", ["Prices x 100", "(in thousands)", "Prices in $ per contract"])
+@pytest.mark.parametrize(
+    "words", ["Prices x 100", "Price scale: 100", "(in thousands)", "Prices in $ per contract"]
+)
 def test_a_multiple_in_a_title_or_a_footnote_needs_a_scale(tmp_path, where, words):
     with pytest.raises(Refused, match="can give the column a scale"):
         prices_of(priced(tmp_path, "239", **{where: f"{words}\n"}), "CAD")
@@ -234,11 +236,12 @@ def test_a_currency_in_a_deliverable_is_not_a_share(tmp_path, currency, cash, am
     "stated",
     [
         *({"heading": f"price,{h}", "cell": "2.39,USD"} for h in ["Px Ccy", "Ccy Code", "UoM"]),
-        *({"heading": "price,currency", "cell": f"2.39,{c}"} for c in ["US Dollar", "p"]),
+        *({"heading": "price,currency", "cell": f"2.39,{c}"} for c in ["US Dollar", "p", 978]),
         {"heading": "price,currency", "cell": "$2.39,USD"},
         {"heading": "Price (cents),currency", "cell": "239,USD"},
         {"heading": "price,currency", "cell": "239,USD", "above": "Prices in cents\n"},
         {"cell": "$2.39", "above": "Prices in USD\n"},
+        {"cell": "2.39", "above": "Daily settlement report EUR\n"},
         {"cell": "2.39", "above": "Prices expressed as euros per share\n"},
     ],
     ids=str,

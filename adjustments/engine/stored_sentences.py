@@ -1,4 +1,4 @@
-"""Sentences that only the reports of release 1.0.0 hold. Naming them keeps their French."""
+"""Sentences that only earlier releases have stored. Naming them keeps their French."""
 
 from adjustments.engine.text import Text
 
@@ -26,4 +26,12 @@ SENTENCES = (
     ),
     Text("This is the rulebook's method for the event."),
     Text("Value of the entitlement per share, E = (%(discount)s) ÷ (%(held)s ÷ %(new)s + 1)"),
+    Text(
+        "%(symbol)s looks adjusted. Held series that are what this event makes of an earlier"
+        " one: %(n)s of %(all)s. Open interest has gone from %(old)s to %(new)s, for example."
+    ),
+    Text(
+        "%(symbol)s does not look adjusted. Held series that are what this event makes of an"
+        " earlier one: %(n)s of %(all)s. If the book never had the old strikes, it cannot tell."
+    ),
 )

@@ -47,6 +47,9 @@ class Actions(Protocol):
     def references(self, posting_ids: Iterable[int]) -> dict[int, str]:
         """What staff call the action of each posting."""
 
+    def came_adjusted(self, posting_ids: Iterable[int]) -> set[int]:
+        """Those that only set classes' terms, since their series came in adjusted."""
+
     def is_handed_over(self, venue: Venue, day: date) -> bool:
         """Whether the clearing system has had the night that follows that day's close."""
 

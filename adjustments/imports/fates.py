@@ -96,6 +96,7 @@ class Judge:
         stray, twin = self.catalogue.strays.get(c.pk), self._twin(close)
         last: date | None = getattr(c, DATED_BY[close.kind])
         known = twin is not None and twin.state in TAKEN and bool(change or twin.overruled)
+        is_back = twin is not None and twin.superseded and close.overruled
         if not (stray or change or self.catalogue.then(c).active) and c.pk not in self.wrong:
             return State.PASSED_OVER, OLDER, Text("The class had ended by %(day)s.", day=self.day)
         if (trial := self.wrong.get(c.pk)) and not (close.overruled or known):
@@ -113,7 +114,7 @@ class Judge:
             cum = calendars.trading_day_before(self.venues[c.venue_id], effective)
             overtaken = last and self.day < last < effective
             if self.day >= cum and not (close.provisional or overtaken):
-                return State.LOADED, REPEAT if known else LAST_CUM, None
+                return State.LOADED, REPEAT if known and not is_back else LAST_CUM, None
             text = Text(
                 "It is from before %(action)s, which took effect on %(day)s.",
                 action=self.names[change.posting_id],

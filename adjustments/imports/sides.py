@@ -15,6 +15,7 @@ from typing import NamedTuple
 from adjustments.book import sql
 from adjustments.book.models import ClassChange, ContractClass, Posting
 from adjustments.imports import staging
+from adjustments.imports.actions import actions
 from adjustments.imports.catalogue import Catalogue, Place
 from adjustments.imports.timeline import Timeline
 
@@ -67,9 +68,13 @@ class Trial:
     strict: bool = False
     # Whether these very bytes came under a date before the posting.
     seen_before: bool = False
+    # Whether it is back on the series that a book which came in adjusted had left.
+    relapsed: bool = False
 
     @property
     def wrong_side(self) -> bool:
+        if self.relapsed:
+            return True
         leans = [(self._lean(f), f) for f in self.findings]
         if not self.dated_after:
             return sum(lean * f.times for lean, f in leans) < 0
@@ -118,7 +123,7 @@ def trials(
     timeline: Timeline, catalogue: Catalogue, classes: Mapping[int, ContractClass], dated_by: str
 ) -> list[Trial]:
     """Those that concern the file, with their traces. ``classes`` are the ones that it covers."""
-    found = []
+    found, recorded = [], actions().came_adjusted(posting.pk for posting in timeline.earlier)
     for span, dated_after in ((timeline.earlier, True), (timeline.later, False)):
         ahead: dict[int, Trace] = {}
         for posting, changes in reversed(span.items()):
@@ -140,6 +145,8 @@ def trials(
                 trial.strict = not any(t.after for t in trial.traces) or (
                     uncovered and (trial.settled or dated_by == "prices_as_of")
                 )
+                if posting.pk in recorded:
+                    trial.relapsed = _relapsed(trial, change, catalogue, timeline.day)
                 found.append(trial)
     return found
 
@@ -211,6 +218,31 @@ def _near(price: int, was: int | None, became: int | None) -> bool:
     if not was or not became or abs(was - became) * 5 <= was:  # a day's trading could do that
         return False
     return abs(price - was) * 5 <= was and abs(price - was) * 2 < abs(price - became)
+
+
+def _relapsed(trial: Trial, change: ClassChange, catalogue: Catalogue, day: date) -> bool:
+    """Such a posting moved nothing, and only left out the series that the new ones replaced."""
+    rows = sql.fetch(
+        """SELECT c.series_id, c.state_after, c.expiry_before, c.strike_before, s."right"
+        FROM book_serieschange c JOIN book_series s ON s.id = c.series_id
+        WHERE c.posting_id = %s AND c.class_before_id = %s AND c.expiry_before >= %s
+          AND (c.state_after = 'dropped' OR EXISTS (SELECT 1 FROM book_positionchange j
+               WHERE j.posting_id = c.posting_id AND j.series_id = c.series_id))""",
+        [trial.posting.pk, trial.class_id, day],
+    )
+    symbol, version = change.before["symbol"].upper(), change.before["version"]
+    old = [
+        Place(symbol, expiry, strike, right, version)
+        for _pk, state, expiry, strike, right in rows
+        if state == "dropped"
+    ]
+    held = {row[0] for row in rows}
+    new = [trace.after for trace in trial.traces if trace.after and trace.series_id in held]
+    # Those that a later file has listed again are new series at the old strikes.
+    listed = catalogue.series_of(catalogue.classes[trial.class_id])
+    back = catalogue.numbers(*(place for place in old if place[1:4] not in listed))
+    gone = catalogue.numbers(*new).count(None)
+    return 2 * min(len(back) - back.count(None), gone) > len(old)
 
 
 def _listed_beside(

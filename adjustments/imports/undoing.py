@@ -3,14 +3,15 @@
 from collections.abc import Collection, Sequence
 from datetime import date
 
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 
 from adjustments.book import sql
 from adjustments.book.models import ContractClass
 from adjustments.book.seals import sealing
+from adjustments.book.series_rows import Row, StoredSeries
 from adjustments.engine.text import Text
 from adjustments.imports.fates import DATED_BY
-from adjustments.imports.models import Close, Kind
+from adjustments.imports.models import Chunk, Close, Kind
 
 LIFTED = "lifted"
 
@@ -28,11 +29,36 @@ def provisional_on(
     return list(found if class_ids is None else found.filter(contract_class__in=class_ids))
 
 
-def lift(provisional: Sequence[Close]) -> None:
+def prices_from(class_ids: Collection[int], day: date) -> list[Close]:
+    """These classes' closes of prices for that day or later, so long as they can be lifted."""
+    has_file = Exists(Chunk.objects.filter(job=OuterRef("job")))
+    found = Close.objects.filter(has_file, kind=Kind.PRICES, contract_class__in=class_ids)
+    return list(found.filter(day__gte=day).exclude(turn=None)) if class_ids else []
+
+
+def series_beneath(prices: Sequence[Close]) -> dict[int, list[Row]]:
+    """By class, the open series that lifting these closes would leave. It writes nothing."""
+    former = {
+        series: (listed, price)
+        for close in _latest_first(prices)
+        for series, listed, price in sql.fetch(
+            "SELECT series, listed, price FROM imports_formerseries WHERE close = %s", [close.pk]
+        )
+    }
+    found: dict[int, list[Row]] = {close.contract_class_id: [] for close in prices}
+    for class_id, rows in found.items():
+        for pk, expiry, strike, right, latest, held in StoredSeries(class_id).rows():
+            listed, price = former.get(pk, (False, latest))
+            if held or not listed:
+                rows.append((pk, expiry, strike, right, price, held))
+    return found
+
+
+def lift(written: Sequence[Close]) -> None:
     """Take them out of the way of earlier work. Their files are read again afterwards."""
-    undo(provisional)
+    undo(written)
     why = Text("Its rows have made way for earlier work, and load again after it.")
-    Close.objects.filter(pk__in=[close.pk for close in provisional]).update(
+    Close.objects.filter(pk__in=[close.pk for close in written]).update(
         state=Close.State.KEPT,
         code=LIFTED,
         why=why.to_json(),
@@ -45,7 +71,7 @@ def lift(provisional: Sequence[Close]) -> None:
 def undo(written: Sequence[Close]) -> None:
     """They must be the last that were written to their classes."""
     with sealing(close.contract_class_id for close in written):
-        for close in sorted(written, key=lambda close: (close.day, close.turn), reverse=True):
+        for close in _latest_first(written):
             if close.kind == Kind.POSITIONS:
                 _restore_positions(close)
             else:
@@ -61,6 +87,10 @@ def forget(close_ids: Collection[int]) -> None:
     """Let go of what these closes replaced."""
     for table in ("imports_formerposition", "imports_formerseries"):
         sql.execute(f"DELETE FROM {table} WHERE close IN {sql.ids(close_ids)}")
+
+
+def _latest_first(written: Sequence[Close]) -> list[Close]:
+    return sorted(written, key=lambda close: (close.day, close.turn), reverse=True)
 
 
 def _restore_positions(close: Close) -> None:

@@ -19,6 +19,9 @@ def circumstances(context: template.Context, report: Report) -> dict[str, Any]:
     shown: dict[str, Any] = {key: context.get(key) for key in ("action", "user", "edit", "editing")}
     shown |= {"csrf_token": context.get("csrf_token"), "late": spoken(report.get("late"))}
     shown["undecided"] = any(b["code"] == "book_ahead" for b in report["blockers"])
+    if late := report.get("late"):
+        verdicts = {one["looks_adjusted"] for one in late["evidence"]} - {None}
+        shown["supported"] = verdicts.pop() if len(verdicts) == 1 else None
     if order := report.get("order"):
         shown["after"], shown["before"] = (
             [{**other, "kind": Kind(other["kind"]).label} for other in others]

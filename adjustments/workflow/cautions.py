@@ -12,6 +12,7 @@ from adjustments.engine.text import Text
 from adjustments.workflow import figures
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.reports import Report
+from adjustments.workflow.retracing import terms_in_force
 from adjustments.workflow.terms import ALREADY_ADJUSTED, AS_IT_STANDS, StaffOverride, Terms
 
 POSSIBLE_DUPLICATE = "possible_duplicate"
@@ -107,7 +108,9 @@ def lookalikes(action: Action, terms: Terms) -> Iterator[Action]:
         elif (other.kind == action.kind and days <= SAME_KIND_DAYS) or (
             days <= SAME_TERMS_DAYS and _same_effect(other, terms.event)
         ):
-            yield other
+            is_void = other.status == Status.APPLIED and terms_in_force(other).did_not_happen
+            if not is_void:
+                yield other
 
 
 def _same_effect(other: Action, event: events.Event) -> bool:

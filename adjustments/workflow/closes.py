@@ -15,7 +15,7 @@ from adjustments.imports import closes, undoing
 from adjustments.imports.actions import Correction, Gate
 from adjustments.imports.models import OPEN, Close
 from adjustments.imports.models import Kind as FileKind
-from adjustments.workflow import hand_overs, reports, restating
+from adjustments.workflow import hand_overs, late, reports, restating
 from adjustments.workflow.models import CLOSED, Action, Application, Decision, Kind
 from adjustments.workflow.report_types import Report
 from adjustments.workflow.terms import ALREADY_ADJUSTED, FRESH
@@ -47,6 +47,11 @@ class Actions:
             for posting, action in applied.values_list("posting", "action")
         }
 
+    def came_adjusted(self, posting_ids: Iterable[int]) -> set[int]:
+        applied = Application.objects.filter(posting__in=list(posting_ids))
+        stated = applied.values_list("posting", "sign_off__revision__terms")
+        return {posting for posting, terms in stated if terms.get("book") == ALREADY_ADJUSTED}
+
     def is_handed_over(self, venue: Venue, day: date) -> bool:
         return hand_overs.is_handed_over(venue, day)
 
@@ -77,19 +82,28 @@ def _gate(action: Action, report: Report) -> Gate | None:
 
 
 def make_way(action: Action, *, ready: bool) -> None:
-    """Lift provisional rows off the action's classes, since no action applies on them.
+    """Lift off the action's classes what it does not apply on: provisional rows, and later prices.
 
     Until it is ``ready`` to apply, only those that would be kept for it are lifted.
     """
-    ids, after = list(action.classes.values_list("pk", flat=True)), date.min
-    if not ready:
-        gate = _gate(action, action.sign_off.report) if action.sign_off else None
-        if gate is None or not gate.keeps_all:
-            return
+    gate = _gate(action, action.sign_off.report) if action.sign_off else None
+    if ready:
+        ids, after = list(action.classes.values_list("pk", flat=True)), date.min
+    elif gate and gate.keeps_all:
         ids, after = list(gate.class_ids), gate.day - _A_DAY
-    if undoing.provisional_on(ids, after=after):
+    else:
+        return
+
+    def in_the_way() -> list[Close]:
+        found = undoing.provisional_on(ids, after=after)
+        if gate:
+            gated = ContractClass.objects.filter(pk__in=gate.class_ids, prices_as_of__gte=gate.day)
+            found += late.prices_ahead(gated, gate.day)
+        return list(set(found))
+
+    if in_the_way():
         lock_classes(ids)
-        undoing.lift(undoing.provisional_on(ids, after=after))
+        undoing.lift(in_the_way())
 
 
 def missing(

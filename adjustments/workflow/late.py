@@ -12,18 +12,27 @@ from adjustments.book.view import BookView
 from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.refusal import Caution, Refusal
 from adjustments.engine.text import Money, Text
-from adjustments.workflow.models import Action, Kind
+from adjustments.imports import undoing
+from adjustments.imports.models import Close
+from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.planning import make_plan
 from adjustments.workflow.report_types import Evidence, Late
 from adjustments.workflow.terms import ALREADY_ADJUSTED, AS_IT_STANDS, FRESH, Terms
 
-BOOK_AHEAD, AGAINST_EVIDENCE = "book_ahead", "against_evidence"
+BOOK_AHEAD, BOOK_BEHIND, AGAINST_EVIDENCE = "book_ahead", "book_behind", "against_evidence"
+_NO_EVENT = (Kind.INFORMATION, Kind.REVERSAL, Kind.NEW_IDENTIFIERS)
 
 
 def is_ahead(c: ContractClass, effective: date) -> bool:
     later_close = c.positions_as_of and c.positions_as_of >= effective
     return bool(later_close or (c.adjusted_on and c.adjusted_on > effective))
+
+
+def prices_ahead(classes: Iterable[ContractClass], effective: date) -> list[Close]:
+    """Prices that came after the event, on positions from before it. They make way for it."""
+    priced = (c for c in classes if c.prices_as_of and c.prices_as_of >= effective)
+    return undoing.prices_from([c.pk for c in priced if not is_ahead(c, effective)], effective)
 
 
 def as_it_stands(action: Action, terms: Terms, now: datetime, book: BookView) -> Plan:
@@ -50,15 +59,39 @@ def lateness(plan: Plan, now: datetime) -> Late | None:
     moves = plan.moves
     if plan.terms.book == ALREADY_ADJUSTED:
         moves = as_if_on_time(plan.action, plan.terms, now, plan.book)
+    same_day = plan.action.security.actions.filter(effective_date=plan.terms.effective_date)
+    others = same_day.exclude(pk=plan.action.pk).exclude(kind__in=_NO_EVENT)
+    alone = not others.exclude(status__in=[Status.CANCELLED, Status.REVERSED]).exists()
     return {
         "book_day": days[0].isoformat(),
         "first_day": days[1].isoformat(),
         "evidence": [
-            _evidence(move, days[1])
+            _evidence(move, days[1], alone=alone)
             for move in moves
             if move.result.changes and move.contract_class in passed
         ],
     }
+
+
+def left_behind(plan: Plan, now: datetime) -> Text | None:
+    """Why the book cannot have come in adjusted: only some of its classes have passed the date."""
+    effective = plan.terms.effective_date
+    if plan.terms.book != ALREADY_ADJUSTED or effective is None:
+        return None
+    behind = [
+        move.contract_class.label
+        for move in as_if_on_time(plan.action, plan.terms, now, plan.book)
+        if move.result.changes and not is_ahead(move.contract_class, effective)
+        if any(held for *_, held in move.series.rows())
+    ]
+    if not behind:
+        return None
+    return Text(
+        "The positions of %(symbols)s are from before the event, and would never be adjusted. Load"
+        " those of %(day)s first, or enter one action for each venue.",
+        symbols=", ".join(behind),
+        day=effective,
+    )
 
 
 def question(late: Late) -> Text:
@@ -134,8 +167,11 @@ def _days(passed: Iterable[ContractClass]) -> tuple[date, date] | None:
     return last, first
 
 
-def _evidence(move: ClassMove, live_on: date) -> Evidence:
-    """Open interest that has left a strike for the one that it would become has been adjusted."""
+def _evidence(move: ClassMove, live_on: date, *, alone: bool) -> Evidence:
+    """Open interest that has left a strike for the one that it would become has been adjusted.
+
+    Unless the event is ``alone`` on its day, it may have gone further than that.
+    """
     c, result = move.contract_class, move.result
     became, held = successions(move, live_on)
     arrived: dict[int, int] = {}
@@ -154,18 +190,23 @@ def _evidence(move: ClassMove, live_on: date) -> Evidence:
             for pk in (old, new)
         )
         text = Text(
-            "%(symbol)s looks adjusted. Held series that are what this event makes of an earlier"
-            " one: %(n)s of %(all)s. Open interest has gone from %(old)s to %(new)s, for example.",
+            "%(symbol)s looks adjusted. Of its held series, %(n)s in %(all)s are where this event"
+            " would put them: one has gone from %(old)s to %(new)s, for example.",
             old=was,
             new=now,
             **values,
         )
+    elif not alone and 2 * len(move.series.rows(only_unheld=True)) >= len(held):
+        text = Text(
+            "%(symbol)s has another event that day, so its series cannot tell. Compare its strikes"
+            " with what both would give, or ask the source of the file.",
+            symbol=c.label,
+        )
     elif strikes_move:
         verdict = False
         text = Text(
-            "%(symbol)s does not look adjusted. Held series that are what this event makes of an"
-            " earlier one: %(n)s of %(all)s. If the book never had the old strikes, it cannot"
-            " tell.",
+            "%(symbol)s does not look adjusted. Of its held series, %(n)s in %(all)s are where this"
+            " event would put them. If the book never had the old strikes, it cannot tell.",
             **values,
         )
     else:

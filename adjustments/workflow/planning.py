@@ -55,7 +55,7 @@ def make_plan(
         )
     ]
     venues = {part.venue for part in parts}
-    for part in parts:
+    for part in () if book.alone else parts:  # a closure recorded since does not undo the past
         check_open(part.venue, terms.effective_date, "effective_date", several=len(venues) > 1)
     terms = ex_day.in_book(terms, classes)
     live_on = terms.effective_date or calendars.today(parts[0].venue, now)

@@ -39,6 +39,8 @@ def report_of(plan: Plan, now: datetime, *, signed: bool) -> Report:
         warnings += late.doubts(lateness, plan.terms.book)
         if plan.terms.book == FRESH and not signed:
             report["blockers"].insert(0, reports.noted(late.BOOK_AHEAD, late.question(lateness)))
+        elif not signed and (mixed := late.left_behind(plan, now)):
+            report["blockers"].append(reports.noted(late.BOOK_BEHIND, mixed))
     report["warnings"] += map(reports.warning_json, warnings)
     return report
 

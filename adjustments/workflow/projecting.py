@@ -9,8 +9,10 @@ from typing import Any
 
 from adjustments.book.models import ClassChange, ContractClass
 from adjustments.book.view import TODAY, BookView
+from adjustments.engine.events import FOLLOW_UPS
 from adjustments.engine.refusal import Refusal
-from adjustments.workflow import ex_day, order, scope, seals
+from adjustments.imports import undoing
+from adjustments.workflow import ex_day, late, order, scope, seals
 from adjustments.workflow.models import Action, Kind, Status
 from adjustments.workflow.plan_types import Plan
 from adjustments.workflow.plans import plan_for
@@ -54,6 +56,9 @@ def before(action: Action, terms: Terms, now: datetime) -> Projection:
             classes = []
         with suppress(Refusal):  # the plan names the fault
             terms = ex_day.in_book(terms, classes)
+        if terms.effective_date and action.kind not in (*FOLLOW_UPS, Kind.AMENDMENT):
+            beneath = undoing.series_beneath(late.prices_ahead(classes, terms.effective_date))
+            projection.book = BookView(series=beneath)
         for entry in order.leading_to(order.entry_of(action, terms, classes)):
             if action.kind == Kind.AMENDMENT:  # it retraces only what has been applied
                 projection.left_out.add(entry.action.pk)

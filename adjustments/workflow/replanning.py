@@ -68,7 +68,13 @@ def plan_again(application: Application, then: Report, view: BookView) -> Plan:
             return amending.plan_for(action, terms, now, view, application)
         return make_plan(action, terms, now, view, then)
     except Refusal as refusal:
-        raise cannot(application, refusal.text) from None
+        text = Text(
+            "It differs from the close that %(action)s used, which cannot be restated. %(cause)s"
+            " Reverse or amend that action, or set these rows aside.",
+            action=action.reference,
+            cause=refusal.text,
+        )
+        raise Stopped(State.HELD, CANNOT_RESTATE, text) from None
 
 
 def report_again(

@@ -12,7 +12,7 @@ from adjustments.engine import exact
 from adjustments.engine.fields import Fields
 from adjustments.engine.refusal import Refusal
 from adjustments.engine.text import Text
-from adjustments.workflow import series_reports
+from adjustments.workflow import amending, series_reports
 from adjustments.workflow.models import CLOSED, Action, Kind, Status, SymbolReservation
 from adjustments.workflow.report_types import ClassReport
 from adjustments.workflow.reports import REVERSE, Report, classes_in, noted
@@ -46,6 +46,16 @@ def obstacles(original: Action) -> list[Text]:
     if posting := original.application.posting:
         found += list(_later_actions(posting)) or _later_changes(posting)
         found += _names_taken(posting)
+    if amending.obstacle(original):
+        return [
+            Text(
+                "%(action)s cannot be reversed, because %(what)s depends on it."
+                " Enter a correcting action instead.",
+                action=original.reference,
+                what=name,
+            )
+            for name in dict.fromkeys(found)
+        ]
     return [
         Text(
             "%(action)s cannot be reversed, because %(what)s depends on it."

@@ -15,7 +15,7 @@ from adjustments.pages.actions.forms import starting
 from adjustments.pages.actions.forms.steps import CommentForm, DocumentForm, FigureForm
 from adjustments.pages.actions.progress import fingerprint, progress_of
 from adjustments.pages.actions.timeline import timeline_of
-from adjustments.workflow import authors, previews, signing
+from adjustments.workflow import amending, authors, previews, signing
 from adjustments.workflow.models import APPLIABLE, Action, Revision, Status
 from common import spreadsheets
 from common.refusals import Refused
@@ -53,6 +53,7 @@ def action_page(request: HttpRequest, pk: int, **context: Any) -> HttpResponse:
         "objection": objection,
         "keys_first": _keys_first(actor_of(request), action),
         "owed": starting.owed_by(action) if action.status == Status.APPLIED else [],
+        "amendable": amending.obstacle(action) is None,
         "published": previews.last_sign_off(action) is not None,
         "children": list(action.children.order_by("pk")),
         "attachments": list(action.attachments.defer("content").order_by("pk")),

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from adjustments.pages.actions.common import edit_seen, find
 from adjustments.pages.actions.forms.steps import ReasonForm
 from adjustments.wording import say
-from adjustments.workflow import annotating, drafting, previews, reversals
+from adjustments.workflow import amending, annotating, drafting, previews, reversals
 from adjustments.workflow.models import Status
 from common.refusals import Refused
 from common.ui.forms import refusals_on
@@ -88,4 +88,5 @@ def reverse_action(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("actions:detail", reversal.pk)
     obstacles = [say(text) for text in reversals.obstacles(action)]
     context = {"action": action, "form": form, "obstacles": obstacles}
+    context["amendable"] = amending.obstacle(action) is None
     return render(request, "actions/reverse.html", context)

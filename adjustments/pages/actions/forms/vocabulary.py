@@ -21,7 +21,7 @@ METHODS = {
 }
 # The product picks these itself.
 METHOD_NAMES = METHODS | {
-    "restate": _("Correction"),
+    "restate": _("New terms"),
     "lot_change": _("New board lot"),
     "reversal": _("Reversal"),
 }
@@ -140,7 +140,7 @@ _INPUTS = [
         _("An action of the same day, such as CA-00012."),
     ),
     Input("comes_after", _("Comes just after"), "text"),
-    Input("book", _("When it is due"), "choice", choices=_BOOK),
+    Input("book", _("The state of the book"), "choice", choices=_BOOK),
     Input("position_limit", _("Position limit, adjusted classes")),
     Input("new_series_position_limit", _("Position limit, new series")),
     Input("reference_price", _("Share price before")),

@@ -206,4 +206,5 @@ def refusal(apart: list[Close]) -> str:
 
 
 def listed(labels: list[str], most: int = _NAMED) -> str:
+    labels = list(dict.fromkeys(labels))  # an option and a future may share one
     return ", ".join(labels[:most]) + (", …" if labels[most:] else "")

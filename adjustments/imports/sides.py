@@ -14,9 +14,11 @@ from typing import NamedTuple
 
 from adjustments.book import sql
 from adjustments.book.models import ClassChange, ContractClass, Posting
+from adjustments.book.series_rows import StoredSeries
 from adjustments.imports import staging
 from adjustments.imports.actions import actions
 from adjustments.imports.catalogue import Catalogue, Place
+from adjustments.imports.models import Kind
 from adjustments.imports.timeline import Timeline
 
 ABSENT, PRESENT, EXACT = 0, 1, 2
@@ -146,7 +148,7 @@ def trials(
                     uncovered and (trial.settled or dated_by == "prices_as_of")
                 )
                 if posting.pk in recorded:
-                    trial.relapsed = _relapsed(trial, change, catalogue, timeline.day)
+                    trial.relapsed = _relapsed(trial, change, catalogue, timeline)
                 found.append(trial)
     return found
 
@@ -220,15 +222,16 @@ def _near(price: int, was: int | None, became: int | None) -> bool:
     return abs(price - was) * 5 <= was and abs(price - was) * 2 < abs(price - became)
 
 
-def _relapsed(trial: Trial, change: ClassChange, catalogue: Catalogue, day: date) -> bool:
+def _relapsed(trial: Trial, change: ClassChange, catalogue: Catalogue, timeline: Timeline) -> bool:
     """Such a posting moved nothing, and only left out the series that the new ones replaced."""
+    of_prices = timeline.kind == Kind.PRICES
     rows = sql.fetch(
         """SELECT c.series_id, c.state_after, c.expiry_before, c.strike_before, s."right"
         FROM book_serieschange c JOIN book_series s ON s.id = c.series_id
         WHERE c.posting_id = %s AND c.class_before_id = %s AND c.expiry_before >= %s
           AND (c.state_after = 'dropped' OR EXISTS (SELECT 1 FROM book_positionchange j
                WHERE j.posting_id = c.posting_id AND j.series_id = c.series_id))""",
-        [trial.posting.pk, trial.class_id, day],
+        [trial.posting.pk, trial.class_id, timeline.day],
     )
     symbol, version = change.before["symbol"].upper(), change.before["version"]
     old = [
@@ -238,8 +241,8 @@ def _relapsed(trial: Trial, change: ClassChange, catalogue: Catalogue, day: date
     ]
     held = {row[0] for row in rows}
     new = [trace.after for trace in trial.traces if trace.after and trace.series_id in held]
-    # Those that a later file has listed again are new series at the old strikes.
-    listed = catalogue.series_of(catalogue.classes[trial.class_id])
+    # Those that the book has again are new series at the old strikes.
+    listed = {row[1:4] for row in StoredSeries(trial.class_id).rows() if row[5] or of_prices}
     back = catalogue.numbers(*(place for place in old if place[1:4] not in listed))
     gone = catalogue.numbers(*new).count(None)
     return 2 * min(len(back) - back.count(None), gone) > len(old)

@@ -3,15 +3,16 @@
 from collections.abc import Collection, Sequence
 from datetime import date
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from adjustments.book import sql
 from adjustments.book.models import ContractClass
 from adjustments.book.seals import sealing
 from adjustments.book.series_rows import Row, StoredSeries
 from adjustments.engine.text import Text
-from adjustments.imports.fates import DATED_BY
+from adjustments.imports.fates import DATED_BY, OLDER
 from adjustments.imports.models import Chunk, Close, Kind
+from adjustments.imports.timeline import last_postings
 
 LIFTED = "lifted"
 
@@ -30,10 +31,19 @@ def provisional_on(
 
 
 def prices_from(class_ids: Collection[int], day: date) -> list[Close]:
-    """These classes' closes of prices for that day or later, so long as they can be lifted."""
-    has_file = Exists(Chunk.objects.filter(job=OuterRef("job")))
-    found = Close.objects.filter(has_file, kind=Kind.PRICES, contract_class__in=class_ids)
-    return list(found.filter(day__gte=day).exclude(turn=None)) if class_ids else []
+    """These classes' closes of prices for that day or later, so long as they can be lifted.
+
+    What one replaced is of no use once a posting has come after it, such as a reversal.
+    """
+    if not class_ids:
+        return []
+    found = _with_file().filter(kind=Kind.PRICES, contract_class__in=class_ids, day__gte=day)
+    last = last_postings(class_ids)
+    return [
+        close
+        for close in found.exclude(turn=None)
+        if close.after_posting == last.get(close.contract_class_id, 0)
+    ]
 
 
 def series_beneath(prices: Sequence[Close]) -> dict[int, list[Row]]:
@@ -58,7 +68,14 @@ def lift(written: Sequence[Close]) -> None:
     """Take them out of the way of earlier work. Their files are read again afterwards."""
     undo(written)
     why = Text("Its rows have made way for earlier work, and load again after it.")
-    Close.objects.filter(pk__in=[close.pk for close in written]).update(
+    ids = [close.pk for close in written]
+    # Files that were passed over as older than a final close are judged again without it.
+    older = _with_file().filter(state=Close.State.PASSED_OVER, code=OLDER)
+    for close in (close for close in written if not close.provisional):
+        days = (close.day_before or date.min, close.day)
+        behind = older.filter(contract_class=close.contract_class_id, day__range=days)
+        ids += behind.filter(kind=close.kind).values_list("pk", flat=True)
+    Close.objects.filter(pk__in=ids).update(
         state=Close.State.KEPT,
         code=LIFTED,
         why=why.to_json(),
@@ -87,6 +104,10 @@ def forget(close_ids: Collection[int]) -> None:
     """Let go of what these closes replaced."""
     for table in ("imports_formerposition", "imports_formerseries"):
         sql.execute(f"DELETE FROM {table} WHERE close IN {sql.ids(close_ids)}")
+
+
+def _with_file() -> QuerySet[Close]:
+    return Close.objects.filter(Exists(Chunk.objects.filter(job=OuterRef("job"))))
 
 
 def _latest_first(written: Sequence[Close]) -> list[Close]:

@@ -21,6 +21,7 @@ from adjustments.workflow.report_types import Evidence, Late
 from adjustments.workflow.terms import ALREADY_ADJUSTED, AS_IT_STANDS, FRESH, Terms
 
 BOOK_AHEAD, BOOK_BEHIND, AGAINST_EVIDENCE = "book_ahead", "book_behind", "against_evidence"
+LATER_PRICES = "later_prices"
 _NO_EVENT = (Kind.INFORMATION, Kind.REVERSAL, Kind.NEW_IDENTIFIERS)
 
 
@@ -117,6 +118,26 @@ def doubts(late: Late, choice: str) -> Iterator[Caution]:
                 symbol=one["label"],
             )
             yield Caution(AGAINST_EVIDENCE, text, one["label"])
+
+
+def later_prices(plan: Plan) -> Iterator[Caution]:
+    """Where prices from after the event cannot make way for it, they are adjusted with the rest."""
+    effective = plan.terms.effective_date
+    if effective is None or plan.action.kind in (*FOLLOW_UPS, Kind.AMENDMENT):
+        return
+    for move in plan.moves:
+        c = move.contract_class
+        is_later = c.prices_as_of and c.prices_as_of >= effective and c.pk not in plan.book.series
+        uses_them = move.result.moves_prices or move.needs_prices
+        if is_later and uses_them and c.series.filter(price_date__gte=effective).exists():
+            text = Text(
+                "The prices of %(symbol)s are those of %(day)s, and are taken as from before the"
+                " event. If they are adjusted already, take their file back first, or load the"
+                " next prices afterwards.",
+                symbol=c.label,
+                day=c.prices_as_of,
+            )
+            yield Caution(LATER_PRICES, text, c.label)
 
 
 def as_if_on_time(action: Action, terms: Terms, now: datetime, book: BookView) -> list[ClassMove]:

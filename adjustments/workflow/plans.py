@@ -34,6 +34,8 @@ def report_of(plan: Plan, now: datetime, *, signed: bool) -> Report:
     else:
         report = reports.report_of(plan)
     warnings = list(_unchecked(plan, report))
+    if not signed and plan.terms.book != ALREADY_ADJUSTED:
+        warnings += late.later_prices(plan)
     if lateness := late.lateness(plan, now):
         report["late"] = lateness
         warnings += late.doubts(lateness, plan.terms.book)

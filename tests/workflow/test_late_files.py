@@ -1,5 +1,6 @@
 """Where a late event meets the files around it: later prices, other classes, and old strikes."""
 
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -13,7 +14,18 @@ from adjustments.workflow.reports import classes_in
 from common.refusals import Refused
 from tests.assurance.history import faults
 from tests.engine.documents import cash, split
-from tests.imports.nights import FRI, MON, THU, Nights, book, pair, price, prices, states
+from tests.imports.nights import (
+    FRI,
+    MON,
+    THU,
+    Nights,
+    book,
+    pair,
+    price,
+    prices,
+    statements,
+    states,
+)
 
 pytestmark = pytest.mark.long
 R_OF_0_8 = cash("10", cum_price="50")
@@ -61,6 +73,50 @@ def test_and_equalisation_is_paid_on_the_last_cum_price(nights):
     assert prices() == {("ABC", "48"): "9.00"}
 
 
+def at_thursdays_close(nights):
+    nights.list("ABC", rulebook="euronext")
+    nights.positions(THU, pair("ABC", 50, 10))
+    nights.prices(THU, price("ABC", 50, "4.00"))
+    return nights.desk
+
+
+def paid():
+    """To ALDER, by the latest action."""
+    return sum(line.payment or 0 for line in statements()[0])
+
+
+def test_prices_beneath_a_reversal_are_not_brought_back(nights):
+    desk = at_thursdays_close(nights)
+    wrong = desk.run("ABC", cash("5", cum_price="50"))
+    nights.prices(FRI, price("ABC", 45, "3.70"))
+    desk.reverse(wrong)
+    right = nights.sign("ABC", cash("2", cum_price="50"))
+    nights.run()
+    assert (paid(), "later_prices" in warned(right.sign_off.report)) == (Decimal("6.40"), False)
+
+
+def test_a_correction_that_came_after_the_ex_dates_prices_is_not_lost(nights):
+    at_thursdays_close(nights)
+    nights.prices(FRI, price("ABC", 48, "4.90"))
+    assert states(nights.prices(THU, price("ABC", 50, "5.00"))) == {"ABC": "passed_over"}
+    nights.sign("ABC", cash("2", cum_price="50"))
+    nights.run()
+    assert (paid(), prices(), faults()) == (Decimal("8.00"), {("ABC", "48"): "4.90"}, [])
+
+
+@pytest.mark.parametrize("cause", ["positions passed too", "file let go"])
+def test_later_prices_that_cannot_make_way_are_a_warning(nights, cause):
+    desk = at_thursdays_close(nights)
+    nights.prices(FRI, price("ABC", 25, "2.10"))
+    action = desk.enter("ABC", split(2, 1), book="as_it_stands")
+    assert "later_prices" not in warned(desk.report(action))
+    if cause == "file let go":
+        settling.let_go(desk.now + timedelta(days=8))
+    else:
+        nights.positions(FRI, pair("ABC", 50, 10))
+    assert "later_prices" in warned(desk.report(action))
+
+
 def test_already_adjusted_is_refused_while_a_class_is_from_before_the_event(nights):
     nights.list("ABC")
     nights.list("ABX", share="ABC", rulebook="occ")
@@ -91,6 +147,12 @@ def test_an_unadjusted_file_does_not_undo_a_book_that_came_in_adjusted(nights):
         "ABC": "held"
     }
     assert book() == adjusted
+
+
+def test_nor_once_a_price_file_has_listed_the_old_strikes_again(nights):
+    old, _action = came_adjusted(nights)
+    nights.prices(FRI, *(price("ABC", strike, 1) for strike in (10, 20, 30, 40, 60)))
+    assert states(nights.positions(MON, *old)) == {"ABC": "held"}
 
 
 def test_but_new_series_may_have_its_old_strikes(nights):

@@ -98,7 +98,8 @@ def _terms_only(
     plan: Plan, move: ClassMove, left_behind: set[int], kept: list[ContractClass]
 ) -> ClassMove:
     # Its strikes are the new ones on both sides, so the two cannot be compared.
-    c, full, move = move.contract_class, move.result, replace(move, value_checked=False)
+    move = replace(move, value_checked=False)
+    c, full = move.contract_class, move.result
     rows = plan.book.series_of(c).rows()
     if full.method == "close_out" and any(held for *_, held in rows):
         text = Text(

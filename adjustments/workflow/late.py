@@ -52,14 +52,18 @@ def first_day(classes: Sequence[ContractClass], day: date | None, now: datetime)
     return days[1] if days else day
 
 
-def lateness(plan: Plan, now: datetime) -> Late | None:
+def event_moves(plan: Plan, now: datetime) -> list[ClassMove]:
+    """What the event does to series, even where the plan only sets classes' terms."""
+    if plan.terms.book == ALREADY_ADJUSTED:
+        return as_if_on_time(plan.action, plan.terms, now, plan.book)
+    return plan.moves
+
+
+def lateness(plan: Plan, moves: Sequence[ClassMove]) -> Late | None:
     """How far the book has gone past the date, and whether its series look adjusted."""
     passed = _passed(plan)
     if (days := _days(passed)) is None:
         return None
-    moves = plan.moves
-    if plan.terms.book == ALREADY_ADJUSTED:
-        moves = as_if_on_time(plan.action, plan.terms, now, plan.book)
     same_day = plan.action.security.actions.filter(effective_date=plan.terms.effective_date)
     others = same_day.exclude(pk=plan.action.pk).exclude(kind__in=_NO_EVENT)
     alone = not others.exclude(status__in=[Status.CANCELLED, Status.REVERSED]).exists()
@@ -74,14 +78,14 @@ def lateness(plan: Plan, now: datetime) -> Late | None:
     }
 
 
-def left_behind(plan: Plan, now: datetime) -> Text | None:
+def left_behind(plan: Plan, moves: Sequence[ClassMove]) -> Text | None:
     """Why the book cannot have come in adjusted: only some of its classes have passed the date."""
     effective = plan.terms.effective_date
     if plan.terms.book != ALREADY_ADJUSTED or effective is None:
         return None
     behind = [
         move.contract_class.label
-        for move in as_if_on_time(plan.action, plan.terms, now, plan.book)
+        for move in moves
         if move.result.changes and not is_ahead(move.contract_class, effective)
         if any(held for *_, held in move.series.rows())
     ]

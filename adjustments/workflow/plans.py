@@ -36,12 +36,13 @@ def report_of(plan: Plan, now: datetime, *, signed: bool) -> Report:
     warnings = list(_unchecked(plan, report))
     if not signed and plan.terms.book != ALREADY_ADJUSTED:
         warnings += late.later_prices(plan)
-    if lateness := late.lateness(plan, now):
+    moves = late.event_moves(plan, now)
+    if lateness := late.lateness(plan, moves):
         report["late"] = lateness
         warnings += late.doubts(lateness, plan.terms.book)
         if plan.terms.book == FRESH and not signed:
             report["blockers"].insert(0, reports.noted(late.BOOK_AHEAD, late.question(lateness)))
-        elif not signed and (mixed := late.left_behind(plan, now)):
+        elif not signed and (mixed := late.left_behind(plan, moves)):
             report["blockers"].append(reports.noted(late.BOOK_BEHIND, mixed))
     report["warnings"] += map(reports.warning_json, warnings)
     return report

@@ -46,25 +46,23 @@ def obstacles(original: Action) -> list[Text]:
     if posting := original.application.posting:
         found += list(_later_actions(posting)) or _later_changes(posting)
         found += _names_taken(posting)
-    if amending.obstacle(original):
-        return [
-            Text(
-                "%(action)s cannot be reversed, because %(what)s depends on it."
-                " Enter a correcting action instead.",
-                action=original.reference,
-                what=name,
-            )
-            for name in dict.fromkeys(found)
-        ]
-    return [
-        Text(
+    amendable = amending.obstacle(original) is None
+    return [_depends(original, name, amendable=amendable) for name in dict.fromkeys(found)]
+
+
+def _depends(original: Action, what: Text, *, amendable: bool) -> Text:
+    names = {"action": original.reference, "what": what}
+    if amendable:
+        return Text(
             "%(action)s cannot be reversed, because %(what)s depends on it."
             " Enter a correcting action instead: amend it, with the right terms.",
-            action=original.reference,
-            what=name,
+            **names,
         )
-        for name in dict.fromkeys(found)
-    ]
+    return Text(
+        "%(action)s cannot be reversed, because %(what)s depends on it."
+        " Enter a correcting action instead.",
+        **names,
+    )
 
 
 def _later_actions(posting: Posting) -> Iterator[Text]:
